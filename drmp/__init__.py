@@ -1,0 +1,1 @@
+"""Certified worst-case risk from a small sample."""
