@@ -1,0 +1,1 @@
+"""The logic of the workflow: its config, the work behind each rule, and how to launch it."""
