@@ -1,0 +1,1 @@
+"""All that is particular to Singh and Zhang (arXiv 2010.05398): data, figures, tables, claims."""
