@@ -1,0 +1,28 @@
+"""How a bound is shown: order 2 as its root, so that every axis is in the data's units."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drmp.arrays import Floats
+from drmp.plots.style import with_unit
+from drmp.problems import Problem
+
+
+def shown(problem: Problem, moments: ArrayLike) -> Floats:
+    values = np.asarray(moments, dtype=np.float64)
+    return np.sqrt(np.maximum(values, 0.0)) if problem.order == 2 else values
+
+
+def formula(problem: Problem) -> str:
+    return f"√{problem.formula}" if problem.order == 2 else problem.formula
+
+
+def value_label(problem: Problem, unit: str = "") -> str:
+    name = problem.name.replace("-", " ").capitalize()
+    name = f"Expected {name.lower()}" if problem.order == 1 else name
+    name = "Probability" if problem.order == 0 else name
+    return with_unit(f"{name}, {formula(problem)}", unit if problem.order else "")
+
+
+def radius_label(unit: str = "") -> str:
+    return with_unit("Squared Wasserstein radius δ", f"{unit or 'data units'}²")

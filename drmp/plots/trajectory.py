@@ -1,0 +1,54 @@
+"""A bound against δ, from the sample's own value up to the classical limit."""
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from drmp.plots.scale import radius_label, shown, value_label
+from drmp.plots.style import BLUE, GREEN, GREY, INK, new_figure, plain
+from drmp.problems import Problem, find_problem
+
+
+class Columns(Protocol):
+    """A DataFrame or a dict with the columns delta, value, empirical and classical."""
+
+    def __getitem__(self, name: str, /) -> Any: ...
+
+
+def plot_trajectory(
+    curve: Columns,
+    problem: str,
+    *,
+    tau: float,
+    title: str = "",
+    unit: str = "",
+    marks: Mapping[str, float] | None = None,
+) -> Figure:
+    """Draw what `drmp.trajectory` returns. `marks` names radii to point out: {"chosen δ": 290}."""
+    figure, (axes,) = new_figure()
+    draw_trajectory(axes, curve, find_problem(problem), unit=unit)
+    for label, delta in (marks or {}).items():
+        mark_radius(axes, delta, plain(label))
+    axes.set_title(plain(f"{title}, τ = {tau:.6g}" if title else f"τ = {tau:.6g}"), fontsize=11)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    return figure
+
+
+def draw_trajectory(axes: Axes, curve: Columns, problem: Problem, *, unit: str = "") -> None:
+    deltas = np.asarray(curve["delta"], dtype=np.float64)
+    order = np.argsort(deltas)
+    values = shown(problem, curve["value"])[order]
+    marker = "o" if len(deltas) < 12 else ""  # a few radii are points, not a curve
+    axes.plot(deltas[order], values, color=BLUE, linewidth=2, marker=marker, label="Worst case")
+    classical, empirical = (shown(problem, curve[name])[0] for name in ("classical", "empirical"))
+    axes.axhline(classical, color=INK, linestyle="--", linewidth=1, label="Classical limit")
+    axes.axhline(empirical, color=GREY, linestyle=":", linewidth=1.3, label="Sample")
+    axes.set_xlabel(radius_label(unit))
+    axes.set_ylabel(value_label(problem, unit))
+
+
+def mark_radius(axes: Axes, delta: float, label: str) -> None:
+    axes.axvline(delta, color=GREEN, linestyle="-.", linewidth=1.2, label=label)
