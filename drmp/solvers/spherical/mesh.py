@@ -1,0 +1,110 @@
+"""The mesh of directions, and the best of them for each radius.
+
+The paper's λ is r (sin θ cos φ, cos θ, sin θ sin φ). Here φ is held as the tilt π/2 − φ, so that
+the edge λ₁ = 0 is exactly tilt = 0. A direction is feasible for 0 < θ < π and 0 ≤ tilt < 3π/4.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from drmp.arrays import Floats, Indices
+from drmp.errors import InputError
+from drmp.solvers.spherical.radial import RadialSearch
+
+_DIRECTIONS_IN_MEMORY = 2**19
+_DIRECTIONS_IN_CACHE = 2**13
+_ROUNDING = 1e-9  # relative; a direction this close to the best is never set aside
+
+Rescale = Callable[[Floats, Floats], tuple[Floats, Floats]]
+
+
+def direction(theta: Floats, tilt: Floats) -> tuple[Floats, Floats]:
+    """The (a, b) of `dual_sums` for these angles."""
+    sine = np.sin(tilt)
+    scale = 1 / (sine + np.cos(tilt))
+    return -0.5 / np.tan(theta) * scale, sine * scale
+
+
+class Mesh:
+    """The feasible part of `size` by `size` points on [0, π] × [0, 2π)."""
+
+    def __init__(self, size: int) -> None:
+        if size < 3:
+            raise InputError(f"the mesh needs at least 3 points a side, not {size}")
+        self.spacing = 2 * np.pi / size
+        self.thetas = np.linspace(0, np.pi, size)[1:-1]
+        # Counted in whole numbers, so that rounding cannot admit φ = −π/4, where ξ = 0.
+        steps = np.arange(-((size - 1) // 8), size // 4 + 1)
+        self.tilts = (size - 4 * steps) * (np.pi / (2 * size))
+        self.directions = len(self.thetas) * len(self.tilts)
+
+    def best(
+        self, search: RadialSearch, slacks: Floats, rescale: Rescale = lambda a, b: (a, b)
+    ) -> tuple[Floats, Floats]:
+        """θ and tilt of the best direction for each slack; `rescale` maps it to standard form."""
+        distinct, position = np.unique(slacks, return_inverse=True)
+        least, theta, tilt = np.full((3, len(distinct)), np.inf)
+        rows = max(_DIRECTIONS_IN_MEMORY // len(self.thetas), 1)
+        for first in range(0, len(self.tilts) if len(slacks) else 0, rows):
+            tilts = self.tilts[first : first + rows]
+            a, b = np.broadcast_arrays(*rescale(*direction(self.thetas, tilts[:, None])))
+            sweep = _Sweep(search, a.ravel(), b.ravel(), distinct)
+            row, column = np.unravel_index(sweep.winners, a.shape)
+            better = sweep.least < least
+            least[better] = sweep.least[better]
+            theta[better], tilt[better] = self.thetas[column[better]], tilts[row[better]]
+        return theta[position], tilt[position]
+
+
+class _Sweep:
+    """The best of some directions for each of the ascending slacks.
+
+    A direction's value is concave in the slack, so between two slacks it lies above its chord. The
+    best value lies below the tangents of the two winners. A direction whose chord clears the point
+    where those tangents cross wins nowhere in between, and need not be searched there again. The
+    winners are the same as if every direction were searched for every slack.
+    """
+
+    def __init__(self, search: RadialSearch, a: Floats, b: Floats, slacks: Floats) -> None:
+        self._search, self._a, self._b, self._slacks = search, a, b, slacks
+        self.winners = np.zeros(len(slacks), dtype=np.intp)
+        self.least, self._slopes = np.zeros((2, len(slacks)))
+        everyone, last = np.arange(len(a)), len(slacks) - 1
+        at_first = self._contest(0, everyone)
+        if last > 0:
+            self._between(0, last, everyone, at_first, self._contest(last, everyone))
+
+    def _contest(self, index: int, entrants: Indices) -> Floats:
+        """Record the winner at one slack, and return every entrant's value."""
+        values, xi = np.empty((2, len(entrants)))
+        for start in range(0, len(entrants), _DIRECTIONS_IN_CACHE):
+            part = slice(start, start + _DIRECTIONS_IN_CACHE)
+            a, b = self._a[entrants[part]], self._b[entrants[part]]
+            values[part], xi[part] = self._search(a, b, self._slacks[index])
+        best = np.argmin(values)
+        self.winners[index], self.least[index] = entrants[best], values[best]
+        self._slopes[index] = 2 * xi[best] * self._b[entrants[best]]
+        return np.asarray(values)
+
+    def _between(
+        self, low: int, high: int, entrants: Indices, at_low: Floats, at_high: Floats
+    ) -> None:
+        if high - low < 2:
+            return
+        share, ceiling = self._crossing(low, high)
+        margin = _ROUNDING * (abs(self.least[low]) + abs(self.least[high]))
+        keep = (1 - share) * at_low + share * at_high <= ceiling + margin
+        keep[[np.argmin(at_low), np.argmin(at_high)]] = True
+        entrants, at_low, at_high = entrants[keep], at_low[keep], at_high[keep]
+        middle = (low + high) // 2
+        at_middle = self._contest(middle, entrants)
+        self._between(low, middle, entrants, at_low, at_middle)
+        self._between(middle, high, entrants, at_middle, at_high)
+
+    def _crossing(self, low: int, high: int) -> tuple[float, float]:
+        """How far from `low` to `high` the winners' tangents cross, and at what value."""
+        start, end = self.least[[low, high]]
+        steep, gentle = self._slopes[[low, high]] * (self._slacks[high] - self._slacks[low])
+        share = np.clip((end - start - gentle) / (steep - gentle), 0, 1) if steep > gentle else 0.0
+        return share, max(start + share * steep, end - (1 - share) * gentle)
