@@ -1,0 +1,1 @@
+"""Getting data in: reading users' tables, downloading prices, and turning prices into returns."""
