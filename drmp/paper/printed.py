@@ -1,10 +1,11 @@
 """What the paper prints, read from data/printed.csv. No other file holds its results."""
 
+import tomllib
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 
-from drmp.paper.bundled import read_rows
+from drmp.paper.bundled import FOLDER, read_rows
 
 
 @dataclass(frozen=True)
@@ -52,3 +53,9 @@ def radii(**fields: str) -> tuple[float, ...]:
     used = {float(row.at) for row in rows if row.check in ("point", "quoted")}
     named = {row.value for row in rows if row.check in ("radius", "saturation")}
     return tuple(sorted(used | named))
+
+
+@cache
+def reasons() -> dict[str, dict[str, str]]:
+    """The `title` and `text` of each explanation that a row can name."""
+    return tomllib.loads((FOLDER / "reasons.toml").read_text(encoding="utf-8"))

@@ -12,7 +12,9 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
 from drmp.errors import InputError
 
@@ -59,6 +61,12 @@ def plain(text: object, width: int = 70) -> str:
 
 def with_unit(label: str, unit: str) -> str:
     return f"{label} ({plain(unit)})" if unit else label
+
+
+def log_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis with plain numbers, which also spares loading the formula engine."""
+    axis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+    axis.set_minor_locator(NullLocator())
 
 
 def save(figure: Figure, *paths: str | Path) -> None:

@@ -1,0 +1,110 @@
+"""The ledger: each claim of the paper beside our value, with a verdict and its proofs."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from drmp.certificate import verify_file
+from drmp.output import write_text
+from drmp.paper import numbers, printed, slips, statements, verdicts
+from drmp.paper.evidence import Evidence
+from drmp.paper.printed import Printed, reasons
+from drmp.results import Bound
+
+CERTIFICATES = "certificates"  # the folder, beside the ledger
+
+
+@dataclass(frozen=True)
+class Entry:
+    row: Printed
+    ours: str
+    verdict: str
+    difference: float | None  # ours minus the paper's
+    tolerance: float | None
+    note: str
+    reason: str
+    bounds: Sequence[Bound]
+
+    def proofs(self) -> dict[str, Bound]:
+        """Each bound that the entry rests on, by the file name of its certificate."""
+        if len(self.bounds) == 1:
+            return {f"{self.row.id}.json": self.bounds[0]}
+        return {f"{self.row.id}-{n}.json": bound for n, bound in enumerate(self.bounds, start=1)}
+
+    def cells(self) -> dict[str, str | float]:
+        return {
+            "id": self.row.id,
+            "location": self.row.location,
+            "claim": self.row.claim,
+            "paper": self.row.paper.removesuffix("%"),
+            "ours": self.ours,
+            "verdict": self.verdict,
+            "kind": self.row.kind,
+            "difference": "" if self.difference is None else _rounded(self.difference),
+            "tolerance": "" if self.tolerance is None else _rounded(self.tolerance),
+            "note": self.note,
+            "reason": self.reason,
+            "certificate": " ".join(f"{CERTIFICATES}/{name}" for name in self.proofs()),
+        }
+
+
+def audit(evidence: Evidence) -> list[Entry]:
+    """Check every claim. A misprint has nothing to compute, so it gets no verdict."""
+    return [check(row, evidence) for row in printed.everything() if row.kind != "misprint"]
+
+
+def columns(entries: Sequence[Entry]) -> dict[str, list[str | float]]:
+    rows = [entry.cells() for entry in entries]
+    return {name: [row[name] for row in rows] for name in rows[0]}
+
+
+def write_certificates(entries: Sequence[Entry], folder: Path) -> None:
+    """Write each proof, and verify the file as a reviewer would."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for entry in entries:
+        for name, bound in entry.proofs().items():
+            write_text(folder / name, json.dumps(bound.certificate(), indent=1) + "\n")
+            verify_file(folder / name)
+
+
+def check(row: Printed, evidence: Evidence) -> Entry:
+    if row.kind == "number":
+        measured = numbers.CHECKS[row.check](row, evidence)
+        verdict = verdicts.judge_number(row, measured.value)
+        return Entry(
+            row=row,
+            ours=f"{measured.value:.7g}",
+            verdict=verdict,
+            difference=measured.value - row.value,
+            tolerance=verdicts.tolerance(row),
+            note=measured.note,
+            reason=_reason(row, verdict, evidence),
+            bounds=measured.bounds,
+        )
+    finding = (slips if row.kind == "slip" else statements).CHECKS[row.check](row, evidence)
+    verdict = verdicts.judge_statement(finding.holds)
+    return Entry(
+        row=row,
+        ours=finding.ours,
+        verdict=verdict,
+        difference=finding.difference,
+        tolerance=None,
+        note=finding.note,
+        reason=_reason(row, verdict, evidence),
+        bounds=finding.bounds,
+    )
+
+
+def _reason(row: Printed, verdict: str, evidence: Evidence) -> str:
+    if verdict == verdicts.REPRODUCED:
+        return ""
+    if row.kind == "number" and not evidence.is_bundled(row.dataset):
+        return reasons()["other-data"]["text"]
+    reconstructed = verdict == verdicts.CLOSE and row.dataset == verdicts.RECONSTRUCTED_DATASET
+    return reasons()[row.reason or ("reconstruction" if reconstructed else "unknown")]["text"]
+
+
+def _rounded(difference: float) -> float:
+    """Three digits, and none of the rounding noise that varies between machines."""
+    return float(f"{round(difference, 9):.3g}") + 0.0

@@ -1,0 +1,125 @@
+"""The paper's figures and tables, and the ledger of its claims."""
+
+from drmp.paper import bundled
+
+PAPER_SAMPLES = {name: SAMPLE.format(dataset=name) for name in STUDIES}
+MESH = "results/mesh.csv"
+CLAIMS = "results/claims.csv"
+CERTIFICATES = "results/certificates"
+
+CURVE_FIGURES = ["figure_2", "figure_4", "figure_6", "figure_9", "mesh"]
+SAMPLE_FIGURES = [name for name in bundled.FIGURES if name not in CURVE_FIGURES]
+SAMPLE_FIGURES += ["units", *bundled.WORST_CASES]
+
+
+def exhibits(folder, names, formats):
+    """Each name's files, the first of them captioned for `snakemake --report`."""
+    outputs = {}
+    for name in names:
+        first, second = (f"results/{folder}/{name}.{suffix}" for suffix in formats)
+        captioned = report(
+            first,
+            caption=str(bundled.CAPTIONS / f"{name}.rst"),
+            category=folder.capitalize(),
+            labels={"title": bundled.caption(name)[0]},
+        )
+        outputs[name] = [captioned, second]
+    return outputs
+
+
+rule draw_sample_figures:
+    """The figures that can start at once. One job, since importing Matplotlib is slow."""
+    input:
+        **PAPER_SAMPLES,
+        code=code("draw_sample_figures", "paper/data", without=unused_solvers()),
+    output:
+        **exhibits("figures", SAMPLE_FIGURES, ["png", "pdf"]),
+    log:
+        "results/logs/draw_sample_figures.log",
+    threads: 1
+    resources:
+        mem_mb=MEMORY_MB,
+        runtime=MINUTES,
+    script:
+        "../../scripts/draw_sample_figures.py"
+
+
+rule draw_curve_figures:
+    """The figures that wait for the solvers."""
+    input:
+        **PAPER_SAMPLES,
+        bounds=expand(BOUNDS, dataset=STUDIES),
+        mesh=MESH,
+        code=code("draw_curve_figures", "paper/data", without=unused_solvers()),
+    output:
+        **exhibits("figures", CURVE_FIGURES, ["png", "pdf"]),
+    log:
+        "results/logs/draw_curve_figures.log",
+    threads: 1
+    resources:
+        mem_mb=MEMORY_MB,
+        runtime=MINUTES,
+    script:
+        "../../scripts/draw_curve_figures.py"
+
+
+rule write_tables:
+    """Tables 1–7, as CSV and LaTeX."""
+    input:
+        iphone=PAPER_SAMPLES["iphone"],
+        code=code("write_tables", "paper/data", "paper/captions"),
+    output:
+        **exhibits("tables", bundled.TABLES, ["csv", "tex"]),
+    log:
+        "results/logs/write_tables.log",
+    threads: 1
+    resources:
+        mem_mb=MEMORY_MB,
+        runtime=MINUTES,
+    script:
+        "../../scripts/write_tables.py"
+
+
+rule compare_meshes:
+    """The spherical method as printed, on finer and finer meshes."""
+    input:
+        **PAPER_SAMPLES,
+        code=code("compare_meshes", "paper/data"),
+    output:
+        mesh=MESH,
+    log:
+        "results/logs/compare_meshes.log",
+    threads: 1
+    resources:
+        mem_mb=MEMORY_MB,
+        runtime=MINUTES,
+    script:
+        "../../scripts/compare_meshes.py"
+
+
+rule check_claims:
+    """A verdict for each claim. One that differs does not fail the run; a bad proof does."""
+    input:
+        **PAPER_SAMPLES,
+        mesh=MESH,
+        code=code("check_claims", "paper/data", without=unused_solvers()),
+    output:
+        claims=report(
+            CLAIMS,
+            caption=str(bundled.CAPTIONS / "claims.rst"),
+            category="Claims",
+            labels={"title": bundled.caption("claims")[0]},
+        ),
+        certificates=directory(CERTIFICATES),
+    log:
+        "results/logs/check_claims.log",
+    threads: 1
+    resources:
+        mem_mb=MEMORY_MB,
+        runtime=MINUTES,
+    script:
+        "../../scripts/check_claims.py"
+
+
+PAPER_RULES = [rules.check_claims, rules.draw_sample_figures, rules.draw_curve_figures, rules.write_tables]
+PAPER_TARGETS = [str(file) for each in PAPER_RULES for file in each.output] if WITH_PAPER else []
