@@ -1,0 +1,197 @@
+"""The ambiguity set: samples, the moments required of them, and an optional floor on outcomes.
+
+With z and Y the standardised sample and outcome, W₂² = (μ − μ̂)² + (σ − σ̂)² + 2σσ̂ (1 − E[YZ]). So a
+radius buys `slack` = 1 − ρ, the correlation with the sample that a distribution may give up.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drmp import inputs
+from drmp.arrays import Floats, Mask
+from drmp.errors import InputError
+from drmp.leaves import Leaves
+from drmp.problems import Problem
+from drmp.samples import Samples, Scale, merge_ties, standardise
+
+_CONDENSE_FROM = 1 << 17
+_CACHED_COLUMNS = 1 << 15
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """What is required besides the radius. A missing moment is the sample's own."""
+
+    mean: float | None = None
+    std: float | None = None
+    support_min: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, least in (("mean", -np.inf), ("std", 0), ("support_min", -np.inf)):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, inputs.as_number(value, name, least=least))
+
+    @property
+    def own_moments(self) -> bool:
+        return self.mean is None and self.std is None
+
+
+@dataclass(frozen=True)
+class Ambiguity:
+    """One sample a row, ascending. A short row repeats its last value with a count of 0."""
+
+    values: Floats
+    counts: Floats
+    constraints: Constraints
+    leaf_size: int = 0  # if positive, the only row is long and unweighted, and can be condensed
+
+    @classmethod
+    def of_sample(
+        cls,
+        sample: ArrayLike,
+        weights: ArrayLike | None,
+        constraints: Constraints,
+        radii: int | None = None,
+    ) -> "Ambiguity":
+        """`radii` allows a long sample to be condensed, in the way best for so many queries."""
+        values = inputs.as_vector(sample, "the sample")
+        if weights is not None:
+            counts = inputs.as_weights(weights, len(inputs.as_sample(values)))
+            order = np.argsort(values, kind="stable")
+            order = order[counts[order] > 0]
+            return cls(values[None, order], counts[None, order], constraints)
+        ascending = np.sort(values)[None]
+        if not np.isfinite(ascending[0, [0, -1]]).all():  # NaN sorts last
+            inputs.as_sample(values)
+        leaf_size = 0
+        if radii is not None and len(values) >= _CONDENSE_FROM:
+            leaf_size = max(int(np.sqrt(len(values) / radii)), 16)
+        return cls(ascending, np.broadcast_to(1.0, ascending.shape), constraints, leaf_size)
+
+    @classmethod
+    def of_rows(cls, rows: Sequence[Floats], constraints: Constraints) -> "Ambiguity":
+        """From finite, non-empty samples of any lengths."""
+        sizes = np.array([len(row) for row in rows])
+        filled = np.arange(sizes.max()) < sizes[:, None]
+        values = np.full(filled.shape, np.inf)
+        values[filled] = np.concatenate(rows)
+        values.sort(axis=1)
+        np.minimum(values, values[np.arange(len(rows)), sizes - 1, None], out=values)
+        return cls(values, filled.astype(np.float64), constraints)
+
+    def __getitem__(self, rows: Mask) -> "Ambiguity":
+        if rows.all():
+            return self
+        return Ambiguity(self.values[rows], self.counts[rows], self.constraints)
+
+    @cached_property
+    def leaves(self) -> Leaves:
+        return Leaves(self.values[0], self.leaf_size)
+
+    @cached_property
+    def _standardised(self) -> tuple[Floats, Scale]:
+        return standardise(self.values, self.counts)
+
+    @cached_property
+    def empirical(self) -> Scale:
+        return self.leaves.scale if self.leaf_size else self._standardised[1]
+
+    @cached_property
+    def samples(self) -> Samples:
+        if self.leaf_size:
+            return merge_ties(self.empirical.standardise(self.values), self.counts)
+        return merge_ties(self._standardised[0], self.counts)
+
+    @cached_property
+    def required(self) -> Scale:
+        own, mean, std = self.empirical, self.constraints.mean, self.constraints.std
+        return Scale(
+            own.centre if mean is None else np.full_like(own.centre, mean),
+            own.offset if mean is None else np.zeros_like(own.centre),
+            own.std if std is None else np.full_like(own.centre, std),
+        )
+
+    @cached_property
+    def shift(self) -> Floats:
+        """μ − μ̂."""
+        own, required = self.empirical, self.required
+        return (required.centre - own.centre) + (required.offset - own.offset)
+
+    @cached_property
+    def moment_cost(self) -> Floats:
+        """The part of δ that the required moments use up."""
+        return self.shift**2 + (self.required.std - self.empirical.std) ** 2
+
+    @cached_property
+    def floor(self) -> Floats | None:
+        """The least outcome allowed, in standard units."""
+        limit = self.constraints.support_min
+        return None if limit is None else self.required.standardise(limit)
+
+    def average_payoff(self, problem: Problem, tau: Floats, *, rescaled: bool = False) -> Floats:
+        """Eψ under each sample or, if `rescaled`, under its image with the required moments."""
+        total, mass = np.zeros_like(tau), np.zeros_like(tau)
+        for start in range(0, self.values.shape[1], _CACHED_COLUMNS):
+            part = slice(start, start + _CACHED_COLUMNS)
+            values, counts = self.values[:, part], self.counts[:, part]
+            excess = self.rescaled_excess(problem, tau, values) if rescaled else values - tau[:, None]
+            total += (counts * problem.payoff(excess, 0.0)).sum(axis=1)
+            mass += counts.sum(axis=1)
+        return total / mass
+
+    def moves(self, values: Floats) -> Floats:
+        """What shifting and stretching to the required moments adds to these values."""
+        stretch = self.required.std - self.empirical.std
+        moves: Floats = (self.shift + stretch * self.empirical.standardise(values.T)).T
+        return moves
+
+    def rescaled_excess(self, problem: Problem, tau: Floats, values: Floats) -> Floats:
+        """X − τ, where X is these values shifted and stretched to the required moments."""
+        excess = values - tau[:, None]
+        if self.constraints.own_moments:
+            return excess
+        own, required = self.empirical, self.required
+        excess += self.moves(values)
+        if problem.order == 0:  # an image that misses τ by rounding alone is on it
+            rounding = 2.0**-50 * (np.abs(tau) + np.abs(own.mean) + own.std + required.std)
+            excess[np.abs(excess) <= rounding[:, None]] = 0.0
+        return excess
+
+    def range_faults(self) -> dict[int, str]:
+        """Why each row that is unusable at any radius is so, judging by its least and largest value."""
+        least, largest = self.values[:, 0], self.values[:, -1]
+        faults = {}
+        limit = self.constraints.support_min
+        if limit is not None:
+            for row in np.flatnonzero(least < limit):
+                faults[int(row)] = f"the sample holds {least[row]:g}, below support_min = {limit:g}"
+        huge = np.maximum(-least, largest) > inputs.LARGEST_VALUE
+        span = np.where(huge, 1.0, largest) - np.where(huge, 0.0, least)
+        for row in np.flatnonzero(huge | ((span > 0) & (span < inputs.SMALLEST_SPREAD))):
+            faults[int(row)] = (
+                f"the values must stay within ±{inputs.LARGEST_VALUE:g} and vary by more than "
+                f"{inputs.SMALLEST_SPREAD:g}; change their units"
+            )
+        return faults
+
+    def moment_faults(self) -> dict[int, str]:
+        """The rows whose required moments no distribution above the floor has."""
+        if self.floor is None:
+            return {}
+        mean, std = self.required.mean, self.required.std
+        return {
+            int(row): (
+                f"impossible moments: no distribution at or above support_min = "
+                f"{self.constraints.support_min:g} has mean {mean[row]:g} and std {std[row]:g}"
+            )
+            for row in np.flatnonzero((self.floor > 0) | ((self.floor == 0) & (std > 0)))
+        }
+
+
+def raise_first(faults: dict[int, str]) -> None:
+    for message in faults.values():
+        raise InputError(message)

@@ -1,0 +1,58 @@
+"""The bounds that use the mean and the variance alone: (C1)–(C6), and their forms with a floor."""
+
+import numpy as np
+
+from drmp import inputs
+from drmp.ambiguity import Ambiguity, Constraints, raise_first
+from drmp.arrays import Floats
+from drmp.problems import Problem, find_problem
+from drmp.samples import Scale
+
+
+def classical_bound(
+    problem: str, *, tau: float, mean: float, std: float, support_min: float | None = None
+) -> float:
+    """The largest partial moment over all distributions with this mean and deviation.
+
+    It is Cantelli's bound for order 0 and Scarf's for order 1, and the limit of `bound` as δ grows.
+    With `support_min`, only distributions at or above that value count.
+    """
+    centre = np.array([[inputs.as_number(mean, "mean")]])
+    constraints = Constraints(mean, inputs.as_number(std, "std"), support_min)
+    ambiguity = Ambiguity(centre, np.ones((1, 1)), constraints)
+    raise_first(ambiguity.moment_faults())
+    taus = np.array([inputs.as_number(tau, "tau")])
+    limits = classical_limits(find_problem(problem), taus, ambiguity.required, support_min)
+    return float(limits[0])
+
+
+def classical_limits(
+    problem: Problem, tau: Floats, moments: Scale, support_min: float | None
+) -> Floats:
+    t = moments.standardise(tau)
+    with np.errstate(all="ignore"):
+        value = _whole_line(problem.order, problem.sign * t)
+        if support_min is not None:
+            value = _with_floor(problem, t, moments.standardise(support_min), value)
+            value = np.where((problem.sign < 0) & (tau < support_min), 0.0, value)
+    return np.where(moments.std > 0, value * moments.std**problem.order, problem.payoff(-t, 0.0))
+
+
+def _whole_line(order: int, t: Floats) -> Floats:
+    if order == 0:
+        return 1 / (1 + np.maximum(t, 0) ** 2)
+    if order == 1:
+        return 1 / (2 * (np.hypot(1, t) + np.abs(t))) + np.maximum(-t, 0)
+    return 1 + np.minimum(t, 0) ** 2
+
+
+def _with_floor(problem: Problem, t: Floats, floor: Floats, whole_line: Floats) -> Floats:
+    """Where the floor binds, the worst case has two points, one of them at the floor."""
+    at_floor = np.maximum(t - floor, 0) ** problem.order / (1 + floor**2)
+    if problem.order == 1:
+        return np.where(t - np.hypot(1, t) < floor, at_floor - t * (problem.sign > 0), whole_line)
+    if problem.tag == "UZPM":  # Markov's bound
+        return np.where(t * floor > -1, -floor / (np.maximum(t, 0) - floor), whole_line)
+    if problem.tag == "LSPM":
+        return np.where(t * floor > -1, at_floor, whole_line)
+    return whole_line

@@ -1,0 +1,117 @@
+"""Order 1: the largest E(Y − t)₊.
+
+For a tail of mass p the worst case is Y = bZ + J (1_tail − p), and the tail's first moment h(p) is
+concave. The bound is the largest h(p) − pt.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from drmp.arrays import Floats, Indices, Mask
+from drmp.solvers.exact.plan import Cut, Plan, cut_at, multipliers_of
+from drmp.solvers.exact.search import first_true
+from drmp.solvers.exact.sums import Queries, Sums, ratio
+
+
+@dataclass(frozen=True)
+class Split:
+    """The sample on either side of a cut."""
+
+    cut: Cut
+    z: Floats  # at the cut
+    tail: Floats  # p
+    rest: Floats  # 1 − p
+    moment: Floats  # L = Σ w z over the tail
+    within: Floats  # the variance that the two sides' means do not explain
+
+    @classmethod
+    def at(cls, sums: Sums, cut: Cut) -> "Split":
+        tail, height, tail_spread = sums.above.joined(cut.atom, cut.share)
+        rest, depth, rest_spread = sums.below.joined(cut.atom, cut.kept)
+        moment = tail * rest * (height + depth)
+        return cls(cut, sums.z[cut.atom], tail, rest, moment, tail_spread + rest_spread)
+
+    @property
+    def residual(self) -> Floats:
+        """N = p(1 − p) − L², the variance of 1_tail that Z does not explain."""
+        return self.tail * self.rest * self.within
+
+    @property
+    def growth(self) -> Floats:
+        """Half the derivative of N in p."""
+        return (self.rest - self.tail) / 2 - self.moment * self.z
+
+    def two_points_fit(self, slack: Floats) -> Mask:
+        """Whether the ball holds the two-point distribution with this tail."""
+        correlation = self.moment / np.sqrt(self.tail * self.rest)
+        fits: Mask = self.within <= slack * (1 + correlation) * (1 + 1e-13)
+        return fits
+
+    def jump_and_shrink(self, slack: Floats) -> tuple[Floats, Floats]:
+        """J and 1 − b of the worst case with this tail."""
+        fits = self.two_points_fit(slack)
+        jump = np.sqrt(
+            np.where(
+                fits, 1 / (self.tail * self.rest), ratio(slack * (2 - slack), self.residual)
+            )
+        )
+        return jump, np.where(fits, 1.0, np.minimum(slack + jump * self.moment, 1.0))
+
+    def threshold(self, jump: Floats, shrink: Floats) -> Floats:
+        """h′(p), the middle of the jump: the t for which this tail is the worst."""
+        return (1 - shrink) * self.z + jump * (self.rest - self.tail) / 2
+
+
+def solve(queries: Queries) -> Plan:
+    t = queries.t
+    # The classical tail is (1 − t/√(1 + t²))/2; the smaller side is written so as not to cancel.
+    smaller = 1 / (2 * np.hypot(1, t) * (np.hypot(1, t) + np.abs(t)))
+    tail, rest = np.where(t > 0, smaller, 1 - smaller), np.where(t > 0, 1 - smaller, smaller)
+    cut = cut_at(queries, tail, rest)
+    binding = ~Split.at(queries.sums, cut).two_points_fit(queries.slack)
+    for array, found in zip(cut, _best_cut(queries[binding]), strict=True):
+        array[binding] = found
+    split = Split.at(queries.sums, cut)
+    jump, shrink = split.jump_and_shrink(queries.slack)
+    slope = 1 - shrink
+    rest_level = slope * split.z - jump * split.tail
+    return Plan(
+        slope * split.moment + split.tail * (jump * split.rest - t),
+        multipliers_of(1 / (2 * jump), -jump * split.tail, shrink),
+        *cut,
+        anchor=cut.atom.copy(),
+        threshold=t.copy(),
+        rest_level=rest_level,
+        rest_slope=slope,
+        tail_level=slope * split.z + jump * split.rest,
+        tail_slope=slope.copy(),
+        spare=np.zeros_like(t),
+        escape=np.zeros_like(cut.atom),
+        pinned=np.zeros_like(cut.atom),
+    )
+
+
+def _best_cut(queries: Queries) -> Cut:
+    """Solve h′(p) = t where the correlation binds, so that h = ρL + √((1 − ρ²) N)."""
+    sums, t = queries.sums, queries.t
+    rho, freedom = 1 - queries.slack, queries.slack * (2 - queries.slack)
+
+    def worth_adding(atom: Indices) -> Mask:
+        split = Split.at(sums, Cut(atom, np.zeros(1), sums.w[atom]))
+        return (split.tail == 0) | (split.threshold(*split.jump_and_shrink(queries.slack)) >= t)
+
+    atom = first_true(worth_adding, queries.first, queries.last)
+    weight, z = sums.w[atom], sums.z[atom]
+    # Within the atom N is a parabola in p. Measure from the end that lies on the root's side of
+    # its vertex, since a tiny radius puts the root next to that end.
+    need = t - rho * z
+    from_top = need > 0
+    end = Split.at(sums, Cut(atom, weight * ~from_top, weight * from_top))
+    curvature, growth = 1 + z * z, np.where(from_top, end.growth, -end.growth)
+    scale = freedom * curvature + need * need
+    root_growth = np.abs(need) * np.sqrt((growth**2 + curvature * end.residual) / scale)
+    piece = ratio(growth**2 * freedom - need**2 * end.residual, scale * (growth + root_growth))
+    piece = np.clip(np.where(growth > 0, piece, 0), 0, weight)
+    share = np.where(from_top, piece, weight - piece)
+    return Cut(atom, share, np.where(from_top, weight - piece, piece))

@@ -1,0 +1,128 @@
+"""Order 2: the largest E(Y − t)₊².
+
+The regular worst case is Y = a + bZ + J (Z − κ)₊, a line that steepens where it crosses t. As the
+radius grows, κ reaches the top atom, which then splits, and at last the variance escapes to +∞.
+"""
+
+import numpy as np
+
+from drmp.arrays import Floats, Indices, Mask
+from drmp.dual import EDGE_STEP
+from drmp.solvers.exact.floored import floor_everything
+from drmp.solvers.exact.plan import Plan, multipliers_of
+from drmp.solvers.exact.search import first_true, last_nonpositive
+from drmp.solvers.exact.sums import Queries, ratio
+
+# Keeps κ off the end atoms, where the hinge vanishes but its shape has a limit.
+_OFF_ATOM = 1e-60
+
+
+def solve(queries: Queries) -> Plan:
+    plan = Plan.blank(len(queries.row))
+    plan[:], settled = _top_atom(queries)
+    negative = np.flatnonzero(queries.t < 0)
+    if negative.size:
+        classical, affordable = _classical(queries[negative])
+        plan[negative[affordable]] = classical[affordable]
+        settled[negative[affordable]] = True
+    if not settled.all():
+        plan[~settled] = _regular(queries[~settled])
+    plan.multipliers[2] += EDGE_STEP
+    return plan
+
+
+def _classical(queries: Queries) -> tuple[Plan, Mask]:
+    t, floored = queries.t, floor_everything(queries)
+    ones = np.ones_like(t)
+    return floored.plan(1 + t * t, multipliers_of(ones, t, ones), escape=1), floored.affordable()
+
+
+def _top_atom(queries: Queries) -> tuple[Plan, Mask]:
+    """The two regimes in which only the top atom passes t, and whether one of them holds."""
+    sums, t, slack, top = queries.sums, queries.t, queries.slack, queries.last
+    z, weight = sums.z[top], sums.w[top]
+    intercept = np.minimum(t - (1 - slack) * z, 0) / (1 + z * z)
+    shrink = slack + intercept * -z
+    escapes = intercept == 0
+    height = -intercept / weight
+    residual = weight * sums.below.mass[top] * sums.below.spread[top]
+    spare = slack * (2 - slack) - height * height * residual
+    plan = Plan(
+        weight * height * height + spare,
+        multipliers_of(np.ones_like(t), intercept, np.minimum(shrink, 1)),
+        atom=top,
+        share=weight * ~escapes,
+        kept=weight * escapes,
+        anchor=top,
+        threshold=t,
+        rest_level=intercept + (1 - shrink) * z,
+        rest_slope=1 - shrink,
+        tail_level=t + height,
+        tail_slope=np.zeros_like(t),
+        spare=spare,
+        escape=escapes.astype(np.intp),
+    )
+    return plan, spare >= 0
+
+
+class _Gap:
+    """The sample on either side of the gap that follows an atom."""
+
+    def __init__(self, queries: Queries, atom: Indices) -> None:
+        sums = queries.sums
+        self.t, self.slack = queries.t, queries.slack
+        self.start, self.width = sums.z[atom], sums.z[atom + 1] - sums.z[atom]
+        self.rest, self.tail = sums.below.mass[atom + 1], sums.above.mass[atom]
+        self.depth = sums.below.reach[atom] / self.rest + _OFF_ATOM
+        self.height = ratio(sums.above.reach[atom + 1], self.tail) + _OFF_ATOM
+        self.rest_spread, self.tail_spread = sums.below.spread[atom + 1], sums.above.spread[atom]
+        self.freedom = np.sqrt(queries.slack * (2 - queries.slack))
+
+
+class _Hinge:
+    """The distribution with the right moments and correlation that bends part way along a gap."""
+
+    def __init__(self, gap: _Gap, fraction: float | Floats) -> None:
+        along, both = fraction * gap.width, gap.tail * gap.rest
+        depth, self.height = gap.depth + along, gap.height + (gap.width - along)
+        # The variance of (Z − κ)₊ that Z does not explain, as a sum of positive terms.
+        residual = gap.tail_spread * gap.rest_spread + both * (
+            gap.tail_spread * depth**2 + gap.rest_spread * self.height**2
+        )
+        self.bend = ratio(gap.freedom, np.sqrt(residual))
+        covariance = gap.tail_spread + both * self.height * (self.height + depth)
+        self.shrink = gap.slack + self.bend * covariance
+        self.intercept = -self.bend * gap.tail * self.height
+        self.kappa = gap.start + along
+        self.miss = self.kappa - gap.t + self.intercept - self.shrink * self.kappa  # Y(κ) − t
+
+    def overshoot(self) -> Floats:
+        """Positive once κ is past its place. A falling line is short of it, wherever it bends."""
+        return np.minimum(self.miss, 1 - self.shrink)
+
+
+def _regular(queries: Queries) -> Plan:
+    atom = first_true(
+        lambda atom: _Hinge(_Gap(queries, atom), 1.0).overshoot() > 0,
+        queries.first,
+        np.maximum(queries.last - 1, queries.first),
+    )
+    gap, zeros = _Gap(queries, atom), np.zeros_like(queries.t)
+    fraction = last_nonpositive(lambda at: _Hinge(gap, at).overshoot(), zeros, zeros + 1, 1e-15)
+    hinge = _Hinge(gap, fraction)
+    shrink = np.minimum(hinge.shrink, 1)
+    slope = 1 - shrink
+    steep = slope + hinge.bend
+    return Plan(
+        steep**2 * gap.tail_spread + gap.tail * (hinge.miss + steep * hinge.height) ** 2,
+        multipliers_of(steep / hinge.bend, hinge.intercept, shrink),
+        atom=atom,
+        share=zeros,
+        kept=queries.sums.w[atom],
+        anchor=atom + 1,
+        threshold=queries.t,
+        rest_level=hinge.intercept + slope * gap.start,
+        rest_slope=slope,
+        tail_level=queries.t + hinge.miss + steep * (gap.width - fraction * gap.width + _OFF_ATOM),
+        tail_slope=steep,
+    )

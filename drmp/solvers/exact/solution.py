@@ -1,0 +1,54 @@
+"""Solved queries, and a plan written out as atoms and probabilities."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from drmp.arrays import Floats
+from drmp.solvers.exact.plan import Plan
+from drmp.solvers.exact.remainder import Limit
+from drmp.solvers.exact.sums import Sums
+
+# An escaping mass stops this many deviations away, which moves the mean by 1e-13 at most.
+_FAR = 1e13
+
+
+@dataclass(frozen=True)
+class Solution:
+    sums: Sums
+    limit: Limit | None
+    plan: Plan
+    gap: Floats
+
+
+def distribution(solution: Solution) -> tuple[Floats, Floats]:
+    """The outcomes in standard units, and their probabilities, for one query on the only sample."""
+    sums, limit, plan = solution.sums, solution.limit, solution.plan
+    size, atom, anchor = sums.samples.sizes[0], plan.atom[0], plan.anchor[0]
+    z, threshold, pinned = sums.z, plan.threshold[0], plan.pinned[0]
+    rest = plan.rest_level + plan.rest_slope * (z[: atom + 1] - z[atom])
+    tail = np.maximum(plan.tail_level + plan.tail_slope * (z[atom:size] - z[anchor]), threshold)
+    tail[: anchor - atom] = threshold
+    outcomes = np.concatenate([rest, tail])
+    masses = np.concatenate([sums.w[:atom], plan.kept, plan.share, sums.w[atom + 1 : size]])
+    top = size
+    if limit is not None:
+        level = limit.level[0]
+        outcomes[limit.side * (outcomes - level) > 0] = level
+        if limit.side > 0:
+            top -= pinned
+            outcomes[top + 1 :] = level
+        else:
+            outcomes[:pinned] = level
+
+    spare, height = plan.spare[0], outcomes[top] - threshold
+    if plan.escape[0]:
+        far = plan.escape[0] * _FAR * (1 + abs(threshold))
+        return np.append(outcomes, far), np.append(masses, spare / far**2)
+    if spare > 0 and height > 0:
+        # The top atom keeps its mean: part drops to the threshold, and the remainder rises.
+        base = masses[top] * height**2
+        risen, masses[top] = masses[top] * np.array([base, spare]) / (base + spare)
+        outcomes[top] = threshold
+        return np.append(outcomes, threshold + height * (1 + spare / base)), np.append(masses, risen)
+    return outcomes, masses
