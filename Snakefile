@@ -11,13 +11,21 @@ configfile: Path(workflow.basedir, "config", "config.yaml")
 
 
 include: "workflow/rules/common.smk"
-
-
-TARGETS = []
+include: "workflow/rules/data.smk"
+include: "workflow/rules/bounds.smk"
+include: "workflow/rules/datasets.smk"
+include: "workflow/rules/panels.smk"
+include: "workflow/rules/coverage.smk"
+include: "workflow/rules/paper.smk"
+include: "workflow/rules/report.smk"
 
 
 rule all:
+    input:
+        rules.gather_bounds.output if DATASETS else [],
+        PAPER_TARGETS,
+        DATASET_TARGETS,
+        PANEL_TARGETS,
+        REPORT,
     default_target: True
     localrule: True
-    input:
-        TARGETS,

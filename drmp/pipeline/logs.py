@@ -1,5 +1,6 @@
 """A job's log, and the one message that a user needs from it when the job fails."""
 
+import re
 import sys
 import traceback
 from collections.abc import Iterator
@@ -19,12 +20,20 @@ def logged(path: str) -> Iterator[None]:
             with redirect_stdout(log), redirect_stderr(log):
                 yield
         except InputError as error:
-            print(f"{_PREFIX}{error}", file=log)
+            print(_PREFIX + with_config_keys(str(error)), file=log)
             sys.exit(1)
         except Exception as error:
             traceback.print_exc(file=log)
             print(f"{_PREFIX}{type(error).__name__}: {error}", file=log)
             raise
+
+
+def with_config_keys(message: str) -> str:
+    """The reader's messages name command-line flags: --date-order is `date_order` in a config."""
+    message = re.sub(r"(?<!\S)--all\b", "an entry under `panels`", message)
+    return re.sub(
+        r"(?<![^\s(])--([a-z]+(-[a-z]+)*)", lambda flag: f"`{flag[1].replace('-', '_')}`", message
+    )
 
 
 def failures(folder: Path, since: float) -> list[str]:

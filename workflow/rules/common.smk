@@ -21,19 +21,73 @@ Settings reach a script through `params`, never through `snakemake.config`, so t
 reruns the jobs that use it and no others.
 """
 
+import re
+import sys
+import time
+from pathlib import Path
+
+from drmp.errors import InputError
+from drmp.paper.datasets import STUDIES
+from drmp.pipeline import settings
+from drmp.pipeline.config import check_config
 from drmp.pipeline.layout import code
+from drmp.pipeline.logs import failures
+
+try:
+    config.update(check_config(config, workflow.overwrite_configfiles))
+except InputError as error:
+    sys.exit(f"error: {error}")
+
+WITH_PAPER = config["paper"]  # whether to build the paper's figures, tables and claims
+PAPER_DATASETS = list(STUDIES) if WITH_PAPER else []
+OWN_DATASETS = list(config["datasets"])  # each has a folder in results/datasets/
+ENTRIES = {name: {} for name in PAPER_DATASETS} | config["datasets"]
+DATASETS = list(ENTRIES)
+PANELS = config["panels"]
+
+SAMPLE = "results/data/{dataset}.csv"
+# One data set's rows of results/bounds.csv, for rules that should not rerun when another changes.
+BOUNDS = "results/work/bounds/{dataset}.csv"
 
 # What a job on small data may use. No job of the default run needs more.
 MEMORY_MB = 1000
 MINUTES = 10
 
-WITH_PAPER = config["paper"]  # whether to build the paper's figures, tables and claims
-PAPER_DATASETS = ["two_point", "iphone", "basket"] if WITH_PAPER else []
-OWN_DATASETS = [name for name in config["datasets"] if name not in PAPER_DATASETS]
-DATASETS = PAPER_DATASETS + OWN_DATASETS
+# drmp.bounds imports every solver, but a job depends only on those that it calls.
+PAPER_SOLVERS = {"dd": "solvers.descent", "sm": "solvers.spherical"}
 
-SAMPLE = "results/data/{dataset}.csv"
-# One data set's rows of results/bounds.csv, for rules that should not rerun when another changes.
-BOUNDS = "results/work/bounds/{dataset}.csv"
-# Every file under results/datasets/, which the report shows.
-DATASET_TARGETS = []
+
+def unused_solvers(method="exact"):
+    return tuple(module for name, module in PAPER_SOLVERS.items() if name != method)
+
+
+def memory_for_input(wildcards, input, attempt):
+    """Megabytes for a job on a user's data: more for a larger file, and double on each retry."""
+    return (MEMORY_MB + 20 * int(input.size_mb)) * 2 ** (attempt - 1)
+
+
+def minutes_for_input(wildcards, input, attempt):
+    return (3 * MINUTES + int(input.size_mb)) * 2 ** (attempt - 1)
+
+
+def one_of(names):
+    """A wildcard constraint that matches these names, and nothing if there are none."""
+    return "|".join(re.escape(name) for name in names) or "(?!)"
+
+
+def entry(wildcards):
+    return ENTRIES[wildcards.dataset]
+
+
+wildcard_constraints:
+    dataset=one_of(DATASETS),
+    panel=one_of(PANELS),
+
+
+STARTED = time.time()
+
+
+onerror:
+    # Snakemake's own account of a failed job is long, so the cause comes last, where it is seen.
+    for message in failures(Path("results/logs"), since=STARTED):
+        print(message, file=sys.stderr)

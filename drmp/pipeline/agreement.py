@@ -1,0 +1,86 @@
+"""How far the paper's two solvers are from the exact one, and whether that is too far."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from drmp.arrays import Floats
+from drmp.errors import InputError
+from drmp.problems import PROBLEMS
+
+Row = Mapping[str, str]
+
+# All in units of σᵏ, for a problem of order k.
+TOLERANCES = {"dd": 1e-7, "sm": 1e-5}
+# The exact value is itself within this of the truth, so a dual value may lie that far below it.
+CERTIFIED_GAP = 1e-9
+
+
+@dataclass(frozen=True)
+class Agreement:
+    dataset: str
+    problem: str
+    method: str
+    radii: int
+    largest_difference: float
+    at_delta: float
+    largest_undershoot: float
+    tolerance: float
+
+    def fault(self) -> str | None:
+        """Why the run must fail, if it must. The comparisons are written so that NaN fails."""
+        name = f"{self.dataset} {self.problem}: {self.method}"
+        if not self.largest_difference <= self.tolerance:
+            size = f"{self.largest_difference:.3g} σᵏ from exact at δ = {self.at_delta:g}"
+            return f"{name} is {size}, beyond the tolerance of {self.tolerance:g}"
+        if not self.largest_undershoot <= CERTIFIED_GAP:
+            return f"{name} is {self.largest_undershoot:.3g} σᵏ below the truth"
+        return None
+
+
+def compare(rows: Iterable[Row]) -> list[Agreement]:
+    """Compare each curve in these rows of bounds.csv with the exact solver's."""
+    curves: dict[tuple[str, str, str], list[Row]] = defaultdict(list)
+    for row in rows:
+        curves[row["dataset"], row["problem"], row["method"]].append(row)
+    return [
+        _compare_curves(curves[dataset, problem, method], curves[dataset, problem, "exact"])
+        for dataset, problem, method in list(curves)
+        if method != "exact"
+    ]
+
+
+def require_agreement(agreements: Iterable[Agreement]) -> None:
+    if faults := [fault for agreement in agreements if (fault := agreement.fault())]:
+        raise InputError("the solvers disagree:\n  " + "\n  ".join(faults))
+
+
+def agreement_table(agreements: Sequence[Agreement]) -> dict[str, list[Any]]:
+    names = [field.name for field in fields(Agreement)]
+    return {name: [getattr(agreement, name) for agreement in agreements] for name in names}
+
+
+def _compare_curves(rows: Sequence[Row], exact: Sequence[Row]) -> Agreement:
+    first, deltas = rows[0], _column(rows, "delta")
+    if not np.array_equal(deltas, _column(exact, "delta")):
+        raise ValueError(f"{first['method']} and exact were solved at different radii")
+    scale = (float(first["std"]) or 1.0) ** PROBLEMS[first["problem"]].order
+    excess = (_column(rows, "value") - _column(exact, "value")) / scale
+    worst = np.argmax(np.abs(excess))
+    return Agreement(
+        dataset=first["dataset"],
+        problem=first["problem"],
+        method=first["method"],
+        radii=len(rows),
+        largest_difference=float(abs(excess[worst])),
+        at_delta=float(deltas[worst]),
+        largest_undershoot=float(abs(np.minimum(excess, 0.0).min())),
+        tolerance=TOLERANCES[first["method"]],
+    )
+
+
+def _column(rows: Sequence[Row], name: str) -> Floats:
+    return np.array([float(row[name] or "nan") for row in rows])

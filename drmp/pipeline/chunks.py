@@ -1,0 +1,39 @@
+"""A panel's series, stored a chunk to a file so that each chunk can be a job."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from drmp.arrays import Floats
+
+if TYPE_CHECKING:
+    from drmp.data.reading import Series
+
+
+def write_chunks(series: Sequence["Series"], folder: str, size: int) -> None:
+    """The files' names sort in the order of the series."""
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for number, first in enumerate(range(0, len(series), size), start=1):
+        chunk = series[first : first + size]
+        np.savez(
+            Path(folder, f"{number:07d}.npz"),
+            names=[one.name for one in chunk],
+            errors=[one.error or "" for one in chunk],
+            lengths=[len(one.values) for one in chunk],
+            values=np.concatenate([one.values for one in chunk]),
+        )
+
+
+def read_chunks(paths: Iterable[str]) -> tuple[dict[str, Floats], dict[str, str]]:
+    """Each series by its name, and the reason for each one that could not be read."""
+    series: dict[str, Floats] = {}
+    errors: dict[str, str] = {}
+    for path in paths:
+        with np.load(path) as chunk:
+            names, reasons = chunk["names"].tolist(), chunk["errors"].tolist()
+            values = np.split(chunk["values"], np.cumsum(chunk["lengths"])[:-1])
+        series.update(zip(names, values, strict=True))
+        errors.update((name, why) for name, why in zip(names, reasons, strict=True) if why)
+    return series, errors

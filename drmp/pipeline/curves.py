@@ -1,0 +1,71 @@
+"""The rows of bounds.csv: one solver's bound for every problem and radius of a data set."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from drmp.arrays import Floats
+from drmp.bounds import curve, saturation_delta
+from drmp.problems import PROBLEMS
+from drmp.radius import r1_beta, r1_reach
+from drmp.threshold import resolve_tau
+
+_GRID_POINTS = 46
+_PAST_SATURATION = 1.15
+
+
+def radius_grid(sample: Floats, problem: str, tau: float, support_min: float | None) -> Floats:
+    """Radii from 0 to a little past the one at which the bound reaches its classical limit."""
+    saturation = saturation_delta(sample, problem, tau=tau, support_min=support_min)
+    # A bound that starts at its limit is flat, and any span of the data's own scale will do.
+    span = saturation if saturation > 1e-9 * sample.var() else 2 * sample.var()
+    # Bounds rise like √δ, so squares are evenly spaced along the curve.
+    grid = _PAST_SATURATION * (span or 1.0) * np.linspace(0, 1, _GRID_POINTS) ** 2
+    # Four digits read well, and do not change with the last bits of the saturation radius.
+    return np.array([float(f"{delta:.4g}") for delta in grid])
+
+
+def bound_rows(
+    dataset: str,
+    sample: Floats,
+    method: str,
+    *,
+    taus: Mapping[str, float | str],
+    deltas: Sequence[float] | None = None,
+    quoted: Sequence[float] = (),
+    support_min: float | None = None,
+) -> dict[str, list[Any]]:
+    """Solve each problem at the `quoted` radii, and at `deltas` or else on a grid of its own."""
+    table: dict[str, list[Any]] = {}
+    for problem, threshold in taus.items():
+        tau = resolve_tau(threshold, sample)
+        grid = radius_grid(sample, problem, tau, support_min) if deltas is None else deltas
+        radii = np.union1d(np.asarray(grid, dtype=np.float64), quoted)
+        solved = curve(
+            sample, problem, tau=tau, deltas=radii, method=method, support_min=support_min
+        )
+        columns = {
+            "dataset": dataset,
+            "problem": problem,
+            "method": method,
+            "tau": tau,
+            "delta": radii,
+            "beta": _confidence(sample, problem, radii),
+            **{name: solved[name] for name in ("value", "classical", "empirical", "gap")},
+            "evaluations": solved["evaluations"],
+            "n": len(sample),
+            "mean": sample.mean(),
+            "std": sample.std(),
+            "support_min": np.nan if support_min is None else float(support_min),
+        }
+        for name, column in columns.items():
+            table.setdefault(name, []).extend(np.broadcast_to(column, radii.shape).tolist())
+    return table
+
+
+def _confidence(sample: Floats, problem: str, radii: Floats) -> Floats:
+    """β by (R1), which says nothing of a sample of zeros."""
+    if not sample.any():
+        return np.full(len(radii), np.nan)
+    return np.asarray(r1_beta(radii, len(sample), r1_reach(sample, PROBLEMS[problem].sign)))

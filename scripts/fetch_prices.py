@@ -1,0 +1,21 @@
+"""Download a basket's daily prices."""
+
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from drmp.output import write_text
+
+from drmp.data.yahoo import fetch_prices
+from drmp.pipeline.logs import logged
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    download = snakemake.params.download
+    start, end = date.fromisoformat(download["start"]), date.fromisoformat(download["end"])
+    prices = fetch_prices(download["tickers"], start, end)
+    write_text(
+        Path(snakemake.output.prices), prices.to_csv(index_label="date", lineterminator="\n")
+    )

@@ -1,0 +1,14 @@
+"""Measure the coverage and tightness of each choice of radius."""
+
+from typing import TYPE_CHECKING
+
+from drmp.coverage import simulate
+
+from drmp.pipeline.files import write_table
+from drmp.pipeline.logs import logged
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    write_table(snakemake.output.table, simulate(**snakemake.params.simulation))

@@ -1,0 +1,17 @@
+"""Write one chunk's rows of a panel's summary, order or risk table."""
+
+from typing import TYPE_CHECKING
+
+from drmp.pipeline.tables import tabulate
+
+from drmp.pipeline.chunks import read_chunks
+from drmp.pipeline.files import write_table
+from drmp.pipeline.logs import logged
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with logged(snakemake.log[0]):
+    series, errors = read_chunks([snakemake.input.chunk])
+    table = tabulate(snakemake.wildcards.table, series, errors, **snakemake.params.question)
+    write_table(snakemake.output.part, table)

@@ -1,0 +1,16 @@
+import pytest
+
+from tests.workflow.runner import Workflow
+
+
+@pytest.fixture(scope="session")
+def paper_run(tmp_path_factory):
+    """One default run from clean. Tests share it, so they must not change it."""
+    workflow = Workflow(tmp_path_factory.mktemp("paper"))
+    workflow.run()
+    return workflow
+
+
+@pytest.fixture
+def workflow(tmp_path):
+    return Workflow(tmp_path)

@@ -1,0 +1,89 @@
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from drmp.paper.datasets import STUDIES
+from drmp.pipeline.launch import reproduce
+from drmp.pipeline.layout import ROOT
+
+
+def test_every_data_set_problem_and_solver_has_every_radius_of_the_paper(paper_run):
+    curves = paper_run.table("bounds.csv").groupby(["dataset", "problem", "method"])
+    assert curves.ngroups == 3 * 6 * 3
+    for (dataset, _, _), curve in curves:
+        assert set(curve.delta) >= {0, *STUDIES[dataset].deltas}
+        assert curve.delta.is_unique
+        assert curve.value.notna().all()
+
+
+@pytest.mark.parametrize(
+    ("dataset", "problem", "delta", "value", "beta"),
+    [
+        ("two_point", "LZPM", 0.5, 0.80435, None),
+        ("iphone", "UZPM", 290, 0.38085, 0.95),
+        ("iphone", "UFPM", 290, 5.44503, 0.95),
+        ("basket", "LSPM", 15.4, 8.127**2, 0.95),
+        ("basket", "USPM", 22.1, 8.800**2, 0.95),
+    ],
+)
+def test_all_solvers_give_the_cone_programs_values(paper_run, dataset, problem, delta, value, beta):
+    bounds = paper_run.table("bounds.csv").set_index(["dataset", "problem", "delta"]).sort_index()
+    rows = bounds.loc[dataset, problem, delta]
+    assert list(rows.value) == pytest.approx([value] * 3, rel=1.3e-4)  # the last digit of 8.127
+    if beta:
+        assert list(rows.beta) == pytest.approx([beta] * 3, abs=1e-3)
+
+
+def test_the_solvers_agree(paper_run):
+    agreement = paper_run.table("agreement.csv")
+    assert len(agreement) == 3 * 6 * 2
+    assert (agreement.largest_difference <= agreement.method.map({"dd": 1e-7, "sm": 1e-5})).all()
+
+
+def test_all_figures_and_tables_are_there(paper_run):
+    assert len(paper_run.contents("figures/figure_?.pdf", "figures/figure_?.png")) == 18
+    assert len(paper_run.contents("tables/table_?.csv", "tables/table_?.tex")) == 14
+    assert len(paper_run.contents("claims.csv", "report.html", "coverage.csv")) == 2
+
+
+def test_every_column_is_described(paper_run):
+    described = (ROOT / "results" / "README.md").read_text()
+    columns = {name for table in ("bounds.csv", "agreement.csv") for name in paper_run.table(table)}
+    assert {name for name in columns if f"`{name}`" not in described} == set()
+
+
+def test_a_second_run_has_nothing_to_do(paper_run):
+    assert paper_run.run() == set()
+
+
+def test_a_killed_run_resumes_to_the_same_tables_as_another_run(paper_run, workflow):
+    launch = (
+        "import sys; from drmp.pipeline.launch import reproduce; reproduce(sys.argv[1], cores=2)"
+    )
+    command = [sys.executable, "-c", launch, workflow.folder]
+    with subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL) as process:
+        while not workflow.contents("work/curves/*/*.csv"):
+            assert process.poll() is None
+            time.sleep(0.05)
+        os.killpg(process.pid, signal.SIGKILL)
+    assert not workflow.contents("bounds.csv")
+    time.sleep(1)  # for the rest of the killed processes to go
+
+    assert reproduce(workflow.folder, cores=2) == 0
+    tables = ("*.csv", "data/*", "tables/*", "certificates/*")
+    assert workflow.contents(*tables) == paper_run.contents(*tables)
+
+
+def test_every_rule_that_runs_a_script_declares_what_it_needs():
+    text = "".join(path.read_text() for path in (ROOT / "workflow" / "rules").glob("*.smk"))
+    rules = re.findall(r"^(?:rule|checkpoint) (\w+):\n((?:    .*\n|\n)+)", text, re.MULTILINE)
+    scripted = {name: body for name, body in rules if "script:" in body}
+    assert set(scripted) == {path.stem for path in (ROOT / "scripts").glob("*.py")}
+    for name, body in scripted.items():
+        for needed in ("threads:", "mem_mb=", "runtime=", "log:", f'"{name}"', f"/{name}.py"):
+            assert needed in body, f"{name} lacks {needed}"

@@ -1,0 +1,43 @@
+"""How often each choice of radius covers the truth. Not part of the default run."""
+
+
+rule coverage:
+    input:
+        "results/coverage.csv",
+        expand("results/figures/coverage.{format}", format=PICTURE_FORMATS),
+    localrule: True
+
+
+rule simulate_coverage:
+    """Draw samples from known distributions and compare each bound with the truth."""
+    input:
+        code=code("simulate_coverage", without=unused_solvers()),
+    output:
+        table="results/coverage.csv",
+    params:
+        simulation=dict(sorted(config["coverage"].items())),
+    log:
+        "results/logs/simulate_coverage.log",
+    threads: 1
+    resources:
+        mem_mb=MEMORY_MB,
+        runtime=6 * MINUTES,
+    script:
+        "../../scripts/simulate_coverage.py"
+
+
+rule plot_coverage:
+    """Coverage and tightness in one figure."""
+    input:
+        table="results/coverage.csv",
+        code=code("plot_coverage", without=unused_solvers()),
+    output:
+        figures=expand("results/figures/coverage.{format}", format=PICTURE_FORMATS),
+    log:
+        "results/logs/plot_coverage.log",
+    threads: 1
+    resources:
+        mem_mb=MEMORY_MB,
+        runtime=MINUTES,
+    script:
+        "../../scripts/plot_coverage.py"
