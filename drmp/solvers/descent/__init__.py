@@ -11,7 +11,7 @@ from drmp.solvers.descent.line_search import line_search
 from drmp.solvers.descent.walk import Walk
 from drmp.solvers.dual_sums import to_multipliers
 
-MAX_POINTS = 20_000
+MAX_POINTS = 10_000
 
 # Beyond this, ξ times the square of a rounding error would begin to show in F.
 _LARGEST_XI = 1e18
@@ -30,19 +30,14 @@ def minimise(
 def _minimise_one(order: int, atoms: Atoms, slack: float) -> tuple[float, float, float, int]:
     """Search the logarithm of ξ's distance from the edge of its range."""
     edge = 1.0 if order == 2 else 0.0
-    c, b = -atoms.t, 1.0  # every atom stays where it is
-    evaluations = 0
+    walk = Walk(atoms)
     minimisers = {}
 
     def least_value(log_distance: float) -> float:
-        nonlocal c, b, evaluations
         xi = edge + math.exp(log_distance)
-        walk = Walk(Arrangement(order, atoms, slack, xi), c, b)
-        value = walk.descend()
-        c, b = walk.c, walk.b
-        evaluations += walk.evaluations
-        minimisers[log_distance] = (c + atoms.t, b, xi)
+        value = walk.descend(Arrangement(order, atoms, slack, xi))
+        minimisers[log_distance] = (walk.c + atoms.t, walk.b, xi)
         return value
 
     best = line_search(least_value, math.log(EDGE_STEP), math.log(_LARGEST_XI))
-    return (*minimisers[best], evaluations)
+    return (*minimisers[best], walk.evaluations)

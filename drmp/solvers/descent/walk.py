@@ -9,24 +9,25 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import product
 
-from drmp.solvers.descent.arrangement import Arrangement, Direction, Form
+from drmp.solvers.descent.arrangement import Arrangement, Atoms, Direction, Form
 
 Places = tuple[int, ...]
 Move = tuple[Places, Direction]  # the region or segment to move in, and the step to its minimum
 
 
 class Walk:
-    def __init__(self, arrangement: Arrangement, c: float, b: float) -> None:
-        self.arrangement, self.z = arrangement, arrangement.atoms.z
-        self.c, self.b = c, b
-        self.places = tuple(
-            2 * bisect_left(self.z, level, key=lambda z: c + b * z) for level in arrangement.levels
-        )
+    """One radius's walks. Each starts where the walk for the previous ξ ended."""
+
+    def __init__(self, atoms: Atoms) -> None:
+        self.z = atoms.z
+        self.c, self.b = -atoms.t, 1.0  # every atom stays where it is
+        self.places: Places = (0,)
         self.evaluations = 0
         self._forms: dict[Places, Form] = {}
 
-    def descend(self) -> float:
+    def descend(self, arrangement: Arrangement) -> float:
         """Walk until no region and no ray leads down, and return F there."""
+        self._enter(arrangement)
         settled = False  # at the minimum of the region or segment that the point is in
         visits: dict[tuple[Places, bool, bool], float] = {}
         while True:
@@ -40,6 +41,19 @@ class Walk:
             if move is None:
                 return value
             settled = self._advance(*move)
+
+    def _enter(self, arrangement: Arrangement) -> None:
+        """Place the point among new lines. If it was on a line of the first fan, keep it there."""
+        self.arrangement, place = arrangement, self.places[0]
+        if place % 2:
+            self.c = arrangement.levels[0] - self.b * self.z[place // 2]
+        c, b = self.c, self.b
+        self.places = tuple(
+            2 * bisect_left(self.z, level, key=lambda z: c + b * z) for level in arrangement.levels
+        )
+        if place % 2:
+            self.places = self._with(0, place)
+        self._forms.clear()
 
     def _form(self, places: Places) -> Form:
         """The quadratic of a region. F is continuous, so for a segment either side serves."""

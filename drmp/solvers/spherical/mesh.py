@@ -35,7 +35,7 @@ class Mesh:
         self.spacing = 2 * np.pi / size
         self.thetas = np.linspace(0, np.pi, size)[1:-1]
         # Counted in whole numbers, so that rounding cannot admit φ = −π/4, where ξ = 0.
-        steps = np.arange(-((size - 1) // 8), size // 4 + 1)
+        steps = np.arange(-((size - 1) // 8), size // 4 + 1, dtype=np.float64)
         self.tilts = (size - 4 * steps) * (np.pi / (2 * size))
         self.directions = len(self.thetas) * len(self.tilts)
 

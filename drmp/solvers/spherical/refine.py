@@ -17,7 +17,8 @@ _SIDE = 4  # points on each side of the best one, and the factor by which their 
 _OFFSETS = np.array([step for step in range(-_SIDE, _SIDE + 1) if step], dtype=np.float64)
 _FINEST = 1e-12  # radians
 _THETAS = (1e-13, np.pi - 1e-13)
-_TILTS = (0.0, 0.75 * np.pi - 1e-13)
+# b grows without limit toward the far end, where λ₁ + λ₃ would lose ξ to rounding.
+_TILTS = (0.0, 0.75 * np.pi - 1e-8)
 
 # A trial is a column (value, θ, tilt). Given some searches' best trials, new angles for each, their
 # spacing and the searches' numbers, a Try returns the trials at those angles.
