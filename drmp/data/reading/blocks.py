@@ -1,0 +1,206 @@
+"""Where a file's tables are: the stretches of rows that hold numbers, and which one to read."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from drmp.arrays import Indices, Mask
+from drmp.data.reading.grid import Bytes, Grid
+from drmp.data.reading.names import SUMMARY, counted, find
+from drmp.data.reading.numbers import parse_numbers
+from drmp.data.reading.options import ReadOptions
+from drmp.data.reading.shapes import WITH_UNIT, Kind
+from drmp.errors import InputError
+
+_MOST_DETAILS = 20
+_COMMENT = re.compile(r"#(?: |$)|#[^\W\d]+ |```|[-=_+:| ]{4,}$")
+
+
+@dataclass(frozen=True)
+class Block:
+    """A table with its titles and footers. Both arrays are of rows, in order."""
+
+    filled: Indices
+    numeric: Indices
+
+    def above(self) -> Indices:
+        return self.filled[: np.searchsorted(self.filled, self.numeric[0])]
+
+
+def find_blocks(grid: Grid) -> list[Block]:
+    strongest = grid.kinds.max(axis=1)
+    filled = np.flatnonzero(strongest)
+    numeric = np.flatnonzero((strongest >= Kind.NUMBER) & ~is_comment(grid))
+    if not len(numeric):
+        return []
+    starts = {0, *_starts_after_blanks(grid, filled, numeric), *_end_of_details(grid, numeric)}
+    edges = [*sorted(starts), len(strongest)]
+    filled_edges, numeric_edges = np.searchsorted(filled, edges), np.searchsorted(numeric, edges)
+    return [
+        Block(filled[slice(*rows)], numeric[slice(*numbers)])
+        for rows, numbers in zip(pairwise(filled_edges), pairwise(numeric_edges), strict=True)
+        if numbers[0] < numbers[1]
+    ]
+
+
+def choose_block(grid: Grid, options: ReadOptions, notes: list[str]) -> Block:
+    blocks = find_blocks(grid)
+    if not blocks:
+        raise InputError(_why_no_table(grid))
+    sizes = [len(block.numeric) for block in blocks]
+    tables = [b for b in blocks if len(b.numeric) == max(sizes) or not is_details(grid, b)]
+    if options.table is not None:
+        if options.table > len(tables):
+            raise InputError(f"--table {options.table} is not there: {_catalogue(grid, tables)}")
+        chosen = tables[options.table - 1]
+    else:
+        chosen = _evident_table(grid, tables, options)
+    if len(tables) > 1:
+        others = _catalogue(grid, tables, without=chosen)
+        notes.append(f"Skipped other tables, which --table picks: {others}.")
+    return chosen
+
+
+def is_comment(grid: Grid) -> Mask:
+    """Rows that are remarks or rules drawn with dashes, wherever they stand."""
+    marked = grid.where(_COMMENT.match, grid.shape_ids[:, 0])
+    return marked & (grid.kinds[:, 0] == Kind.TEXT)
+
+
+def is_details(grid: Grid, block: Block) -> bool:
+    """Whether a block is a few facts such as "Account, 1234" and no table."""
+    if len(block.numeric) > _MOST_DETAILS:
+        return False
+    kinds = grid.kinds[block.numeric]
+    if ((kinds >= Kind.NUMBER).sum(axis=1) > 1).any():
+        return False
+    if len(block.numeric) == 1:
+        return True
+    keys = (kinds > 0).argmax(axis=1)
+    if (kinds[np.arange(len(keys)), keys] != Kind.TEXT).any() or np.count_nonzero(
+        kinds, 1
+    ).max() > 2:
+        return False
+    first = int(block.numeric[0])
+    has_header = first > 0 and np.count_nonzero(grid.kinds[first - 1]) > 1
+    unbroken = block.numeric[-1] - first < len(block.numeric)
+    has_colon = grid.text(first, int(keys[0])).endswith(":")
+    return has_colon or not (has_header and unbroken and len(block.numeric) > 2)
+
+
+def mentions(grid: Grid, block: Block, name: str | None) -> bool:
+    """Whether `name` stands above a block's numbers."""
+    rows = block.above()[-5:].tolist()
+    return name is not None and bool(find(name, [grid.texts(row) for row in rows]))
+
+
+def holds_years(grid: Grid, row: int) -> bool:
+    """Whether a row's numbers are successive years or months, as in a header."""
+    values = parse_numbers(grid, grid.cells(row, np.flatnonzero(grid.kinds[row] == Kind.NUMBER)))
+    if len(values) < 2 or (values % 1).any():
+        return False
+    steps = set(np.diff(values if values[0] < values[-1] else values[::-1]).tolist())
+    if values.min() >= 1900 and values.max() <= 2100:
+        return steps == {1}
+    return bool(values.min() >= 190001 and values.max() <= 210012 and steps <= {1, 89})
+
+
+def _clashes(before: Bytes, after: Bytes) -> Mask:
+    """Cells that hold words below a number or a date, or a date below a number."""
+    return ((after == Kind.TEXT) & (before >= Kind.DATE)) | (
+        (after == Kind.DATE) & (before == Kind.NUMBER)
+    )
+
+
+def _starts_after_blanks(grid: Grid, filled: Indices, numeric: Indices) -> list[int]:
+    """An empty row ends a table only if the rows after it do not carry the table on."""
+    resumed = filled[1:][np.diff(filled) > 1]
+    resumed = resumed[resumed > numeric[0]]
+    following = np.searchsorted(numeric, resumed)
+    gaps, firsts = np.unique(following, return_index=True)
+    resumed, before = resumed[firsts], numeric[gaps - 1]
+    after = np.append(numeric, len(grid.kinds))[gaps]
+    comments = is_comment(grid)
+    # Most empty rows stand between two like rows, and there may be millions of them.
+    four_digits = grid.where("9999".__eq__, grid.shape_ids[resumed]).sum(axis=1) > 2
+    unlike = _clashes(grid.kinds[before], grid.kinds[resumed]).any(axis=1)
+    suspect = (resumed < after) | unlike | four_digits
+    return [
+        int(start)
+        for start, last, stop in zip(resumed[suspect], before[suspect], after[suspect], strict=True)
+        if any(
+            not comments[row] and _is_heading(grid, row, last)
+            for row in range(start, min(stop + 1, len(grid.kinds), start + _MOST_DETAILS))
+        )
+    ]
+
+
+def _is_heading(grid: Grid, row: int, last_data_row: int) -> bool:
+    before, kinds = grid.kinds[last_data_row], grid.kinds[row]
+    if ((before == Kind.DATE) & (kinds == Kind.DATE)).any():
+        return False
+    clashes = np.flatnonzero(_clashes(before, kinds))
+    if kinds.max() < Kind.NUMBER:
+        return len(clashes) > 0
+    if len(clashes) and clashes[0] == (kinds > 0).argmax():
+        label = grid.text(row, int(clashes[0]))
+        return not (SUMMARY.fullmatch(label) or re.search(r"\d", label))
+    return np.count_nonzero(kinds == Kind.NUMBER) > 2 and holds_years(grid, row)
+
+
+def _end_of_details(grid: Grid, numeric: Indices) -> list[int]:
+    """Facts such as "Account, 1234" may run into the header with no empty row between."""
+    head = numeric[: _MOST_DETAILS + 1]
+    for count, (last, following) in enumerate(pairwise(head.tolist()), start=1):
+        kinds = grid.kinds[last][grid.kinds[last] > 0]
+        if kinds.tolist() != [Kind.TEXT, Kind.NUMBER]:
+            break
+        unlike = not np.array_equal(grid.kinds[last], grid.kinds[following])
+        has_header = following - last > 1 and grid.kinds[following - 1].any()
+        if has_header and (unlike or grid.text(last, 0).endswith(":")):
+            if is_details(grid, Block(head[:count], head[:count])):
+                return [last + 1]
+            break
+    return []
+
+
+def _evident_table(grid: Grid, tables: list[Block], options: ReadOptions) -> Block:
+    """The first table is meant, unless a later one is longer or may be the rest of it."""
+    if len(tables) == 1:
+        return tables[0]
+    first, *later = [b for b in tables if mentions(grid, b, options.column)] or tables
+    least_names = min(2, np.count_nonzero(grid.kinds[first.numeric[-1]]))
+    for block in later:
+        top = grid.kinds[block.above()[-1] if len(block.above()) else block.numeric[0]]
+        # An unnamed first column leaves the header's first cell empty.
+        headed = np.count_nonzero(top) + (top[0] == Kind.EMPTY) >= least_names
+        if len(block.numeric) > len(first.numeric) or not headed:
+            raise InputError(
+                f"there are several tables; pick one with --table: {_catalogue(grid, tables)}"
+            )
+    return first
+
+
+def _catalogue(grid: Grid, tables: list[Block], without: Block | None = None) -> str:
+    entries = [
+        f"{number} is {grid.span(block.filled[0], block.numeric[-1])} "
+        f"({counted(len(block.numeric), 'row')}, from {grid.preview(block.filled[0])})"
+        for number, block in enumerate(tables[:10], start=1)
+        if block is not without
+    ]
+    return "; ".join(entries) + (f"; {len(tables):,} in all" if len(tables) > 10 else "")
+
+
+def _why_no_table(grid: Grid) -> str:
+    filled = np.flatnonzero(grid.kinds.any(axis=1))
+    if not len(filled):
+        return "it is empty"
+    with_unit = np.flatnonzero(grid.where(WITH_UNIT.fullmatch, grid.shape_ids))
+    if len(with_unit):
+        return f"{grid.place(with_unit[0])} is not a number, and no other cell is one"
+    row = filled[min(1, len(filled) - 1)]
+    return f"no numbers found; {grid.line(row)} reads {grid.preview(row)}" + (
+        "" if grid.sheet or len(filled) == 1 else " (if that is several cells, set --separator)"
+    )

@@ -1,0 +1,146 @@
+"""From cells to moments in time, under each order of day and month that the cells allow."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drmp.arrays import Floats, Indices
+from drmp.data.reading.grid import Bytes, Grid
+from drmp.data.reading.results import Dates
+from drmp.data.reading.shapes import CLOCK, MONTHS, date_shape
+
+Integers = NDArray[np.int64]
+Fields = dict[str, Integers]
+
+UNIT = "datetime64[us]"
+NO_DATE = np.datetime64("NaT", "us")
+_MICROSECONDS = {"hour": 3_600_000_000, "minute": 60_000_000, "second": 1_000_000}
+_DAY = 24 * _MICROSECONDS["hour"]
+_POSITIONS = {
+    "dmy": ("day", "month", "year"),
+    "mdy": ("month", "day", "year"),
+    "ymd": ("year", "month", "day"),
+}
+# "Jan-05" is a month of 2005 or, under this reading, a day of no known year.
+YEARLESS = "yearless"
+
+
+def possible_orders(grid: Grid, cells: Indices) -> list[str]:
+    """The readings worth trying, the most usual first. Most dates have only one."""
+    present = np.unique(grid.shape_ids.ravel()[cells]).tolist()
+    matches = [match for index in present if (match := date_shape(grid.shapes[index]))]
+    found = [match.groupdict() for match in matches]
+    if any("short" in fields for fields in found):
+        return ["dmy", YEARLESS]
+    marks = {fields["mark"] + fields["right"] for fields in found if "mark" in fields}
+    if marks <= {".99", ".9999"}:
+        return ["dmy"]
+    return ["dmy", "mdy", "ymd"] if "-99" in marks else ["dmy", "mdy"]
+
+
+def parse_dates(grid: Grid, cells: Indices, order: str) -> Dates:
+    """Return each cell's moment, or NaT. The time zone is ignored, so a date stays as written."""
+    year, month, day = (np.zeros(len(cells), dtype=np.int16) for _ in range(3))
+    offset = np.zeros(len(cells), dtype=np.int64)
+    for shape, positions, digits in grid.by_shape(cells):
+        if match := date_shape(shape):
+            fields = _calendar_fields(match, digits, order)
+            year[positions], month[positions] = fields["year"], fields.get("month", 1)
+            day[positions] = fields.get("day", 1)
+            offset[positions] = _time_of_day(match, fields) + 7 * _DAY * (fields.get("week", 1) - 1)
+    year = _with_century(year, month > 0)
+    if (month > 12).any() and ((year + 1) % 100 == month).all():
+        month[:] = 1  # 2019-20 is a financial year.
+    return compose(year, month, day) + offset.view("timedelta64[us]")
+
+
+def parse_clocks(grid: Grid, cells: Indices) -> NDArray[np.timedelta64]:
+    offset = np.zeros(len(cells), dtype=np.int64)
+    for shape, positions, digits in grid.by_shape(cells):
+        if match := CLOCK.fullmatch(shape):
+            offset[positions] = _time_of_day(match, _fields(match, digits))
+    return offset.view("timedelta64[us]")
+
+
+def compose(
+    year: NDArray[np.number], month: NDArray[np.number] | int = 1, day: NDArray[np.number] | int = 1
+) -> Dates:
+    """Return the dates with these parts, and NaT where there is no such date."""
+    valid = (year >= 1600) & (year <= 2300) & (month >= 1) & (month <= 12) & (day >= 1) & (day < 32)
+    months = np.where(valid, (year - 1970.0) * 12 + month - 1, 0).astype(np.int64).view("M8[M]")
+    days = months.astype("M8[D]") + np.where(valid, day - 1, 0).astype(np.int64)
+    return np.where(valid & (days.astype("M8[M]") == months), days.astype(UNIT), NO_DATE)
+
+
+def dates_from_numbers(values: Floats, *, named_date: bool = False) -> Dates | None:
+    """Read 2024, 202401 or 20240131; under a date's name, also serial days and Unix time."""
+    known = values[~np.isnan(values)]
+    if not len(known):
+        return None
+    low, high = known.min(), known.max()
+    for start, unit, least, most in (
+        ("1899-12-30", _DAY, 10_000, 80_000),
+        ("1970-01-01", 1e6, 1e8, 5e9),
+        ("1970-01-01", 1e3, 1e11, 5e12),
+    ):
+        if named_date and least <= low and high <= most:
+            return np.datetime64(start, "us") + np.round(values * unit).astype("timedelta64[us]")
+    if low < 1800 or high > 21001231 or (known % 1).any():
+        return None
+    if high <= 2100:
+        return compose(values)
+    if high <= 210012:
+        dates = compose(values // 100, values % 100)
+    else:
+        dates = compose(values // 10_000, values // 100 % 100, values % 100)
+    # One mistyped date among many should be reported, not make the column data.
+    return dates if np.count_nonzero(~np.isnat(dates)) >= 0.9 * len(known) else None
+
+
+def _fields(match: re.Match[str], digits: Bytes) -> Fields:
+    fields = {}
+    for name, text in match.groupdict().items():
+        if text and text[0] == "9":
+            first = match.string.count("9", 0, match.start(name))
+            places = 10 ** np.arange(len(text) - 1, -1, -1, dtype=np.int64)
+            fields[name] = (digits[:, first : first + len(text)] - ord("0")) @ places
+    return fields
+
+
+def _calendar_fields(match: re.Match[str], digits: Bytes, order: str) -> Fields:
+    fields = _fields(match, digits)
+    if "left" in fields:
+        parts = (fields["left"], fields["middle"], fields["right"])
+        fields.update(zip(_POSITIONS.get(order, _POSITIONS["dmy"]), parts, strict=True))
+    if name := match.groupdict().get("name"):
+        fields["month"] = np.array(MONTHS.get(name.casefold(), 0))
+    if "quarter" in fields:
+        fields["month"] = 3 * fields["quarter"] - 2
+    if "short" in fields:
+        short = fields["short"]
+        fields.update(
+            {"year": np.array(2000), "day": short} if order == YEARLESS else {"year": short}
+        )
+    return fields
+
+
+def _time_of_day(match: re.Match[str], fields: Fields) -> Integers:
+    total = np.zeros(1, dtype=np.int64)
+    if half := match["half"]:
+        fields["hour"] = fields["hour"] % 12 + 12 * (half.casefold() == "pm")
+    for name, size in _MICROSECONDS.items():
+        total = total + size * fields.get(name, 0)
+    return total + fields.get("fraction", 0) * np.int64(10 ** (6 - len(match["fraction"] or "")))
+
+
+def _with_century(year: NDArray[np.int16], is_date: NDArray[np.bool_]) -> NDArray[np.int16]:
+    """Two-digit years take the centuries that keep them closest together."""
+    short = is_date & (year < 100)
+    seen = np.unique(year[short])
+    if len(seen):
+        gaps = np.diff(seen, prepend=seen[-1] - 100)
+        earliest = int(seen[gaps.argmax()])
+        start = earliest + (2000 if earliest == seen[0] and seen[-1] < 50 else 1900)
+        year[short] = start + (year[short] - earliest) % 100
+    return year

@@ -1,0 +1,161 @@
+"""A file's cells, stored compactly: a shape for each cell, and all the digits in one array."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, count, islice, pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from drmp.arrays import Indices, Mask
+from drmp.data.reading import limits
+from drmp.data.reading.names import quote
+from drmp.data.reading.shapes import kind_of, tidy, visible
+
+Bytes = NDArray[np.uint8]
+
+_BATCH_CELLS = 20_000
+_TO_NINES = bytes.maketrans(b"012345678", b"9" * 9)
+_NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９", "0123456789")
+_NEEDS_CLEANING = re.compile("[\x1b０-９]")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows padded to one width. A cell is addressed by the single number `row * width + column`."""
+
+    shapes: list[str]
+    shape_ids: NDArray[np.int32]  # (rows, width)
+    kinds: Bytes  # (rows, width)
+    digits: Bytes
+    digit_ends: NDArray[np.uint32]  # by cell
+    lengths: NDArray[np.int32]  # each row's number of cells before padding
+    lines: NDArray[np.int32]  # the line on which each row starts
+    separator: str | None = None
+    sheet: str | None = None
+
+    @property
+    def width(self) -> int:
+        return int(self.kinds.shape[1])
+
+    def cells(self, rows: Indices | int, columns: Indices | int) -> Indices:
+        return np.asarray(rows * self.width + columns, dtype=np.intp)
+
+    def text(self, row: int, column: int) -> str:
+        return self.cell_text(row * self.width + column)
+
+    def cell_text(self, cell: int) -> str:
+        shape, end = self.shapes[self.shape_ids.flat[cell]], int(self.digit_ends[cell])
+        return fill(shape, self.digits[end - shape.count("9") : end].tobytes().decode())
+
+    def texts(self, row: int) -> list[str]:
+        return [self.text(row, column) for column in range(self.width)]
+
+    def preview(self, row: int) -> str:
+        filled = np.flatnonzero(self.kinds[row])[:8]
+        return quote(", ".join(self.text(row, column) for column in filled.tolist()))
+
+    def line(self, row: int) -> str:
+        return f"{'line' if self.sheet is None else 'row'} {self.lines[row]}"
+
+    def span(self, first: int, last: int) -> str:
+        if first == last:
+            return self.line(first)
+        return f"{self.line(first).replace(' ', 's ')} to {self.lines[last]}"
+
+    def place(self, cell: int) -> str:
+        """Where a cell is and what it holds, to begin a message."""
+        row, column = divmod(int(cell), self.width)
+        where = self.line(row) + (f", column {column + 1}" if self.width > 1 else "")
+        return f"{where}: {quote(self.cell_text(cell))}"
+
+    def where(self, test: Callable[[str], object], shape_ids: NDArray[np.int32]) -> Mask:
+        """Apply `test` to the shape of each of some cells, once for each distinct shape."""
+        answers = np.zeros(len(self.shapes), dtype=np.bool_)
+        answers[shape_ids] = True
+        present = np.flatnonzero(answers)
+        answers[present] = [bool(test(self.shapes[index])) for index in present.tolist()]
+        return answers[shape_ids]
+
+    def by_shape(self, cells: Indices) -> Iterator[tuple[str, Indices, Bytes]]:
+        """Yield a shape, positions in `cells` that have it, and a row of ASCII digits for each."""
+        ids = self.shape_ids.ravel()[cells]
+        # NumPy sorts 16-bit keys in linear time.
+        order = np.argsort(ids.astype(np.min_scalar_type(len(self.shapes))), kind="stable")
+        ids = ids[order]
+        edges = np.flatnonzero(np.diff(ids, prepend=-1, append=-1))
+        for start, stop in pairwise(edges.tolist()):
+            shape = self.shapes[ids[start]]
+            size = shape.count("9")
+            windows = sliding_window_view(self.digits, size)
+            for first in range(start, stop, 10 * _BATCH_CELLS):
+                positions = order[first : min(stop, first + 10 * _BATCH_CELLS)]
+                yield shape, positions, windows[self.digit_ends[cells[positions]] - size]
+
+
+def fill(shape: str, digits: str) -> str:
+    """Put digits back into their shape."""
+    return shape.replace("%", "%%").replace("9", "%s") % tuple(digits)
+
+
+def build_grid(
+    rows: Iterable[Sequence[str]], *, separator: str | None = None, sheet: str | None = None
+) -> Grid:
+    known: defaultdict[bytes, int] = defaultdict(count().__next__)
+    known[b""]  # Padding is shape 0.
+    ids, lengths, digits = [np.empty(0, np.int32)], [np.empty(0, np.int32)], bytearray()
+    for batch in _batches(iter(rows)):
+        lengths.append(np.fromiter(map(len, batch), np.int32, len(batch)))
+        if lengths[-1].any():
+            text = _joined(batch)
+            digits += text.translate(None, _NOT_DIGITS)
+            found = text.translate(_TO_NINES).split(b"\0")
+            ids.append(np.fromiter(map(known.__getitem__, found), np.int32, len(found)))
+    row_lengths = np.concatenate(lengths)
+    present = np.arange(row_lengths.max(initial=1)) < row_lengths[:, None]
+    shape_ids = np.zeros(present.shape, dtype=np.int32)
+    shape_ids[present] = np.concatenate(ids)
+    shapes = [tidy(visible(shape.decode())) for shape in known]
+    sizes = np.array([shape.count("9") for shape in shapes], dtype=np.uint32)
+    breaks = np.array([shape.count(b"\n") * (sheet is None) for shape in known], dtype=np.int32)
+    return Grid(
+        shapes=shapes,
+        shape_ids=shape_ids,
+        kinds=np.array([kind_of(shape) for shape in shapes], dtype=np.uint8)[shape_ids],
+        digits=np.frombuffer(digits, dtype=np.uint8),
+        digit_ends=np.cumsum(sizes[shape_ids], dtype=np.uint32),
+        lengths=row_lengths,
+        lines=_first_lines(breaks, shape_ids),
+        separator=separator,
+        sheet=sheet,
+    )
+
+
+def _batches(rows: Iterator[Sequence[str]]) -> Iterator[list[Sequence[str]]]:
+    """Only one batch of cells is ever held as Python strings."""
+    size, height, width = 8, 0, 1
+    while batch := list(islice(rows, size)):
+        height, width = height + len(batch), max(width, *map(len, batch))
+        limits.check_cells(height * width)
+        yield batch
+        # Few rows at a time also keep the garbage collector from walking over them.
+        size = min(500, 1 + _BATCH_CELLS // width)
+
+
+def _joined(batch: list[Sequence[str]]) -> bytes:
+    text = "\0".join(chain.from_iterable(batch))
+    if ("\x1b" in text or not text.isascii()) and _NEEDS_CLEANING.search(text):
+        text = "\0".join(map(visible, text.translate(_FULL_WIDTH).split("\0")))
+    return text.encode(errors="replace")
+
+
+def _first_lines(breaks: NDArray[np.int32], shape_ids: NDArray[np.int32]) -> NDArray[np.int32]:
+    """A quoted cell may hold line breaks, which push the later rows down."""
+    lines = np.arange(1, len(shape_ids) + 1, dtype=np.int32)
+    if breaks.any():
+        lines[1:] += np.cumsum(breaks[shape_ids].sum(axis=1))[:-1]
+    return lines

@@ -1,0 +1,142 @@
+"""The series that are stacked in a long table."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from drmp.arrays import Indices
+from drmp.data.reading import names
+from drmp.data.reading.grid import Grid, fill
+from drmp.data.reading.options import ReadOptions
+from drmp.data.reading.roles import Role, own_name, with_role
+from drmp.data.reading.table import Table
+from drmp.data.reading.timeline import Timeline
+from drmp.errors import InputError
+
+_BLANK = "(blank)"
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A column's distinct texts, and for each row the index of its own."""
+
+    column: int
+    texts: list[str]
+    codes: Indices
+
+
+def read_labels(grid: Grid, cells: Indices) -> Labels:
+    """Texts that differ only in letter case are one label."""
+    known: dict[str, int] = {}
+    texts: list[str] = []
+    codes = np.empty(len(cells), dtype=np.intp)
+    for shape, positions, digits in grid.by_shape(cells):
+        found, inverse = [shape], np.zeros(len(positions), dtype=np.intp)
+        if size := digits.shape[1]:
+            distinct, inverse = np.unique(digits.view(f"S{size}").ravel(), return_inverse=True)
+            found = [fill(shape, one.decode()) for one in distinct.tolist()]
+        for text in found:
+            if known.setdefault(text.casefold(), len(texts)) == len(texts):
+                texts.append(text)
+        codes[positions] = np.array([known[text.casefold()] for text in found])[inverse]
+    return Labels(int(cells[0]) % grid.width, texts, codes)
+
+
+def find_keys(
+    table: Table, roles: list[Role], values: int, timeline: Timeline | None, options: ReadOptions
+) -> list[Labels]:
+    """The columns that tell the stacked series apart; none if the table holds one series."""
+    if options.layout == "columns":
+        return []
+    height = len(table.rows)
+    columns = [column for column in with_role(roles, Role.LABELS) if column != values]
+    labels = [_filled_down(read_labels(table.grid, table.cells(column))) for column in columns]
+    repeating = [one for one in labels if 1 < len(one.texts) < height]
+    times = _time_codes(table.grid, timeline) if repeating or len(roles) > 2 else None
+    if times is None:
+        keys = _without_redundant([one for one in repeating if not _is_remarks(one)])
+    elif _distinct([times]) < height:
+        keys = _separating(table, repeating or _numeric_labels(table, roles, values, times), times)
+    else:
+        named = [one for one in repeating if names.names_series(own_name(table, one.column))]
+        keys = _without_redundant(named)
+    if options.layout == "long" and not keys:
+        keys = _without_redundant(repeating) or labels[:1]
+        if not keys:
+            raise InputError("--layout long needs a column of labels, and there is none")
+    return keys
+
+
+def split_groups(keys: list[Labels]) -> tuple[list[tuple[str, ...]], list[Indices]]:
+    """Return each group's labels and its positions among the rows, in order of appearance."""
+    codes = _combined([key.codes for key in keys])
+    order = np.argsort(codes, kind="stable")
+    groups = sorted(np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), key=lambda g: g[0])
+    labels = [tuple(key.texts[key.codes[group[0]]] or _BLANK for key in keys) for group in groups]
+    return labels, groups
+
+
+def _filled_down(labels: Labels) -> Labels:
+    """A pivot table writes each label once, on the first of its rows."""
+    if "" not in labels.texts:
+        return labels
+    blank = labels.texts.index("")
+    written = labels.codes != blank
+    if not written[0] or np.count_nonzero(written) != len(labels.texts) - 1 or written.mean() > 0.5:
+        return labels
+    codes = (np.cumsum(written) - 1).astype(np.intp)
+    return Labels(labels.column, [labels.texts[code] for code in labels.codes[written]], codes)
+
+
+def _is_remarks(labels: Labels) -> bool:
+    return "" in labels.texts and bool((labels.codes == labels.texts.index("")).mean() > 0.5)
+
+
+def _time_codes(grid: Grid, timeline: Timeline | None) -> Indices | None:
+    if timeline is None:
+        return None
+    if timeline.moments is None:
+        return read_labels(grid, timeline.cells).codes
+    return np.unique(timeline.moments.view(np.int64), return_inverse=True)[1]
+
+
+def _combined(codes: list[Indices]) -> Indices:
+    combined = codes[0]
+    for other in codes[1:]:
+        combined = np.unique(combined * (other.max() + 1) + other, return_inverse=True)[1]
+    return combined
+
+
+def _distinct(codes: list[Indices]) -> int:
+    return int(np.count_nonzero(np.bincount(_combined(codes)))) if codes else 1
+
+
+def _without_redundant(keys: list[Labels], given: list[Indices] | None = None) -> list[Labels]:
+    """Drop each key that tells no more rows apart, as a product's name does beside its code."""
+    if len(keys) < 2:
+        return keys
+    given = given or []
+    most = _distinct(given + [key.codes for key in keys])
+    for key in reversed(keys):
+        rest = [other for other in keys if other is not key]
+        if rest and _distinct(given + [other.codes for other in rest]) == most:
+            keys = rest
+    return keys
+
+
+def _separating(table: Table, candidates: list[Labels], times: Indices) -> list[Labels]:
+    """The fewest keys that tell rows of the same time apart, those with telling names first."""
+    candidates = [one for one in candidates if not _is_remarks(one)]
+    candidates.sort(key=lambda one: not names.names_series(own_name(table, one.column)))
+    return sorted(_without_redundant(candidates, [times]), key=lambda one: one.column)
+
+
+def _numeric_labels(table: Table, roles: list[Role], values: int, times: Indices) -> list[Labels]:
+    """Whole numbers that make each repeated time unique are labels, whatever their name."""
+    height = len(table.rows)
+    for column in with_role(roles, Role.VALUES)[:10]:
+        if column != values and table.grid.text(int(table.rows[0]), column).isdigit():
+            labels = read_labels(table.grid, table.cells(column))
+            if 1 < len(labels.texts) <= height / 2 and _distinct([times, labels.codes]) == height:
+                return [labels]
+    return []

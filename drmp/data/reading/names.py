@@ -1,0 +1,122 @@
+"""Matching the names that users type, and the words that tell what a column or a row is."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+
+_SHOWN = 12
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+YEAR_WORDS = _words("year yr fy fiscalyear yyyy jahr année annee año ano anno jaar år rok год 年")
+MONTH_WORDS = _words("month mon mo monat mois mes mês mese maand månad месяц 月")
+QUARTER_WORDS = _words("quarter qtr quartal trimestre")
+WEEK_WORDS = _words("week wk woche kw semaine semana settimana")
+DAY_WORDS = _words("day tag jour día dia giorno dag 日")
+DATE_WORDS = _words(
+    "date dates datum fecha datetime timestamp yearmonth yyyymm yyyymmdd ds дата 日期 日付"
+)
+CALENDAR_WORDS = YEAR_WORDS | MONTH_WORDS | QUARTER_WORDS | WEEK_WORDS | DAY_WORDS | DATE_WORDS
+CALENDAR_WORDS |= _words("period periode période periodo weekday dayofweek hour")
+# These may also name a measurement, so they count only over numbers that run in order.
+CLOCK_WORDS = _words("time t zeit step")
+COUNTER_WORDS = _words(
+    "index idx i n no nr num number row rows rownames rowid obs observation line"
+)
+SERIES_WORDS = _words(
+    "id sku part item product article artikel material store shop branch site location warehouse "
+    "symbol ticker stock asset fund series name code key customer account region country "
+    "category group variable zip postcode ean upc gtin isin cusip permno"
+)
+_IDENTIFIER_ENDINGS = _words("id no nr num number code sku key")
+
+_TOTALS = (
+    "totals?|sub-? ?totals?|grand total|sum|totale|totaal|totalt|total général|summe|summa|suma|"
+    "somme|gesamt|gesamtsumme|gesamtergebnis|insgesamt|итого|всего|合计|合計|总计|합계"
+)
+_STATISTICS = r"average|avg|mean|median|min|max|minimum|maximum|count|std|st(?:andard|d)?\.? ?dev\w*|all|ytd|overall"
+TOTAL = re.compile(rf"\W*(?:{_TOTALS})\W*", re.I)
+STATISTIC = re.compile(rf"\W*(?:{_STATISTICS})\W*", re.I)
+SUMMARY = re.compile(rf"\W*(?:{_TOTALS}|{_STATISTICS})\b.*|.*\b(?:{_TOTALS}|average)\W*", re.I)
+FOOTNOTE = re.compile(
+    r"(?:[#*©†]|```|[-=_]{3}|(?:sources?|notes?|copyright|generated|exported|printed|quelle|end)\b"
+    r"|\(?\d+ (?:rows?|records?)\b|[^\W\d][^:]*:(?: |$))",
+    re.I,
+)
+
+
+def fold(name: str) -> str:
+    """Remove what a person would not count as a difference: letter case and spacing."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
+
+
+def is_one_of(name: str, words: frozenset[str]) -> bool:
+    """Whether `name` is one of `words`, perhaps followed by "no." or a remark in brackets."""
+    return re.sub(r"(?<=...)(?:no|nr|num|number|id)$", "", _letters(_bare(name))) in words
+
+
+def is_calendar(name: str) -> bool:
+    return is_one_of(name, CALENDAR_WORDS) or is_date(name)
+
+
+def is_date(name: str) -> bool:
+    words = _split(name)
+    return is_one_of(name, DATE_WORDS) or (words[-1:] == ["date"] and words[-2:] != ["to", "date"])
+
+
+def is_identifier(name: str) -> bool:
+    """Whether whole numbers under this name stand for things rather than count them."""
+    words = _split(name)
+    if len(words) > 1 and (words[-1] in _IDENTIFIER_ENDINGS or name.endswith("#")):
+        return True
+    return name == "#" or (is_one_of(name, SERIES_WORDS) and words != ["stock"])
+
+
+def names_series(name: str) -> bool:
+    return is_identifier(name) or not SERIES_WORDS.isdisjoint(_split(name))
+
+
+def find(wanted: str, aliases: Sequence[Sequence[str]]) -> list[int]:
+    """Return the entries that go by the name `wanted`, under the strictest rule that finds any."""
+    rules: tuple[Callable[[str], str], ...] = (str.strip, fold, lambda name: fold(_bare(name)))
+    for rule in (*rules, _letters):
+        target = fold(wanted) if rule is rules[-1] else rule(wanted)
+        found = [index for index, names in enumerate(aliases) if target in map(rule, names)]
+        if found and target:
+            return found
+    return []
+
+
+def listing(names: Sequence[str]) -> str:
+    shown = ", ".join(quote(name) for name in names[:_SHOWN])
+    return shown if len(names) <= _SHOWN else f"{shown} and {len(names) - _SHOWN:,} more"
+
+
+def suggestion(wanted: str, names: Sequence[str]) -> str:
+    close = difflib.get_close_matches(wanted, names[:5000], n=1, cutoff=0.7)
+    return f" (did you mean {quote(close[0])}?)" if close else ""
+
+
+def quote(text: str) -> str:
+    """Show a file's text in a message: short, and with no control characters."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[(\[][^()\[\]]*[)\]]$", "", name)
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[^\w%]", "", fold(name))
+
+
+def _split(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())

@@ -1,0 +1,154 @@
+"""What each column is for: values, dates, periods, labels or a count of the rows."""
+
+from enum import Enum
+
+import numpy as np
+
+from drmp.arrays import Floats, Indices
+from drmp.data.reading import names
+from drmp.data.reading.dates import dates_from_numbers, parse_dates, possible_orders
+from drmp.data.reading.numbers import parse_numbers
+from drmp.data.reading.shapes import CLOCK, PERIOD, WITH_UNIT, Kind
+from drmp.data.reading.table import Table
+
+# So many successive whole numbers are no accident, whatever the column is called.
+_SURE_RUN = 6
+_SAMPLE_ROWS = 2000
+
+
+class Role(Enum):
+    VALUES = "values"
+    EMPTY = "no values"
+    UNITS = "numbers with units"
+    DATES = "dates"
+    PERIODS = "periods"
+    LABELS = "labels"
+    COUNTER = "row numbers"
+    UNUSED = "nothing"
+
+
+def find_roles(table: Table) -> list[Role]:
+    kinds = table.grid.kinds[table.rows]
+    texts, dates = ((kinds == kind).sum(axis=0) for kind in (Kind.TEXT, Kind.DATE))
+    numbers = (kinds >= Kind.NUMBER).sum(axis=0)
+    used = np.flatnonzero(texts + dates + numbers).tolist()
+    roles = [Role.EMPTY if parts else Role.UNUSED for parts in table.names]
+    for column in used:
+        if numbers[column] < max(texts[column], dates[column]):
+            roles[column] = _role_of_words(table, column, dates[column] >= texts[column])
+        elif len(used) > 1 or _is_named(table, column):
+            roles[column] = _role_of_numbers(table, column, first=column == used[0])
+        else:
+            roles[column] = Role.VALUES
+    return roles
+
+
+def with_role(roles: list[Role], *wanted: Role) -> list[int]:
+    return [column for column, role in enumerate(roles) if role in wanted]
+
+
+def own_name(table: Table, column: int) -> str:
+    """Of a column's names, the one that says most about its role."""
+    parts = table.names[column]
+    return next(filter(names.is_calendar, parts), parts[-1] if parts else "")
+
+
+def _is_named(table: Table, column: int) -> bool:
+    name = own_name(table, column)
+    return names.is_calendar(name) or names.is_identifier(name)
+
+
+def _sample(table: Table, column: int) -> Indices:
+    cells = table.grid.cells(table.rows[:: 1 + len(table.rows) // _SAMPLE_ROWS], column)
+    filled = cells[table.grid.kinds.ravel()[cells] > Kind.MISSING]
+    return filled if len(filled) else table.cells(column)
+
+
+def _role_of_words(table: Table, column: int, date_shaped: bool) -> Role:
+    grid, cells = table.grid, _sample(table, column)
+    name = own_name(table, column)
+    if date_shaped and not names.is_identifier(name):
+        # Part numbers such as 1234-56 have the shape of dates too.
+        orders = (*possible_orders(grid, cells), "mdy", "ymd")
+        if any(np.isnat(parse_dates(grid, cells, order)).mean() < 0.5 for order in orders):
+            return Role.DATES
+    if names.is_calendar(name):
+        return Role.PERIODS
+    if names.names_series(name):
+        return Role.LABELS
+    ids = grid.shape_ids.ravel()[cells]
+    # P1 and M2 are as often products and machines as periods.
+    periods = grid.where(
+        lambda s: (PERIOD.fullmatch(s) and s[0] not in "pP") or CLOCK.fullmatch(s), ids
+    )
+    if periods.mean() > 0.9:
+        return Role.PERIODS
+    return Role.UNITS if grid.where(WITH_UNIT.fullmatch, ids).mean() > 0.5 else Role.LABELS
+
+
+def _role_of_numbers(table: Table, column: int, *, first: bool) -> Role:
+    name = own_name(table, column)
+    calendar, clock = names.is_calendar(name), names.is_one_of(name, names.CLOCK_WORDS)
+    unnamed = first and (not name or name.startswith("Unnamed: "))
+    counter = names.is_one_of(name, names.COUNTER_WORDS)
+    identifier = names.is_identifier(name)
+    if not (first or calendar or clock or counter or identifier or _may_be_index(table, column)):
+        return Role.VALUES
+    values = parse_numbers(table.grid, table.grid.cells(table.rows[:_SAMPLE_ROWS], column))
+    values = values[np.isfinite(values)]
+    if not len(values):
+        return Role.VALUES
+    steps, whole = np.diff(values), not (values % 1).any()
+    ordered = not len(steps) or max((steps >= 0).mean(), (steps <= 0).mean()) > 0.8
+    successive = whole and len(steps) > 0 and abs(steps[0]) == 1 and (steps == steps[0]).all()
+    if calendar or (clock and ordered):
+        if dates_from_numbers(values, named_date=names.is_date(name) or clock) is not None:
+            return Role.DATES
+        return Role.PERIODS if whole or ordered else Role.VALUES
+    if not whole:
+        return Role.VALUES
+    if not identifier and _are_dates(values, successive, unnamed, bool(table.header)):
+        return Role.DATES
+    if successive and (counter or identifier or _is_sure_run(values, first, unnamed)):
+        return Role.COUNTER
+    if counter and first and (steps > 0).all():
+        return Role.COUNTER
+    if identifier or (unnamed and table.header) or _has_leading_zeros(table, column):
+        return Role.LABELS
+    return Role.VALUES
+
+
+def _may_be_index(table: Table, column: int) -> bool:
+    """A quick look that spares most columns of a wide table the full one."""
+    texts = [table.grid.text(row, column) for row in table.rows[:3].tolist()]
+    if len(texts) < 3 or not all(
+        text.isascii() and text.isdigit() and len(text) < 20 for text in texts
+    ):
+        return False
+    one, two, three = map(int, texts)
+    return two - one == three - two in (1, -1) or (
+        len(texts[0]) in (6, 8) and texts[0][:2] in ("19", "20")
+    )
+
+
+def _are_dates(values: Floats, successive: bool, unnamed: bool, has_header: bool) -> bool:
+    """Demand near 2000 is not years, unless it moves as years do."""
+    dates = dates_from_numbers(values)
+    if dates is None or np.isnat(dates).any():
+        return False
+    if unnamed and has_header:
+        return True
+    if values.max() <= 2100:
+        return successive and len(values) >= (3 if unnamed else 4)
+    return len(np.unique(values)) >= 3
+
+
+def _is_sure_run(values: Floats, first: bool, unnamed: bool) -> bool:
+    if values[0] not in (0, 1):
+        return False
+    return len(values) >= (3 if unnamed else _SURE_RUN if first else 3 * _SURE_RUN)
+
+
+def _has_leading_zeros(table: Table, column: int) -> bool:
+    texts = [table.grid.text(row, column) for row in table.rows[:20].tolist()]
+    return any(len(text) > 2 and text[0] == "0" and text.isdigit() for text in texts)

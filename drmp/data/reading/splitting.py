@@ -1,0 +1,146 @@
+"""From UTF-8 text to a grid: which separator, and the quotes."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice, pairwise
+
+from drmp.data.reading import limits
+from drmp.data.reading.grid import Grid, build_grid
+from drmp.data.reading.names import quote
+from drmp.data.reading.options import ReadOptions
+from drmp.data.reading.shapes import Kind, kind_of, number_shape, shape_of
+from drmp.errors import InputError
+
+# In order of preference: a comma or a space is more often a part of a cell than the others are.
+SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": "\0"}
+_DECLARATION = re.compile(rb'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', re.I)
+_BRACKETED_LIST = re.compile(rb"\s*\[([-+.,\deE\s]*)\]\s*")
+_SAMPLE_LINES = 300
+_SAMPLE_WIDTH = 1000
+
+
+def split_text(content: bytes, options: ReadOptions) -> Grid:
+    separator = SEPARATORS[options.separator] if options.separator else None
+    if declared := _DECLARATION.match(content):
+        separator, content = separator or declared[1].decode(), content[declared.end() :]
+    elif bracketed := _BRACKETED_LIST.fullmatch(content):
+        content = b" ".join(bracketed[1].replace(b",", b" ").split())
+        separator = " "
+    height = max(content.count(b"\n"), content.count(b"\r"))
+    limits.check_cells(height)
+    separator = separator or _find_separator(content, options)
+    if separator != " ":
+        limits.check_cells(height + content.count(separator.encode()))
+    try:
+        return build_grid(_rows(_lines(content), separator, strict=True), separator=separator)
+    except csv.Error:
+        _check_quotes(content, separator)
+        return build_grid(_rows(_lines(content), separator), separator=separator)
+
+
+def _lines(content: bytes) -> Iterator[str]:
+    return io.TextIOWrapper(io.BytesIO(content), encoding="utf-8")
+
+
+def _rows(lines: Iterable[str], separator: str, *, strict: bool = False) -> Iterator[list[str]]:
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _check_quotes(content: bytes, separator: str) -> None:
+    """Loose quoting is harmless within a line. Across lines it swallows rows."""
+    line = 1
+    try:
+        for row in _rows(_lines(content), separator):
+            if any("\n" in cell for cell in row):
+                break
+            line += 1
+        else:
+            return
+    except csv.Error:
+        pass
+    raise InputError(f"line {line}: a quote is not closed, or a cell is far too long")
+
+
+def _find_separator(content: bytes, options: ReadOptions) -> str:
+    filled = (line.strip("\n ")[:_SAMPLE_WIDTH] for line in _lines(content) if line.strip())
+    lines = list(islice(filled, _SAMPLE_LINES))
+    scores = {mark: _score(lines, mark) for mark in SEPARATORS.values()}
+    best = max("\t;|,", key=scores.__getitem__)
+    whole = [line for line in lines if _is_number(line)]
+    if scores[best] > scores["\0"] / 2:
+        if best != ",":
+            return best
+        if scores[" "] > scores[","] and not whole and all(map(_is_number, _cells(lines[-1], " "))):
+            return " "
+        return "\0" if _is_one_column(lines, options) else ","
+    # Spaces also split titles and names, so they must do better than leaving the lines whole.
+    if scores[" "] > scores["\0"] and _are_spaced(lines, whole):
+        return " "
+    if len(whole) > 1 and all(re.fullmatch(r"\d+ +[\d.]+", line) for line in whole):
+        if _counts_up([line.split()[0] for line in whole]):
+            return " "
+        if not any(" 0" in line for line in whole):
+            raise _one_or_two(whole[0], "space")
+    return "," if any(line.startswith('"') for line in lines) else "\0"
+
+
+def _are_spaced(lines: list[str], whole: list[str]) -> bool:
+    unbroken = sum(" " not in line for line in whole)
+    return unbroken < sum(" " in line and any(map(_is_number, line.split())) for line in lines)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    return next(_rows([line], separator), [])
+
+
+def _is_number(text: str) -> bool:
+    return number_shape(shape_of(text)) is not None
+
+
+def _score(lines: list[str], separator: str) -> int:
+    """Count the digits that this separator leaves in numbers and dates."""
+    rows = (_cells(line, separator) for line in lines if separator in line or separator == "\0")
+    shapes = (shape_of(cell) for row in rows if len(row) > 1 or separator == "\0" for cell in row)
+    return sum(shape.count("9") for shape in shapes if kind_of(shape) in (Kind.NUMBER, Kind.DATE))
+
+
+def _is_one_column(lines: list[str], options: ReadOptions) -> bool:
+    """Decide whether lines such as 1,5 or 1,234 are one number each or two."""
+    data = [line for line in lines if any(map(_is_number, _cells(line, ",")))]
+    whole = [line for line in data if _is_number(line)]
+    split = [line for line in whole if "," in line]
+    if len(whole) <= len(data) / 2 or not split:
+        return False
+    above = lines[: lines.index(data[0])]
+    header = _cells(above[-1], ",") if above else []
+    if len(header) > 1 and ", " not in above[-1]:
+        return False
+    if any(re.search(r",0\d", line) for line in split) or options.decimal == "comma":
+        return True
+    if any("," in line and not _is_number(line) for line in data):
+        return False
+    if len(split) < len(whole) or any(re.search(r"[^-\d,.]|\..*,", line) for line in split):
+        return True
+    if _counts_up([line.partition(",")[0] for line in split]):
+        if len(header) != 1:
+            return False
+    elif len(header) == 1 or options.decimal:
+        return True
+    raise _one_or_two(split[0], "comma")
+
+
+def _one_or_two(line: str, separator: str) -> InputError:
+    return InputError(
+        f"{quote(line)} may be one number or two cells; "
+        f"give --separator none for one column, or --separator {separator} for two"
+    )
+
+
+def _counts_up(texts: list[str]) -> bool:
+    if len(texts) < 3 or not all(map(str.isdecimal, texts)):
+        return False
+    return all(int(later) - int(earlier) == 1 for earlier, later in pairwise(texts))

@@ -1,0 +1,179 @@
+"""When each row (or each column, in a table with a series to a row) took place."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drmp.arrays import Floats, Indices
+from drmp.data.reading import names
+from drmp.data.reading.dates import (
+    YEARLESS,
+    compose,
+    dates_from_numbers,
+    parse_clocks,
+    parse_dates,
+    possible_orders,
+)
+from drmp.data.reading.grid import Grid
+from drmp.data.reading.numbers import parse_numbers
+from drmp.data.reading.options import ReadOptions
+from drmp.data.reading.results import Dates
+from drmp.data.reading.roles import Role, own_name, with_role
+from drmp.data.reading.shapes import CLOCK, MONTHS, PERIOD, Kind
+from drmp.data.reading.table import Table
+from drmp.errors import InputError
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """`moments` give the order; they are the true dates only if `dated`.
+
+    Without moments, `periods` are numbers that may start over, as weeks do, and NaN for other text.
+    """
+
+    cells: Indices
+    moments: Dates | None = None
+    dated: bool = False
+    periods: Floats | None = None
+
+
+def read_timeline(
+    grid: Grid, cells: Indices, options: ReadOptions, notes: list[str], *, named_date: bool = False
+) -> Timeline:
+    """Read cells that are known to stand for times: dates in any form, or periods."""
+    kinds = grid.kinds.ravel()[cells]
+    if np.count_nonzero(kinds == Kind.DATE) > np.count_nonzero(kinds == Kind.NUMBER):
+        return _written_dates(grid, cells, options, notes)
+    moments = dates_from_numbers(parse_numbers(grid, cells), named_date=named_date)
+    if moments is None:
+        return Timeline(cells, periods=period_numbers(grid, cells))
+    return Timeline(cells, moments, dated=True)
+
+
+def time_column(roles: list[Role], column: int) -> int | None:
+    """The column that dates `column`. Tables side by side each have their own."""
+    dates = with_role(roles, Role.DATES)
+    if not dates:
+        return next(iter(with_role(roles, Role.PERIODS)), None)
+    own = [left for left in dates if left < column and Role.VALUES in roles[dates[0] : left]]
+    return own[-1] if own else dates[0]
+
+
+def column_timeline(
+    table: Table, roles: list[Role], column: int, options: ReadOptions, notes: list[str]
+) -> Timeline:
+    grid, cells, name = table.grid, table.cells(column), own_name(table, column)
+    if roles[column] is Role.PERIODS:
+        return Timeline(cells, periods=period_numbers(grid, cells))
+    years = names.is_one_of(name, names.YEAR_WORDS)
+    finer = [other for other in with_role(roles, Role.DATES) if other > column]
+    if years and finer and not names.is_one_of(own_name(table, finer[0]), names.YEAR_WORDS):
+        return column_timeline(table, roles, finer[0], options, notes)
+    named_date = names.is_date(name) or names.is_one_of(name, names.CLOCK_WORDS)
+    timeline = read_timeline(grid, cells, options, notes, named_date=named_date)
+    if timeline.moments is None:
+        return timeline
+    moments = timeline.moments
+    periods = with_role(roles, Role.PERIODS)
+    if years and periods:
+        moments = _within_years(table, periods, parse_numbers(grid, cells), moments)
+    for other in periods:
+        if CLOCK.fullmatch(grid.shapes[grid.shape_ids[table.rows[0], other]]):
+            moments = moments + parse_clocks(grid, table.cells(other))
+            break
+    return Timeline(cells, moments, timeline.dated)
+
+
+def period_numbers(grid: Grid, cells: Indices) -> Floats:
+    """3 for "3", "Week 3" and "March"."""
+    values = parse_numbers(grid, cells)
+    for shape, positions, digits in grid.by_shape(cells):
+        if match := PERIOD.fullmatch(shape):
+            if match["name"]:
+                values[positions] = MONTHS.get(match["name"].casefold(), np.nan)
+            elif re.search("9$", shape):
+                values[positions] = (digits - ord("0")) @ 10.0 ** np.arange(digits.shape[1])[::-1]
+    return values
+
+
+def _within_years(table: Table, columns: list[int], years: Floats, whole_years: Dates) -> Dates:
+    """Join a column of years with those of quarters, months, weeks or days."""
+
+    def part(words: frozenset[str]) -> Floats | None:
+        for column in columns:
+            if names.is_one_of(own_name(table, column), words):
+                values = period_numbers(table.grid, table.cells(column))
+                return values if np.isnan(values).mean() < 0.5 else None
+        return None
+
+    if (month := part(names.MONTH_WORDS)) is not None and (week := part(names.WEEK_WORDS)) is None:
+        day = part(names.DAY_WORDS)
+        return compose(years, month, 1 if day is None else day)
+    if (week := part(names.WEEK_WORDS)) is not None and month is None:
+        return whole_years + (7 * (week - 1)).astype("timedelta64[D]")
+    if month is not None:
+        return compose(years, month)
+    if (quarter := part(names.QUARTER_WORDS)) is not None:
+        return compose(years, 3 * quarter - 2)
+    return whole_years
+
+
+def _written_dates(grid: Grid, cells: Indices, options: ReadOptions, notes: list[str]) -> Timeline:
+    orders = possible_orders(grid, cells)
+    if YEARLESS in orders:
+        months, days = (parse_dates(grid, cells, order) for order in orders)
+        yearless = (
+            not _runs_in_order(months) and _runs_in_order(days) and _count(days) >= _count(months)
+        )
+        return Timeline(cells, days if yearless else months, dated=not yearless)
+    if options.date_order:
+        orders = [options.date_order]
+    readings = {order: parse_dates(grid, cells, order) for order in orders}
+    written = np.count_nonzero(grid.kinds.ravel()[cells] == Kind.DATE)
+    if not options.date_order and max(map(_count, readings.values())) < written:
+        readings |= {order: parse_dates(grid, cells, order) for order in ("mdy", "ymd")}
+    most = max(map(_count, readings.values()))
+    readings = {order: moments for order, moments in readings.items() if _count(moments) == most}
+    first, *others = readings.values()
+    differing = [np.flatnonzero(first.view(np.int64) != other.view(np.int64)) for other in others]
+    if most < written or not any(map(len, differing)):
+        return Timeline(cells, first, dated=True)
+    example = grid.place(cells[np.concatenate(differing).min()])
+    return _settle_order(cells, readings, example, options, notes)
+
+
+def _settle_order(
+    cells: Indices, readings: dict[str, Dates], example: str, options: ReadOptions, notes: list[str]
+) -> Timeline:
+    """Several orders of day and month fit every date. Ask, unless it makes no difference."""
+    flags = " or ".join(f"--date-order {order}" for order in readings)
+    for order, moments in readings.items():
+        if _is_monthly(moments):
+            notes.append(f"Read the dates as {order}, which puts them a month apart.")
+            return Timeline(cells, moments, dated=True)
+    first, *others = readings.values()
+    ranks = np.argsort(first, kind="stable")
+    agreed = all(np.array_equal(ranks, np.argsort(other, kind="stable")) for other in others)
+    in_order = [moments for moments in readings.values() if _runs_in_order(moments)]
+    if options.monthly or not (agreed or (len(in_order) == 1 and not options.returns)):
+        raise InputError(f"{example} can be read as more than one date; give {flags}")
+    notes.append(f"Used the dates for their order only ({example}); to keep them, give {flags}.")
+    return Timeline(cells, first if agreed else in_order[0])
+
+
+def _count(moments: Dates) -> int:
+    return int(np.count_nonzero(~np.isnat(moments)))
+
+
+def _runs_in_order(moments: Dates) -> bool:
+    steps: NDArray[np.int64] = np.diff(moments[~np.isnat(moments)].view(np.int64))
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _is_monthly(moments: Dates) -> bool:
+    """More than a year of first days of the month is not the first twelve days of each January."""
+    distinct = np.unique(moments[~np.isnat(moments)])
+    steps = np.diff(distinct.astype("datetime64[M]").view(np.int64))
+    return len(distinct) > 12 and bool((steps == 1).all())

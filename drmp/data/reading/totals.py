@@ -1,0 +1,90 @@
+"""Which rows of a table sum up the others."""
+
+import numpy as np
+
+from drmp.arrays import Indices, Mask
+from drmp.data.reading import names
+from drmp.data.reading.grid import Bytes, Grid
+from drmp.data.reading.numbers import parse_numbers
+from drmp.data.reading.shapes import Kind
+
+_COLUMNS_CHECKED = 5
+_ROWS_CHECKED = 100_000
+_DOUBTS_CHECKED = 1000
+
+
+def find_totals(grid: Grid, rows: Indices, usual: Bytes, notes: list[str]) -> Mask:
+    totals = _labelled_totals(grid, rows, usual)
+    kept = np.flatnonzero(~totals)
+    if 2 < len(kept) <= _ROWS_CHECKED:
+        totals[kept[-1]] = _ends_in_total(grid, rows[kept], usual, notes)
+    return totals
+
+
+def _labelled_totals(grid: Grid, rows: Indices, usual: Bytes) -> Mask:
+    kinds = grid.kinds[rows]
+    positions, columns = np.nonzero(kinds == Kind.TEXT)
+    marked = grid.where(names.SUMMARY.fullmatch, grid.shape_ids[rows[positions], columns])
+    positions, firsts = np.unique(positions[marked], return_index=True)
+    totals = np.zeros(len(rows), dtype=np.bool_)
+    doubtful = []
+    for position, column in zip(positions.tolist(), columns[marked][firsts].tolist(), strict=True):
+        row = kinds[position]
+        dated = (row[usual == Kind.DATE] == Kind.DATE).any()
+        if dated or row[column:].max() < Kind.NUMBER or row[:column].max(initial=0) > Kind.NUMBER:
+            continue
+        label = grid.text(int(rows[position]), column)
+        if usual[column] != Kind.TEXT or Kind.DATE in usual or names.TOTAL.fullmatch(label):
+            totals[position] = True
+        else:
+            doubtful.append((position, label))
+    # Among names, "Total Care" or "MAX" may be a product or a ticker: its place or sum must agree.
+    for position, label in reversed(doubtful[-_DOUBTS_CHECKED:]):
+        start = np.searchsorted(positions, position)
+        section = rows[positions[start - 1] + 1 if start else 0 : position + 1]
+        closing = position + 1 == len(rows) or totals[position + 1]
+        is_statistic = names.STATISTIC.fullmatch(label) and not (label.isupper() and len(label) < 5)
+        others = np.delete(rows[: position + 1], positions[:start])
+        totals[position] = (closing and bool(is_statistic)) or any(
+            _summed_columns(grid, part, usual, 5e-3) for part in (section, others)
+        )
+    return totals
+
+
+def _ends_in_total(grid: Grid, rows: Indices, usual: Bytes, notes: list[str]) -> bool:
+    """Whether the last row is a total with no label."""
+    last, previous = grid.kinds[rows[-1]], grid.kinds[rows[-2]]
+    first = int((usual > 0).argmax())
+    unlabelled = last[first] == Kind.EMPTY and previous[first] != Kind.EMPTY
+    if not unlabelled and ((last == Kind.DATE) | (last == Kind.TEXT)).any():
+        return False
+    apart = rows[-1] - rows[-2] > 1 and rows[-2] - rows[-3] == 1
+    if (unlabelled or apart) and (last == Kind.BROKEN).any():
+        return grid.text(int(rows[-1]), int(last.argmax())).upper().startswith("=SUM(")
+    summed = _summed_columns(grid, rows, usual, 1e-4 if unlabelled else 1e-9)
+    if summed and (unlabelled or apart):
+        return True
+    if summed and len(rows) > 3:
+        if summed > 1 and summed == min(_COLUMNS_CHECKED, np.count_nonzero(last)):
+            return True
+        notes.append(
+            f"Kept {grid.line(rows[-1])} ({grid.preview(rows[-1])}) as data, though it is the sum "
+            "of the rows above; if it is a total, label it Total or delete it."
+        )
+    return False
+
+
+def _summed_columns(grid: Grid, rows: Indices, usual: Bytes, tolerance: float) -> int:
+    """Count the columns in which the last of `rows` is the sum of two or more numbers above it."""
+    columns = np.flatnonzero((usual == Kind.NUMBER) & (grid.kinds[rows[-1]] == Kind.NUMBER))
+    count = 0
+    for column in columns[-_COLUMNS_CHECKED:].tolist():
+        for decimal in ("point", "comma"):
+            values = np.nan_to_num(
+                parse_numbers(grid, grid.cells(rows, column), decimal), posinf=0, neginf=0
+            )
+            parts, total = values[:-1] / len(values), values[-1] / len(values)
+            if np.count_nonzero(parts) > 1 and abs(parts.sum() - total) < tolerance * abs(total):
+                count += 1
+                break
+    return count
