@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drmp import inputs
-from drmp.arrays import Floats, Mask
+from drmp.arrays import Floats, Mask, row_sums
 from drmp.errors import InputError
 from drmp.leaves import Leaves
 from drmp.problems import Problem
@@ -132,14 +132,20 @@ class Ambiguity:
         limit = self.constraints.support_min
         return None if limit is None else self.required.standardise(limit)
 
+    def above_floor(self, outcomes: Floats) -> Floats:
+        limit = self.constraints.support_min
+        return outcomes if limit is None else np.maximum(outcomes, limit)
+
     def average_payoff(self, problem: Problem, tau: Floats, *, rescaled: bool = False) -> Floats:
         """Eψ under each sample or, if `rescaled`, under its image with the required moments."""
         total, mass = np.zeros_like(tau), np.zeros_like(tau)
         for start in range(0, self.values.shape[1], _CACHED_COLUMNS):
             part = slice(start, start + _CACHED_COLUMNS)
             values, counts = self.values[:, part], self.counts[:, part]
-            excess = self.rescaled_excess(problem, tau, values) if rescaled else values - tau[:, None]
-            total += (counts * problem.payoff(excess, 0.0)).sum(axis=1)
+            excess = (
+                self.rescaled_excess(problem, tau, values) if rescaled else values - tau[:, None]
+            )
+            total += row_sums(counts * problem.payoff(excess, 0.0))
             mass += counts.sum(axis=1)
         return total / mass
 

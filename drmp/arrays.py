@@ -1,4 +1,4 @@
-"""Names for the array types used throughout."""
+"""Names for the array types used throughout, and a sum that padding cannot change."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,17 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+
+# Longer samples are never padded to share a batch.
+LONGEST_BATCHED = 4096
+
+
+def row_sums(terms: Floats) -> Floats:
+    """Sums along the last axis that trailing zeros leave the same to the last bit.
+
+    That makes a series' result independent of the others in its batch. NumPy's pairwise sum, which
+    long rows need for accuracy, groups its terms by the row's length.
+    """
+    if terms.shape[-1] > LONGEST_BATCHED + 1:
+        return np.asarray(terms.sum(axis=-1))
+    return np.cumsum(terms, axis=-1)[..., -1].copy()

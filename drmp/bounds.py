@@ -124,7 +124,9 @@ def trajectory(
     import pandas as pd
 
     options: dict[str, Any] = {"mean": mean, "std": std, "support_min": support_min, "mesh": mesh}
-    columns = curve(sample, problem, tau=tau, deltas=deltas, method=method, weights=weights, **options)
+    columns = curve(
+        sample, problem, tau=tau, deltas=deltas, method=method, weights=weights, **options
+    )
     return pd.DataFrame(columns, copy=False)
 
 

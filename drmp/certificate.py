@@ -73,7 +73,9 @@ def numbers(values: Any, name: str) -> list[Fraction]:
 
 
 def normalised(positions: list[Fraction], masses: list[Fraction], name: str) -> Atoms:
-    require(len(positions) == len(masses), f"there are {len(masses)} {name} for {len(positions)} points")
+    require(
+        len(positions) == len(masses), f"there are {len(masses)} {name} for {len(positions)} points"
+    )
     total = sum(masses)
     require(min(masses) >= 0 and total > 0, f"the {name} are negative or all zero")
     merged: dict[Fraction, Fraction] = Counter()  # type: ignore[assignment]
@@ -170,7 +172,9 @@ def read_claim(data: dict[str, Any]) -> Claim:
         sample=sample,
         mean=mean if data["mean"] is None else number(data["mean"], "mean"),
         variance=variance if data["std"] is None else number(data["std"], "std") ** 2,
-        support_min=None if data["support_min"] is None else number(data["support_min"], "support_min"),
+        support_min=None
+        if data["support_min"] is None
+        else number(data["support_min"], "support_min"),
     )
 
 
@@ -225,7 +229,9 @@ def verify(certificate: dict[str, Any]) -> Verification:
         if data["multipliers"] is None:
             upper = only_member(claim, data["mean"] is None and data["std"] is None)
         else:
-            upper = dual(claim, numbers(data["multipliers"], "multipliers"), number(data["origin"], "origin"))
+            upper = dual(
+                claim, numbers(data["multipliers"], "multipliers"), number(data["origin"], "origin")
+            )
     except KeyError as missing:
         raise CertificateError(f"the field {missing} is missing") from None
     require(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from drmp.arrays import Floats
+from drmp.arrays import Floats, row_sums
 
 # F is infinite on the edge of ξ's range. Multipliers that belong there sit this far inside.
 EDGE_STEP = 1e-11
@@ -49,6 +49,6 @@ def standard_dual(
         else:
             inside_tail = (move - to_t) ** order - move * (pull + xi * move)
         best = np.where(to_t <= highest, np.maximum(outside_tail, inside_tail), outside_tail)
-        value = 2 * lambda1[..., 0] * slack + (weights * best).sum(axis=-1)
+        value = 2 * lambda1[..., 0] * slack + row_sums(weights * best)
     feasible = (lambda1[..., 0] >= 0) & (xi[..., 0] > 0) & ~np.isnan(value)
     return np.where(feasible, value, np.inf)

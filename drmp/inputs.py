@@ -69,7 +69,9 @@ def as_number(value: object, name: str, *, least: float = -math.inf) -> float:
         raise InputError(f"{name} must be a number, not {value!r}")
     number = float(value)
     if not math.isfinite(number):
-        raise InputError(f"{name} must be finite, not {'NaN' if math.isnan(number) else 'infinity'}")
+        raise InputError(
+            f"{name} must be finite, not {'NaN' if math.isnan(number) else 'infinity'}"
+        )
     if number < least:
         floor = "negative" if least == 0 else f"below {least:g}"
         raise InputError(f"{name} cannot be {floor}, but it is {number:g}")

@@ -39,6 +39,10 @@ PROBLEMS = {
 _SYNONYMS = {"stockout": "UZPM", "lost-sales": "UFPM", "leftover": "LFPM", "downside": "LSPM"}
 
 
+def problem_of(order: int, sign: int) -> Problem:
+    return next(one for one in PROBLEMS.values() if (one.order, one.sign) == (order, sign))
+
+
 def find_problem(name: str) -> Problem:
     """Look a problem up by its tag or plain name, in any letter case."""
     spelling = re.sub(r"[\s_]+", "-", str(name).strip().lower())

@@ -79,7 +79,10 @@ def bootstrap_delta(
     """
     ambiguity = Ambiguity.of_sample(sample, None, Constraints())
     raise_first(ambiguity.range_faults())
-    beta, count = inputs.as_probability(beta, "beta"), inputs.as_count(resamples, "resamples", least=1)
+    beta, count = (
+        inputs.as_probability(beta, "beta"),
+        inputs.as_count(resamples, "resamples", least=1),
+    )
     if not isinstance(rng, np.random.Generator):
         rng = np.random.default_rng(inputs.as_count(rng, "the seed", least=0))
     return float(_bootstrap(ambiguity.values, beta, rng, count)[0])

@@ -33,7 +33,9 @@ class Readable:
 
     def _repr_html_(self) -> str:
         title, rows = self._shown()
-        cells = "".join(f"<tr><th>{name}</th><td>{html.escape(text)}</td></tr>" for name, text in rows)
+        cells = "".join(
+            f"<tr><th>{name}</th><td>{html.escape(text)}</td></tr>" for name, text in rows
+        )
         return f"<table><caption>{html.escape(title)}</caption>{cells}</table>"
 
 
@@ -140,3 +142,43 @@ class Bound(Readable):
         names = "problem tau delta value empirical classical support_min method gap attained"
         title = f"Worst-case {PROBLEMS[self.problem].formula}"
         return title, {name: getattr(self, name) for name in names.split()}
+
+
+@dataclass(frozen=True, repr=False)
+class Order(Readable):
+    """A robust order, beside the two rules that it lies between.
+
+    Attributes
+    ----------
+    quantity, worst_cost
+        The order, and its largest expected cost over the set; None for a service level.
+    sample_quantile
+        The order that trusts the sample wholly: the limit at δ = 0.
+    scarf
+        The order that trusts only the mean and variance: the limit for large δ. For a service
+        level, it is the stock that Cantelli's bound asks for.
+    """
+
+    quantity: float
+    worst_cost: float | None
+    sample_quantile: float
+    scarf: float
+    delta: float
+
+    def _summary(self) -> tuple[str, dict[str, object]]:
+        return "Robust order", vars(self)
+
+
+@dataclass(frozen=True, repr=False)
+class Risk(Readable):
+    """A worst-case "VaR" or "CVaR", with the sample's own and the limit for large δ."""
+
+    measure: str
+    level: float
+    delta: float
+    value: float
+    empirical: float
+    classical: float
+
+    def _summary(self) -> tuple[str, dict[str, object]]:
+        return f"Worst-case {self.measure}; a loss is positive", vars(self)

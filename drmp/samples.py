@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices
+from drmp.arrays import Floats, Indices, row_sums
 
 # Standardised values this close differ by rounding alone, as 0.1 + 0.2 and 0.3 do.
 _TIE = 4e-15
@@ -53,16 +53,19 @@ class Scale:
     def standardise(self, level: float | Floats) -> Floats:
         return (level - self.centre - self.offset) / np.where(self.std > 0, self.std, 1.0)
 
+    def restore(self, standard: Floats) -> Floats:
+        return self.centre + (self.offset + self.std * standard)
+
 
 def standardise(values: Floats, counts: Floats) -> tuple[Floats, Scale]:
     """Standardise each row, by the same arithmetic as `Scale.standardise`."""
     total = counts.sum(axis=1)
     constant = (values == values[:, :1]).all(axis=1)
-    centre = np.where(constant, values[:, 0], (counts * values).sum(axis=1) / total)
+    centre = np.where(constant, values[:, 0], row_sums(counts * values) / total)
     z = values - centre[:, None]
-    offset = (counts * z).sum(axis=1) / total
+    offset = row_sums(counts * z) / total
     z -= offset[:, None]
-    std = np.sqrt((counts * z * z).sum(axis=1) / total)
+    std = np.sqrt(row_sums(counts * z * z) / total)
     z /= np.where(std > 0, std, 1.0)[:, None]
     return z, Scale(centre, offset, std)
 

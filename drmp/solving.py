@@ -1,6 +1,5 @@
 """Solve a batch of samples at a batch of radii, by any method."""
 
-import importlib
 import warnings
 from dataclasses import dataclass
 
@@ -14,11 +13,11 @@ from drmp.classical import classical_limits
 from drmp.dual import standard_dual
 from drmp.errors import InputError
 from drmp.samples import Samples
-from drmp.solvers import exact
+from drmp.solvers import descent, exact, spherical
 from drmp.standard import StandardForm
 
-# The methods that minimise the dual, and the module of drmp.solvers that holds each.
-_DUAL_METHODS = {"dd": "descent", "sm": "spherical", "sm-plain": "spherical"}
+# The methods that minimise the dual. Each module has `minimise` and `MAX_POINTS`.
+_DUAL_METHODS = {"dd": descent, "sm": spherical, "sm-plain": spherical}
 METHODS = ("exact", *_DUAL_METHODS)
 MESH = 750
 _PROMISED_GAP = 1e-9
@@ -42,7 +41,7 @@ class Method:
             return {}
         if ambiguity.constraints.support_min is not None:
             raise InputError(f"method {self.name!r} cannot honour support_min; use method 'exact'")
-        samples, limit = ambiguity.samples, _solver(self.name).MAX_POINTS
+        samples, limit = ambiguity.samples, _DUAL_METHODS[self.name].MAX_POINTS
         return {
             int(row): (
                 f"the sample is too large for method {self.name!r}: it has {samples.sizes[row]} "
@@ -50,10 +49,6 @@ class Method:
             )
             for row in np.flatnonzero(samples.sizes > limit)
         }
-
-
-def _solver(method: str):  # type: ignore[no-untyped-def]
-    return importlib.import_module(f"drmp.solvers.{_DUAL_METHODS[method]}")
 
 
 @dataclass
@@ -98,7 +93,9 @@ def solve(form: StandardForm, budget: Budget, method: Method) -> Answers:
         answers.value = np.maximum(np.minimum(answers.value, classical), least)
     if decided.any():
         np.copyto(answers.value, classical, where=decided)
-        np.copyto(answers.standard_multipliers, form.decided_multipliers()[..., None], where=decided)
+        np.copyto(
+            answers.standard_multipliers, form.decided_multipliers()[..., None], where=decided
+        )
     if budget.rigid.any():
         only = answers.empirical
         if not own:
@@ -111,7 +108,9 @@ def _solve_exactly(form: StandardForm, budget: Budget, chosen: Mask, answers: An
     row, slack = np.nonzero(chosen)[0], budget.slack[chosen]
 
     def on(samples: Samples) -> exact.Solution:
-        return exact.solve(form.problem.order, form.oriented(samples), form.t, row, slack, form.limit)
+        return exact.solve(
+            form.problem.order, form.oriented(samples), form.t, row, slack, form.limit
+        )
 
     if form.ambiguity.leaf_size:
         solution = exact.solve_condensed(form.ambiguity.leaves, form.sign, on)
@@ -138,7 +137,9 @@ def _minimise_dual(
         multipliers, evaluations = _plain_mesh(form, row, z, weights, slack, method.mesh)
     else:
         options = {"mesh": method.mesh} if method.name == "sm" else {}
-        multipliers, evaluations = _solver(method.name).minimise(order, z, weights, t, slack, **options)
+        multipliers, evaluations = _DUAL_METHODS[method.name].minimise(
+            order, z, weights, t, slack, **options
+        )
     answers.value[row, chosen] = standard_dual(order, z, weights, t, slack, multipliers)
     answers.standard_multipliers[:, row, chosen] = multipliers
     answers.evaluations[row, chosen], answers.gap[row, chosen] = evaluations, np.nan
@@ -152,7 +153,7 @@ def _plain_mesh(
     own_mean, own_std = sign * ambiguity.empirical.mean[row], ambiguity.empirical.std[row]
     mean, std = sign * ambiguity.required.mean[row], ambiguity.required.std[row]
     deltas = ambiguity.moment_cost[row] + 2 * std * own_std * slack
-    _, (lambda1, lambda2, lambda3), evaluations = _solver("sm").minimise_plain(
+    _, (lambda1, lambda2, lambda3), evaluations = spherical.minimise_plain(
         order, own_mean + own_std * z, weights, sign * form.tau[row], mean, std, deltas, mesh
     )
     first = lambda1 * own_std / std

@@ -89,11 +89,11 @@ class StandardForm:
         """The only sample's worst case in the data's units, with τ and the floor met exactly."""
         required, tau, floor = self.ambiguity.required, self.tau[0], self.ambiguity.floor
         y, t = sign * standard, self.sign * self.t[0]
-        atoms = required.centre + (required.offset + required.std * y)
+        atoms = required.restore(y)
         if floor is not None:
             atoms[y <= floor] = self.ambiguity.constraints.support_min
         if self.decided[0]:
-            return self.above_floor(atoms)
+            return self.ambiguity.above_floor(atoms)
         atoms[y == t] = tau
         return self.on_their_sides(atoms, self.problem.sign * (y - t) >= 0)
 
@@ -103,8 +103,4 @@ class StandardForm:
         if self.problem.order == 0:
             crossed = (sign * (atoms - tau) >= 0) != in_tail
             atoms[crossed] = np.where(in_tail, tau, np.nextafter(tau, -sign * np.inf))[crossed]
-        return self.above_floor(atoms)
-
-    def above_floor(self, atoms: Floats) -> Floats:
-        limit = self.ambiguity.constraints.support_min
-        return atoms if limit is None else np.maximum(atoms, limit)
+        return self.ambiguity.above_floor(atoms)

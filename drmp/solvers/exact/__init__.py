@@ -12,11 +12,21 @@ from drmp.solvers.exact import limited, tail_mean, whole_line
 from drmp.solvers.exact.condensed import solve_condensed
 from drmp.solvers.exact.floored import floor_everything
 from drmp.solvers.exact.remainder import Limit
+from drmp.solvers.exact.search import last_nonpositive
 from drmp.solvers.exact.solution import Solution, distribution
 from drmp.solvers.exact.sums import Queries, Sums
 from drmp.solvers.exact.upper_bound import upper_bound
 
-__all__ = ["Limit", "Solution", "distribution", "largest_tail_moment", "nearest_above", "solve", "solve_condensed"]
+__all__ = [
+    "Limit",
+    "Solution",
+    "distribution",
+    "largest_tail_moment",
+    "last_nonpositive",
+    "nearest_above",
+    "solve",
+    "solve_condensed",
+]
 
 # Every regime's formula runs on every query of a batch, and is discarded where it does not apply.
 _quietly = np.errstate(all="ignore")

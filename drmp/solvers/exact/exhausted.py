@@ -64,7 +64,9 @@ def _overshoot(floored: Floored) -> Floats:
     rising = (floored.queries.t + floored.floor) / 2 - _line_at_cut(floored)[1]
     over = np.minimum(floored.refit.cost - 2 * floored.queries.slack, rising)
     too_small = (floored.anchor == floored.cut.atom) & (floored.refit.new_spread < 0)
-    return np.where(floored.excess < 0, 1.0, np.where(too_small | (floored.refit.mass == 0), -1.0, over))
+    return np.where(
+        floored.excess < 0, 1.0, np.where(too_small | (floored.refit.mass == 0), -1.0, over)
+    )
 
 
 def _binding(queries: Queries, floor: Floats) -> tuple[Plan, Mask]:

@@ -55,7 +55,9 @@ def _gap(order: int, queries: Queries, limit: Limit, plan: Plan) -> Floats:
     level = {"ceiling" if limit.side > 0 else "floor": limit.level[row]}
     z, weights, slack = sums.samples.z[row], sums.weights[row], np.minimum(queries.slack, 1)
     upper = standard_dual(order, z, weights, queries.t, slack, plan.multipliers, **level)
-    upper += plan.multipliers[2] * (queries.first == queries.last)  # a constant sample's variance is 0
+    upper += plan.multipliers[2] * (
+        queries.first == queries.last
+    )  # a constant sample's variance is 0
     gap: Floats = np.nan_to_num(np.abs(upper - plan.value), nan=np.inf, posinf=np.inf)
     return gap
 
@@ -87,7 +89,9 @@ def _pinned(order: int, queries: Queries, limit: Limit) -> tuple[Plan, Mask]:
         plan[crossing], valid[crossing], _ = _pin(order, part, limit, pinned)
     if order == 0 and limit.side > 0:
         # Spare variance that does not fit under the ceiling escapes downwards.
-        plan.escape[_top_outcome(queries, plan, split=True) > limit.level[queries.row] + ROUNDING] = -1
+        plan.escape[
+            _top_outcome(queries, plan, split=True) > limit.level[queries.row] + ROUNDING
+        ] = -1
     return plan, valid
 
 
@@ -109,7 +113,9 @@ def _pin(order: int, queries: Queries, limit: Limit, pinned: Indices) -> tuple[P
 def _respects(order: int, queries: Queries, limit: Limit, plan: Plan) -> Mask:
     level, z = limit.level[queries.row], queries.sums.z
     if limit.side > 0:
-        return (_top_outcome(queries, plan, split=order == 2) <= level + ROUNDING) & (plan.escape <= 0)
+        return (_top_outcome(queries, plan, split=order == 2) <= level + ROUNDING) & (
+            plan.escape <= 0
+        )
     bottom = queries.first + plan.pinned
     no_rest = (plan.atom == bottom) & (plan.kept == 0)
     lowest = plan.rest_level + plan.rest_slope * (z[bottom] - z[plan.atom])

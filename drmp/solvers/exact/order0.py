@@ -34,7 +34,7 @@ def _cantelli(queries: Queries) -> tuple[Plan, Mask]:
     cut = cut_at(queries, tail, t * t * tail)
     plan = Plan(
         tail,
-        multipliers_of((t * tail) ** 2, -1 / t, flat + 1) + [[0], [0], [EDGE_STEP]],
+        multipliers_of((t * tail) ** 2, -1 / t, flat + 1),
         *cut,
         anchor=queries.last + 1,
         threshold=t,
@@ -134,7 +134,9 @@ def _locate(queries: Queries) -> tuple[Indices, Indices]:
 
     def affordable_above(atom: Indices) -> Mask:
         cut = Cut(atom, np.zeros(1), sums.w[atom])
-        return _Block(queries, cut, np.maximum(_block_end(queries, atom + 1), atom + 1)).affordable()
+        return _Block(
+            queries, cut, np.maximum(_block_end(queries, atom + 1), atom + 1)
+        ).affordable()
 
     highest = np.maximum(sums.first_at_t[queries.row] - 1, queries.first)
     atom = first_true(affordable_above, queries.first, highest)
@@ -177,7 +179,7 @@ def _binding(queries: Queries) -> Plan:
     )
     slope, shortfall = 1 - shrink, block.shortfall(shrink)
     multipliers = multipliers_of(1 / shortfall**2, refit.shift + shrink * refit.mean, shrink)
-    multipliers[2] += EDGE_STEP
+    multipliers[2] += np.minimum(1e-15 * multipliers[0], EDGE_STEP)  # λ₁ + λ₃ must not round to 0
     mean = -queries.t * block.mass / refit.mass
     return Plan(
         queries.sums.above.mass[atom] + cut.share,

@@ -52,9 +52,7 @@ class Split:
         """J and 1 − b of the worst case with this tail."""
         fits = self.two_points_fit(slack)
         jump = np.sqrt(
-            np.where(
-                fits, 1 / (self.tail * self.rest), ratio(slack * (2 - slack), self.residual)
-            )
+            np.where(fits, 1 / (self.tail * self.rest), ratio(slack * (2 - slack), self.residual))
         )
         return jump, np.where(fits, 1.0, np.minimum(slack + jump * self.moment, 1.0))
 

@@ -80,11 +80,14 @@ class _Gap:
 
 
 class _Hinge:
-    """The distribution with the right moments and correlation that bends part way along a gap."""
+    """The distribution with the right moments and correlation that bends within a gap.
 
-    def __init__(self, gap: _Gap, fraction: float | Floats) -> None:
-        along, both = fraction * gap.width, gap.tail * gap.rest
-        depth, self.height = gap.depth + along, gap.height + (gap.width - along)
+    `offset` ≤ 0 is κ less the gap's upper end, from which a tight cluster of atoms can be resolved.
+    """
+
+    def __init__(self, gap: _Gap, offset: float | Floats) -> None:
+        along, both = gap.width + offset, gap.tail * gap.rest
+        depth, self.height = gap.depth + along, gap.height - offset
         # The variance of (Z − κ)₊ that Z does not explain, as a sum of positive terms.
         residual = gap.tail_spread * gap.rest_spread + both * (
             gap.tail_spread * depth**2 + gap.rest_spread * self.height**2
@@ -103,13 +106,14 @@ class _Hinge:
 
 def _regular(queries: Queries) -> Plan:
     atom = first_true(
-        lambda atom: _Hinge(_Gap(queries, atom), 1.0).overshoot() > 0,
+        lambda atom: _Hinge(_Gap(queries, atom), 0.0).overshoot() > 0,
         queries.first,
         np.maximum(queries.last - 1, queries.first),
     )
     gap, zeros = _Gap(queries, atom), np.zeros_like(queries.t)
-    fraction = last_nonpositive(lambda at: _Hinge(gap, at).overshoot(), zeros, zeros + 1, 1e-15)
-    hinge = _Hinge(gap, fraction)
+    tolerance = 1e-15 * np.where(gap.tail_spread > 0, np.minimum(gap.height, 1), gap.width)
+    offset = last_nonpositive(lambda at: _Hinge(gap, at).overshoot(), -gap.width, zeros, tolerance)
+    hinge = _Hinge(gap, offset)
     shrink = np.minimum(hinge.shrink, 1)
     slope = 1 - shrink
     steep = slope + hinge.bend
@@ -123,6 +127,6 @@ def _regular(queries: Queries) -> Plan:
         threshold=queries.t,
         rest_level=hinge.intercept + slope * gap.start,
         rest_slope=slope,
-        tail_level=queries.t + hinge.miss + steep * (gap.width - fraction * gap.width + _OFF_ATOM),
+        tail_level=queries.t + hinge.miss + steep * (_OFF_ATOM - offset),
         tail_slope=steep,
     )

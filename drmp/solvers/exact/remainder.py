@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, Mask
-from drmp.samples import Samples, standardise
+from drmp.arrays import Floats, Indices, Mask, row_sums
+from drmp.samples import Samples, Scale, standardise
 from drmp.solvers.exact.floored import Refit
 from drmp.solvers.exact.plan import Plan, multipliers_of
 from drmp.solvers.exact.sums import Queries, Sums, ratio
@@ -19,6 +19,15 @@ class Limit:
     level: Floats
 
 
+def free_atoms(
+    samples: Samples, rows: Indices, start: Indices, held: Indices
+) -> tuple[Samples, Scale]:
+    """All but `held` atoms of each row, from `start` on, standardised afresh."""
+    free = samples.window(rows, start, samples.sizes[rows] - held)
+    z, scale = standardise(free.z, free.counts)
+    return Samples(z, free.counts, free.sizes), scale
+
+
 class Remainder:
     """The free atoms as a whole-line problem of their own, in their own standard form."""
 
@@ -28,18 +37,17 @@ class Remainder:
         keys, row = np.unique(parent.row * width + pinned, return_inverse=True)
         rows, held = np.divmod(keys, width)
         start = held * (limit.side < 0)
-        free = samples.window(rows, start, samples.sizes[rows] - held)
-        z, scale = standardise(free.z, free.counts)
+        free, scale = free_atoms(samples, rows, start, held)
         held_part = samples.window(rows, (samples.sizes[rows] - held) * (limit.side > 0), held + 1)
         total, level = samples.counts.sum(axis=1)[rows], limit.level[rows]
         weights = held_part.counts * (np.arange(held_part.z.shape[1]) < held[:, None])
         weights /= total[:, None]
         moves = level[:, None] - held_part.z
-        move, held_mass = (weights * moves).sum(axis=1), weights.sum(axis=1)
+        move, held_mass = row_sums(weights * moves), row_sums(weights)
         mass = free.counts.sum(axis=1) / total
         refit = Refit(
             move=move,
-            move_squared=(weights * moves**2).sum(axis=1),
+            move_squared=row_sums(weights * moves**2),
             move_level=level * move,
             mass=mass,
             mean=scale.mean,
@@ -47,10 +55,13 @@ class Remainder:
             new_spread=1 - level**2 * held_mass / mass,
         )
         possible = refit.new_spread > 0
-        mean, std = scale.mean + refit.shift, np.sqrt(np.where(possible, refit.new_spread, 1) / mass)
+        mean, std = (
+            scale.mean + refit.shift,
+            np.sqrt(np.where(possible, refit.new_spread, 1) / mass),
+        )
         unspent = 2 * parent.slack - refit.cost[row]
         slack = np.clip(ratio(unspent, (2 * mass * std * scale.std)[row]), 0, 1)
-        sums = Sums(Samples(z, free.counts, free.sizes), (parent.sums.t[rows] - mean) / std)
+        sums = Sums(free, (parent.sums.t[rows] - mean) / std)
 
         self.parent, self.pinned, self.level = parent, pinned, level[row]
         self.queries = Queries(sums, row, np.where(free.sizes[row] > 1, slack, 1.0))
@@ -70,9 +81,11 @@ class Remainder:
         slope = lambda1 / xi * self.stretch
         intercept = self.outcome(-lambda2 / (2 * xi)) - slope * self.sample_mean
         held_value = self.held_mass * (self.level >= t) * np.abs(self.level - t) ** order
+        multipliers = multipliers_of(xi * self.std ** (order - 2), intercept, 1 - slope)
+        only_a_step = (order == 0) & (lambda1 == 0) & (lambda2 == 0)  # which has no units
         return Plan(
             held_value + self.mass * self.std**order * plan.value,
-            multipliers_of(xi * self.std ** (order - 2), intercept, 1 - slope),
+            np.where(only_a_step, plan.multipliers, multipliers),
             atom=plan.atom + self._index_shift,
             share=self.mass * plan.share,
             kept=self.mass * plan.kept,

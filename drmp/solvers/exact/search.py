@@ -49,10 +49,11 @@ def last_nonpositive(
     fraction = np.full(low.shape, 0.5)
     for _ in range(_MOST_STEPS):
         width = np.abs(far - new)
-        searching = width > 2 * tolerance
+        step = tolerance + 4e-16 * np.abs(new)
+        searching = width > 2 * step
         if not searching.any():
             break
-        least = tolerance / np.where(searching, width, np.inf)
+        least = step / np.where(searching, width, np.inf)
         probe = new + searching * np.clip(fraction, least, 1 - least) * (far - new)
         f_probe = function(probe)
         crossed = searching & ((f_probe > 0) != (f_new > 0))

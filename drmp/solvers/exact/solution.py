@@ -6,7 +6,7 @@ import numpy as np
 
 from drmp.arrays import Floats
 from drmp.solvers.exact.plan import Plan
-from drmp.solvers.exact.remainder import Limit
+from drmp.solvers.exact.remainder import Limit, free_atoms
 from drmp.solvers.exact.sums import Sums
 
 # An escaping mass stops this many deviations away, which moves the mean by 1e-13 at most.
@@ -21,13 +21,25 @@ class Solution:
     gap: Floats
 
 
+def _positions(solution: Solution) -> tuple[Floats, float]:
+    """The atoms, and their unit, rounded as the solver saw them: a steep line shows a difference."""
+    sums, pinned = solution.sums, solution.plan.pinned
+    if solution.limit is None or not pinned[0]:
+        return sums.z, 1.0
+    start = pinned * (solution.limit.side < 0)
+    free, scale = free_atoms(sums.samples, np.zeros_like(start), start, pinned)
+    return np.pad(free.z[0], (start[0], pinned[0] - start[0]), mode="edge"), scale.std[0]
+
+
 def distribution(solution: Solution) -> tuple[Floats, Floats]:
     """The outcomes in standard units, and their probabilities, for one query on the only sample."""
     sums, limit, plan = solution.sums, solution.limit, solution.plan
     size, atom, anchor = sums.samples.sizes[0], plan.atom[0], plan.anchor[0]
-    z, threshold, pinned = sums.z, plan.threshold[0], plan.pinned[0]
-    rest = plan.rest_level + plan.rest_slope * (z[: atom + 1] - z[atom])
-    tail = np.maximum(plan.tail_level + plan.tail_slope * (z[atom:size] - z[anchor]), threshold)
+    threshold, pinned = plan.threshold[0], plan.pinned[0]
+    z, unit = _positions(solution)
+    rest = plan.rest_level + plan.rest_slope * unit * (z[: atom + 1] - z[atom])
+    tail = plan.tail_level + plan.tail_slope * unit * (z[atom:size] - z[anchor])
+    np.maximum(tail, threshold, out=tail)
     tail[: anchor - atom] = threshold
     outcomes = np.concatenate([rest, tail])
     masses = np.concatenate([sums.w[:atom], plan.kept, plan.share, sums.w[atom + 1 : size]])
@@ -50,5 +62,7 @@ def distribution(solution: Solution) -> tuple[Floats, Floats]:
         base = masses[top] * height**2
         risen, masses[top] = masses[top] * np.array([base, spare]) / (base + spare)
         outcomes[top] = threshold
-        return np.append(outcomes, threshold + height * (1 + spare / base)), np.append(masses, risen)
+        return np.append(outcomes, threshold + height * (1 + spare / base)), np.append(
+            masses, risen
+        )
     return outcomes, masses

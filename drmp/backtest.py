@@ -1,0 +1,203 @@
+"""A rolling, out-of-sample comparison of ordering rules.
+
+Each period's order sees only the `window` values before it. The earlier half of the scored periods
+chooses the radius, and the later half, which had no say in that choice, scores it.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from drmp import inputs, tails
+from drmp.ambiguity import Ambiguity, Constraints
+from drmp.arrays import Floats, Mask
+from drmp.budget import Budget
+from drmp.decisions import Goal
+from drmp.errors import InputError
+from drmp.radius import Radius
+from drmp.solving import Method
+
+RELATIVES = (0.0, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
+BASELINES = ("sample quantile", "normal", "Scarf")
+_CELLS_AT_ONCE = 1 << 16
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """Each array has one entry a rule: the baselines, then the robust order at each radius."""
+
+    relatives: tuple[float, ...]
+    earlier_cost: Floats  # per period, as are the next three, which cover the later periods
+    later_cost: Floats
+    served: Floats  # the share of periods without a shortage
+    order: Floats
+    periods: tuple[int, int]  # earlier and later, summed over the series
+    series: int
+    skipped: dict[str, str]  # name: reason
+
+    @property
+    def chosen(self) -> int:
+        """The robust rule that was cheapest on the earlier periods; in a tie, the smallest radius."""
+        costs = self.earlier_cost[len(BASELINES) :]
+        return len(BASELINES) + int(np.argmax(costs <= costs.min() * (1 + 1e-12)))
+
+    @property
+    def recommended(self) -> float:
+        return self.relatives[self.chosen - len(BASELINES)]
+
+    def change(self, costs: Floats) -> Floats:
+        """Costs in percent above the sample quantile's; NaN if that cost nothing."""
+        return 100 * (costs / (costs[0] or np.nan) - 1)
+
+    def table(self) -> dict[str, Any]:
+        return {
+            "rule": [*BASELINES, *["robust"] * len(self.relatives)],
+            "relative": [*[np.nan] * len(BASELINES), *self.relatives],
+            "earlier_cost": self.earlier_cost,
+            "later_cost": self.later_cost,
+            "later_change_percent": self.change(self.later_cost),
+            "later_service_level": self.served,
+            "later_mean_order": self.order,
+            "recommended": np.arange(len(self.order)) == self.chosen,
+        }
+
+    def summary(self) -> str:
+        earlier, later = self.periods
+        lines = [
+            f"{self.series:,} series; {earlier:,} earlier orders choose the radius and {later:,} later ones score it."
+        ]
+        if self.recommended == 0:
+            lines.append(
+                "Recommended: δ = 0, the sample quantile. No positive radius was cheaper on the earlier periods."
+            )
+        else:
+            change = self.change(self.later_cost)[self.chosen]
+            outcome = (
+                "dearer than"
+                if self.later_cost[self.chosen] > self.later_cost[0]
+                else "cheaper than"
+            )
+            size = "" if np.isnan(change) else f"{abs(change):.1f}% "
+            outcome = (
+                "as dear as"
+                if self.later_cost[self.chosen] == self.later_cost[0]
+                else size + outcome
+            )
+            lines.append(
+                f"Recommended: relative radius {self.recommended:g}. "
+                f"On the later periods it was {outcome} the sample quantile."
+            )
+        best = int(np.argmin(self.later_cost))
+        if self.later_cost[best] < self.later_cost[self.chosen] * (1 - 1e-9):
+            names = [
+                *(f"the {name} rule" for name in BASELINES),
+                *(f"relative radius {r:g}" for r in self.relatives),
+            ]
+            saving = 100 * (1 - self.later_cost[best] / self.later_cost[self.chosen])
+            lines.append(
+                f"In hindsight, {names[best]} would have cost {saving:.1f}% less than that."
+            )
+        for reason in dict.fromkeys(self.skipped.values()):
+            lines.append(
+                f"Left out {list(self.skipped.values()).count(reason):,} series: {reason}."
+            )
+        return "\n".join(lines)
+
+
+def backtest(
+    series: Mapping[str, Floats],
+    *,
+    window: int,
+    underage: float | None = None,
+    overage: float | None = None,
+    service_level: float | None = None,
+    relatives: Sequence[float] = RELATIVES,
+    support_min: float | None = None,
+    dates: Mapping[str, NDArray[np.datetime64]] | None = None,
+    progress: Callable[[int], object] | None = None,
+) -> Backtest:
+    """Compare the rules on series in time order.
+
+    A service level stands for the unit costs that imply it. With `dates`, one calendar date divides
+    all series into earlier and later; without, they are taken to start together.
+    """
+    goal, constraints = Goal(underage, overage, service_level), Constraints(support_min=support_min)
+    window = inputs.as_count(window, "window", least=2)
+    radii = tuple(sorted({0.0, *(float(Radius("relative", one).value) for one in relatives)}))
+    skipped = {
+        name: why for name, values in series.items() if (why := _unfit(values, window, support_min))
+    }
+    names = [name for name in series if name not in skipped]
+    if not names:
+        reasons = "; ".join(dict.fromkeys(skipped.values())) or "there is none"
+        raise InputError(f"no series can be backtested: {reasons}")
+    times = [(dates[name] if dates else np.arange(len(series[name])))[window:] for name in names]
+    distinct = np.unique(np.concatenate(times))
+    if len(distinct) < 2:
+        raise InputError(
+            f"a window of {window} leaves one period, and a backtest needs two; shorten it"
+        )
+    later = [time >= distinct[len(distinct) // 2] for time in times]
+
+    totals = np.zeros((4, len(BASELINES) + len(radii)))
+    for histories, demand, is_later in _periods([series[name] for name in names], later, window):
+        order = _orders(histories, goal, radii, constraints)
+        short = demand[:, None] - order
+        cost = np.maximum(goal.costs[0] * short, -goal.costs[1] * short)
+        parts = cost[~is_later], cost[is_later], short[is_later] <= 0, order[is_later]
+        totals += [part.sum(axis=0) for part in parts]
+        if progress:
+            progress(len(demand))
+    count = sum(map(np.count_nonzero, later))
+    periods = int(sum(map(len, later)) - count), int(count)
+    earlier_cost, (later_cost, served, order) = totals[0] / periods[0], totals[1:] / periods[1]
+    return Backtest(radii, earlier_cost, later_cost, served, order, periods, len(names), skipped)
+
+
+def _unfit(values: Floats, window: int, support_min: float | None) -> str | None:
+    if len(values) <= window:
+        return f"no more values than the window of {window}"
+    if support_min is not None and values.min() < support_min:
+        return f"values below support_min = {support_min:g}"
+    if np.abs(values).max() > inputs.LARGEST_VALUE:
+        return f"values beyond ±{inputs.LARGEST_VALUE:g}"
+    return None
+
+
+def _periods(
+    series: list[Floats], later: list[Mask], window: int
+) -> Iterator[tuple[Floats, Floats, Mask]]:
+    """Batches of histories, with the demand that followed each and whether it is a later one."""
+    joined = np.concatenate(series)
+    is_later = np.concatenate(later)
+    ends = np.cumsum([len(values) for values in series])
+    scored = np.concatenate(
+        [np.arange(end - len(flags), end) for end, flags in zip(ends, later, strict=True)]
+    )
+    histories = sliding_window_view(joined, window)
+    step = max(_CELLS_AT_ONCE // window, 1)
+    for start in range(0, len(scored), step):
+        at = scored[start : start + step]
+        yield histories[at - window], joined[at], is_later[start : start + step]
+
+
+def _orders(
+    histories: Floats, goal: Goal, radii: tuple[float, ...], constraints: Constraints
+) -> Floats:
+    """Each rule's order after each history, of shape (histories, rules)."""
+    ambiguity, level = (
+        Ambiguity(np.sort(histories), np.ones(histories.shape), constraints),
+        goal.level,
+    )
+    deltas = np.column_stack([Radius("relative", one).deltas(ambiguity, 1) for one in radii])
+    _, robust = tails.worst_tail_moment(ambiguity, Budget.of(ambiguity, deltas), level, Method())
+    normal = ambiguity.empirical.mean + ambiguity.empirical.std * NormalDist().inv_cdf(level.below)
+    baselines = tails.sample_quantile(ambiguity, level), normal, tails.scarf_order(ambiguity, level)
+    # Nobody would order a negative amount for demand that has never been negative.
+    least = np.where(ambiguity.values[:, :1] >= 0, 0.0, -np.inf)
+    return ambiguity.above_floor(np.maximum(np.column_stack([*baselines, robust]), least))

@@ -1,0 +1,169 @@
+"""Many series at once, one row of results each. A series that cannot be solved gets a note."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drmp import decisions
+from drmp.ambiguity import Ambiguity, Constraints
+from drmp.arrays import LONGEST_BATCHED, Floats, Indices, Mask
+from drmp.budget import Budget
+from drmp.decisions import Goal
+from drmp.problems import find_problem
+from drmp.radius import Radius
+from drmp.solving import Method, solve
+from drmp.standard import StandardForm
+from drmp.tails import Level
+from drmp.threshold import thresholds
+
+Table = dict[str, NDArray[Any]]
+Progress = Callable[[int], object]  # told how many more series are done
+_CELLS_AT_ONCE = 1 << 17
+_BOUND_COLUMNS = ("tau", "value", "empirical", "classical", "gap")
+_ORDER_COLUMNS = ("quantity", "worst_cost", "sample_quantile", "scarf")
+_RISK_COLUMNS = (
+    "var",
+    "var_empirical",
+    "var_classical",
+    "cvar",
+    "cvar_empirical",
+    "cvar_classical",
+)
+
+
+def bound_table(
+    series: Mapping[str, Floats],
+    problem: str,
+    *,
+    tau: float | str,
+    radius: Radius,
+    method: str = "exact",
+    progress: Progress | None = None,
+    **constraints: float | None,
+) -> Table:
+    found, solver = find_problem(problem), Method(method)
+
+    def columns(ambiguity: Ambiguity, budget: Budget) -> Iterable[Floats]:
+        form = StandardForm(ambiguity, found, thresholds(tau, ambiguity))
+        answers = solve(form, budget, solver)
+        return (
+            form.tau,
+            answers.value[:, 0],
+            answers.empirical,
+            answers.classical,
+            answers.gap[:, 0],
+        )
+
+    panel = _Panel(series, radius, found.sign, solver, Constraints(**constraints))
+    return panel.table(_BOUND_COLUMNS, columns, progress)
+
+
+def order_table(
+    series: Mapping[str, Floats],
+    *,
+    radius: Radius,
+    underage: float | None = None,
+    overage: float | None = None,
+    service_level: float | None = None,
+    method: str = "exact",
+    progress: Progress | None = None,
+    **constraints: float | None,
+) -> Table:
+    goal, solver = Goal(underage, overage, service_level), Method(method)
+
+    def columns(ambiguity: Ambiguity, budget: Budget) -> Iterable[Floats]:
+        return decisions.orders(ambiguity, budget, solver, goal)
+
+    panel = _Panel(series, radius, 1, solver, Constraints(**constraints))
+    return panel.table(_ORDER_COLUMNS, columns, progress)
+
+
+def risk_table(
+    series: Mapping[str, Floats],
+    *,
+    radius: Radius,
+    level: float,
+    gains: bool,
+    method: str = "exact",
+    progress: Progress | None = None,
+    **constraints: float | None,
+) -> Table:
+    """Worst-case VaR and CVaR, as losses. With `gains`, a loss is minus a value.
+
+    The constraints, and the mean in the table, describe the values as given.
+    """
+    at, sign, solver = Level.of(level), -1 if gains else 1, Method(method)
+
+    def columns(ambiguity: Ambiguity, budget: Budget) -> Iterable[Floats]:
+        posed = (ambiguity, budget, solver, at, sign)
+        return *decisions.values_at_risk(*posed), *decisions.expected_shortfalls(*posed)
+
+    panel = _Panel(series, radius, sign, solver, Constraints(**constraints))
+    return panel.table(_RISK_COLUMNS, columns, progress)
+
+
+class _Panel:
+    def __init__(
+        self,
+        series: Mapping[str, Floats],
+        radius: Radius,
+        sign: int,
+        method: Method,
+        constraints: Constraints,
+    ) -> None:
+        self.names, self.samples = list(series), list(series.values())
+        self.radius, self.sign, self.method, self.constraints = radius, sign, method, constraints
+        self.sizes = np.array([len(sample) for sample in self.samples], dtype=np.intp)
+        self.notes = np.where(self.sizes == 0, "no values", "").astype(object)
+
+    def table(
+        self,
+        names: tuple[str, ...],
+        columns: Callable[[Ambiguity, Budget], Iterable[Floats]],
+        progress: Progress | None,
+    ) -> Table:
+        table = {
+            name: np.full(len(self.sizes), np.nan) for name in ("mean", "std", "delta", *names)
+        }
+        for batch in _batches(self.sizes, alone=self.method.name != "exact"):
+            if usable := self._usable(batch):
+                rows, ambiguity, deltas = usable
+                found = columns(ambiguity, Budget.of(ambiguity, deltas[:, None]))
+                moments = ambiguity.required.mean, ambiguity.required.std
+                for column, values in zip(table.values(), (*moments, deltas, *found), strict=True):
+                    column[rows] = values
+                self.notes[rows[ambiguity.empirical.std == 0]] = "constant series"
+            if progress:
+                progress(len(batch))
+        series = np.array(self.names, dtype=object)
+        return {"series": series, "n": self.sizes, **table, "note": self.notes}
+
+    def _usable(self, rows: Indices) -> tuple[Indices, Ambiguity, Floats] | None:
+        """The rows that can be solved, their ambiguity sets and their radii."""
+        ambiguity = Ambiguity.of_rows([self.samples[row] for row in rows], self.constraints)
+        for check in (Ambiguity.range_faults, Ambiguity.moment_faults, self.method.faults):
+            sound = self._note(rows, check(ambiguity))
+            if not sound.any():
+                return None
+            rows, ambiguity = rows[sound], ambiguity[sound]
+        deltas = self.radius.deltas(ambiguity, self.sign)
+        sound = self._note(rows, Budget.of(ambiguity, deltas[:, None]).faults)
+        return (rows[sound], ambiguity[sound], deltas[sound]) if sound.any() else None
+
+    def _note(self, rows: Indices, faults: dict[int, str]) -> Mask:
+        sound = np.ones(len(rows), dtype=bool)
+        for row, message in faults.items():
+            sound[row], self.notes[rows[row]] = False, message
+        return sound
+
+
+def _batches(sizes: Indices, *, alone: bool) -> Iterator[Indices]:
+    """Non-empty series in groups of like length, small enough to stay in the cache."""
+    waiting = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    while len(waiting):
+        longest = sizes[waiting[0]]
+        count = 1 if alone or longest > LONGEST_BATCHED else _CELLS_AT_ONCE // longest
+        yield waiting[:count]
+        waiting = waiting[count:]
