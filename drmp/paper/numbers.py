@@ -60,8 +60,7 @@ def least_saturating_delta(row: Printed, evidence: Evidence) -> float:
 
 
 def _from_bound(row: Printed, bound: Bound) -> Measured:
-    scale = 100 if row.paper.endswith("%") else 1
-    return Measured(scale * as_plotted(row.problem, bound.value), bounds=[bound])
+    return Measured(row.scale * as_plotted(row.problem, bound.value), bounds=[bound])
 
 
 CHECKS: dict[str, Callable[[Printed, Evidence], Measured]] = {

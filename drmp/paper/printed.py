@@ -28,6 +28,11 @@ class Printed:
         return float(self.paper.removesuffix("%"))
 
     @property
+    def scale(self) -> float:
+        """100 for a probability that is printed as a percentage."""
+        return 100.0 if self.paper.endswith("%") else 1.0
+
+    @property
     def last_digit(self) -> float:
         """One unit of the last printed digit: 0.01 for 15.80, and 1 for 290."""
         return 10.0 ** int(Decimal(self.paper.removesuffix("%")).as_tuple().exponent)

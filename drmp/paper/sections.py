@@ -128,7 +128,8 @@ def _exhibit(name: str, claims: Sequence[Claim], root: Path) -> Section:
     else:
         paths = [root / "figures" / f"{name}.{suffix}" for suffix in ("png", "pdf")]
         body = Picture(paths[0], title)
-    blocks = [body, Text(caption, "small"), Links([files.link(path, root) for path in paths])]
+    links = Links([files.link(path, root) for path in paths])
+    blocks: list[Block] = [body, Text(caption, "small"), links]
     ids = {row.id for row in printed.select(topic=name)}
     if own := [claim for claim in claims if claim["id"] in ids]:
         counts = Counter(claim["verdict"] for claim in own)

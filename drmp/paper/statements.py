@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from drmp.paper import holdings, lemmas, mesh, printed, verdicts
-from drmp.paper.datasets import prices_2020
+from drmp.paper.datasets import STUDIES, prices_2020
 from drmp.paper.evidence import CONFIDENCE, Evidence, Finding, as_plotted
 from drmp.paper.numbers import least_saturating_delta
 from drmp.paper.printed import Printed
@@ -112,7 +112,8 @@ def mesh_convergence(row: Printed, evidence: Evidence) -> Finding:
     ends = {}
     for dataset, problem in mesh.EXAMPLES:
         worst = mesh.worst_rows(evidence.meshes, dataset, problem)
-        ends[f"{dataset} {problem}"] = [abs(worst[size]["difference"]) for size in (coarse, fine)]
+        name = f"{STUDIES[dataset].title} {problem}"
+        ends[name] = [abs(worst[size]["difference"]) for size in (coarse, fine)]
     nearer = sum(after < before for before, after in ends.values())
     changes = "; ".join(f"{name} {pair[0]:.2g} → {pair[1]:.2g}" for name, pair in ends.items())
     note = f"Largest difference from a mesh of {coarse} to one of {fine}: {changes}."
@@ -129,12 +130,13 @@ def dd_faster(row: Printed, evidence: Evidence) -> Finding:
 def strong_duality(row: Printed, evidence: Evidence) -> Finding:
     points = printed.select(check="point")
     bounds = [evidence.bound(point.dataset, point.problem, float(point.at)) for point in points]
-    gap = max(abs(bound.gap) / bound.std ** PROBLEMS[bound.problem].order for bound in bounds)
+    gaps = np.array([bound.gap for bound in bounds], dtype=np.float64)
+    gap = np.abs(gaps / [bound.std ** PROBLEMS[bound.problem].order for bound in bounds]).max()
     note = (
         f"Between a worst-case distribution and F at its multipliers, at the {len(points)} "
         "plotted points. Their certificates hold both."
     )
-    holds = gap <= EXACTLY
+    holds = bool(gap <= EXACTLY)
     return Finding(holds, f"gap below {EXACTLY:g} σᵏ" if holds else f"gap of {gap:.2g} σᵏ", note)
 
 

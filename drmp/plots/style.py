@@ -4,7 +4,6 @@ Figures are made without pyplot and without changing Matplotlib's settings, so d
 no effect on the caller's own plots.
 """
 
-import os
 import textwrap
 import warnings
 from pathlib import Path
@@ -17,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from drmp.errors import InputError
+from drmp.output import replacing
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE = "#0072B2"
@@ -80,7 +80,9 @@ def save(figure: Figure, *paths: str | Path) -> None:
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         _settle_layout(figure)
         for target in targets:
-            _write(figure, target)
+            suffix = target.suffix.lower()
+            with replacing(target) as partial:
+                figure.savefig(partial, format=suffix[1:], dpi=160, metadata=_METADATA[suffix])
 
 
 def _settle_layout(figure: Figure) -> None:
@@ -88,17 +90,3 @@ def _settle_layout(figure: Figure) -> None:
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         figure.set_layout_engine(None)
-
-
-def _write(figure: Figure, target: Path) -> None:
-    suffix = target.suffix.lower()
-    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            figure.savefig(partial, format=suffix[1:], dpi=160, metadata=_METADATA[suffix])
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write the plot {target}: {error.strerror}") from None

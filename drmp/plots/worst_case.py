@@ -9,13 +9,14 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from drmp.arrays import Floats
+from drmp.errors import InputError
 from drmp.plots.scale import formula, shown
 from drmp.plots.style import BLUE, INK, VERMILION, new_figure, plain, with_unit
 from drmp.problems import find_problem
 from drmp.results import Bound
 
 _SAMPLE_COLOR = "#a0a0a0"
-_MOST_STEMS = 80  # more atoms than this are gathered into bins
+_MOST_STEMS = 30  # more atoms than this are gathered into bins
 _BINS = 60
 _FARTHEST = 10  # in σ beyond the sample and τ; an atom out there would squash all the others
 
@@ -48,6 +49,8 @@ def draw_worst_case(
     problem = find_problem(bound.problem)
     values = np.asarray(sample, dtype=np.float64)
     masses = np.ones(len(values)) if weights is None else np.asarray(weights, dtype=np.float64)
+    if bound.worst_case is None:
+        raise InputError(f"method {bound.method!r} finds no worst case to draw; use method 'exact'")
     atoms, probabilities = bound.worst_case.atoms, bound.worst_case.probabilities
     low, high = min(values.min(), bound.tau), max(values.max(), bound.tau)
     near = (atoms >= low - _FARTHEST * bound.std) & (atoms <= high + _FARTHEST * bound.std)
@@ -67,7 +70,7 @@ def draw_worst_case(
     axes.margins(y=0.1)
     axes.set_ylabel("Probability" if edges is None else "Mass per bin", fontsize=9)
     heading = f"δ = {bound.delta:.4g}:  {formula(problem)} = {shown(problem, bound.value):.4g}"
-    note = _left_out(atoms[~near], probabilities[~near], bound.attained)
+    note = _left_out(atoms[~near], probabilities[~near], bool(bound.attained))
     axes.set_title(heading + note, loc="left", fontsize=9)
 
 
@@ -83,7 +86,7 @@ def add_key(figure: Figure) -> None:
 
 def _bin_edges(low: float, high: float, tau: float) -> Floats:
     """Equal bins with an edge at τ, so that none mixes the tail with the rest."""
-    width = (high - low) / _BINS
+    width = (high - low) / _BINS or 1.0
     return tau + width * np.arange(np.floor((low - tau) / width) - 1, (high - tau) / width + 2)
 
 
@@ -100,12 +103,15 @@ def _draw_masses(
         places, position = np.unique(places, return_inverse=True)
         heights = np.bincount(position, masses)
         axes.vlines(places, 0, heights, color=color, linewidth=1.5)
-        axes.plot(places, heights, linestyle="", marker=marker, markersize=3, color=color)
     else:
         # An atom exactly at τ falls into the bin on the tail's side.
         position = np.searchsorted(edges, places, side="right" if sign > 0 else "left") - 1
         heights = np.bincount(position, masses, minlength=len(edges) - 1)
         axes.stairs(heights, edges, fill=True, color=color, linewidth=0)
+        held = heights != 0
+        places, heights = (edges[:-1] + edges[1:])[held] / 2, heights[held]
+    # A marker keeps even a tiny mass in sight.
+    axes.plot(places, heights, linestyle="", marker=marker, markersize=3, color=color)
 
 
 def _left_out(atoms: Floats, probabilities: Floats, attained: bool) -> str:

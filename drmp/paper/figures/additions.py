@@ -53,7 +53,7 @@ def units(evidence: Evidence) -> Figure:
         limits = evidence.unconstrained("iphone", problem)
         axes.axhline(limits.classical, color=INK, linestyle="--", lw=1, label="Classical limit")
         axes.axhline(limits.empirical, color=GREY, linestyle=":", lw=1.3, label="Sample")
-        axes.set(xscale="log", xlim=(0.03, 5e9), xlabel="Sales counted in", ylabel=label)
+        axes.set(xscale="log", xlim=(0.01, 5e9), xlabel="Sales counted in", ylabel=label)
         axes.margins(y=0.1)
         log_ticks(axes.xaxis)
         axes.set_xticks([1, 1e3, 1e6, 1e9], ["units", "thousands", "millions\n(paper)", "billions"])

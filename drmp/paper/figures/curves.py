@@ -1,6 +1,8 @@
 """Figures 2, 4, 6 and 9: exact bounds against δ, under the points that the paper prints."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,106 +12,107 @@ from drmp.arrays import Floats
 from drmp.paper import printed
 from drmp.paper.datasets import STUDIES
 from drmp.paper.evidence import CONFIDENCE, Evidence, as_plotted
-from drmp.plots.scale import radius_label, shown
-from drmp.plots.style import BLUE, INK, VERMILION, log_ticks, new_figure
+from drmp.plots.scale import formula, radius_label, shown
+from drmp.plots.style import BLUE, GREY, INK, VERMILION, log_ticks, new_figure
 from drmp.plots.trajectory import mark_radius
 from drmp.problems import PROBLEMS
 
 BoundRows = Sequence[Mapping[str, str]]  # rows of results/bounds.csv
 
-# Data set, the label of the vertical axis, and each panel's problem, title and scale of δ.
+# Data set, the label of the vertical axis, and what the paper calls each problem.
 FIGURES = {
-    "figure_2": (
-        "two_point",
-        "Probability",
-        [("LZPM", "LC: P(X ≤ τ)", "linear"), ("UZPM", "UC: P(X ≥ τ)", "linear")],
-    ),
-    "figure_4": (
-        "iphone",
-        "Probability of a stockout",
-        [("UZPM", "P(X ≥ τ)", "linear"), ("UZPM", "The same on a log scale", "log")],
-    ),
-    "figure_6": (
-        "iphone",
-        "Expected lost sales (millions)",
-        [("UFPM", "E(X − τ)₊", "linear"), ("UFPM", "The same on a log scale", "log")],
-    ),
-    "figure_9": (
-        "basket",
-        "Semideviation (%)",
-        [("LSPM", "Lower: √E(τ − X)₊²", "linear"), ("USPM", "Upper: √E(X − τ)₊²", "linear")],
-    ),
+    "figure_2": ("two_point", "Probability", {"LZPM": "LC", "UZPM": "UC"}),
+    "figure_4": ("iphone", "Probability of a stockout", {"UZPM": "UZPM"}),
+    "figure_6": ("iphone", "Expected lost sales (millions)", {"UFPM": "UFPM"}),
+    "figure_9": ("basket", "Semideviation (%)", {"LSPM": "LSPM", "USPM": "USPM"}),
+}
+_HOLLOW = {"linestyle": "", "markerfacecolor": "none", "markeredgewidth": 1.3, "zorder": 4}
+_MARKERS = {
+    "point": {"marker": "o", "color": VERMILION, "label": "Paper's figure", **_HOLLOW},
+    "quoted": {"marker": "s", "color": INK, "label": "Paper's text", **_HOLLOW},
 }
 
 
+@dataclass(frozen=True)
+class Curve:
+    """One exact curve of bounds.csv, as the paper plots it."""
+
+    dataset: str
+    problem: str
+    deltas: Floats
+    values: Floats
+    limit: float
+
+    @classmethod
+    def read(cls, rows: BoundRows, dataset: str, problem: str) -> "Curve":
+        wanted = (dataset, problem, "exact")
+        own = [row for row in rows if (row["dataset"], row["problem"], row["method"]) == wanted]
+        columns = ("delta", "value", "classical")
+        deltas, values, limits = np.array(sorted([float(r[c]) for c in columns] for r in own)).T
+        limit = as_plotted(problem, limits[0])
+        return cls(dataset, problem, deltas, shown(PROBLEMS[problem], values), limit)
+
+    def printed_points(self) -> Iterator[tuple[Floats, Floats, dict[str, Any]]]:
+        """The paper's δ and values, with how to draw them."""
+        for check, style in _MARKERS.items():
+            if rows := printed.select(dataset=self.dataset, problem=self.problem, check=check):
+                values = [row.value / row.scale for row in rows]
+                yield np.array([float(row.at) for row in rows]), np.array(values), style
+
+
 def draw(name: str, evidence: Evidence, rows: BoundRows) -> Figure:
-    dataset, label, panels = FIGURES[name]
-    figure, all_axes = new_figure(1, 2, size=(8.6, 4.0), sharey=True)
-    for axes, letter, (problem, title, scale) in zip(all_axes, "ab", panels, strict=True):
-        _draw_curve(axes, rows, dataset, problem, scale)
-        _draw_printed(axes, dataset, problem)
-        _mark_confidence(axes, evidence, dataset, problem)
-        tau = "" if scale == "log" else f", τ = {evidence.tau(dataset, problem):.5g}"
-        axes.set_title(f"({letter}) {title}{tau}", fontsize=10)
+    """Two problems go side by side. A single one has its differences from the paper beside it."""
+    dataset, label, names = FIGURES[name]
+    curves = [Curve.read(rows, dataset, problem) for problem in names]
+    layout: dict[str, Any] = {"sharey": True} if len(curves) == 2 else {"width_ratios": (5, 3)}
+    figure, panels = new_figure(1, 2, size=(8.6, 4.0), **layout)
+    for axes, letter, curve in zip(panels, "ab", curves, strict=False):
+        _draw_curve(axes, curve)
+        _mark_confidence(axes, curve, evidence)
+        what = f"{names[curve.problem]}: {formula(PROBLEMS[curve.problem])}"
+        tau = evidence.tau(dataset, curve.problem)
+        axes.set_title(f"({letter}) {what} at τ = {tau:.5g}", fontsize=10)
         axes.set_xlabel(radius_label(STUDIES[dataset].unit))
-    all_axes[0].set_ylabel(label)
-    key = all_axes[0].get_legend_handles_labels()
+    panels[0].set_ylabel(label)
+    if len(curves) == 1:
+        _draw_differences(panels[1], curves[0])
+    key = panels[0].get_legend_handles_labels()
     figure.legend(*key, loc="outside lower center", ncols=5, frameon=False, fontsize=9)
     return figure
 
 
-def exact_curve(rows: BoundRows, dataset: str, problem: str) -> tuple[Floats, Floats, Floats]:
-    """δ, the bound and its classical limit as plotted, in increasing δ."""
-    wanted = (dataset, problem, "exact")
-    own = [row for row in rows if (row["dataset"], row["problem"], row["method"]) == wanted]
-    columns = ("delta", "value", "classical")
-    deltas, values, limits = np.array(sorted([float(r[c]) for c in columns] for r in own)).T
-    return deltas, shown(PROBLEMS[problem], values), shown(PROBLEMS[problem], limits)
+def _draw_curve(axes: Axes, curve: Curve) -> None:
+    axes.plot(curve.deltas, curve.values, color=BLUE, linewidth=2, label="Exact bound")
+    axes.axhline(curve.limit, color=INK, linestyle="--", linewidth=1, label="Classical limit")
+    at_limit = curve.deltas[np.isclose(curve.values, curve.limit, rtol=1e-9)]
+    end = 1.04 * at_limit.min(initial=curve.deltas[-1])
+    for deltas, values, style in curve.printed_points():
+        axes.plot(deltas, values, **style)
+        end = max(end, 1.04 * deltas.max())
+    axes.set_xlim(-0.02 * end, end)
 
 
-def _draw_curve(axes: Axes, rows: BoundRows, dataset: str, problem: str, scale: str) -> None:
-    deltas, values, limits = exact_curve(rows, dataset, problem)
-    plotted = printed.radii(dataset=dataset, problem=problem, check="point")
-    at_limit = deltas[np.isclose(values, limits, rtol=1e-9)]
-    end = 1.06 * max(plotted[-1], at_limit.min(initial=deltas[-1]))
-    axes.plot(deltas, values, color=BLUE, linewidth=2, label="Exact bound")
-    axes.axhline(limits[0], color=INK, linestyle="--", linewidth=1, label="Classical limit")
-    if scale == "log":
-        axes.set(xscale="log", xlim=(0.7 * plotted[0], 1.3 * end))
-        log_ticks(axes.xaxis)
-    else:
-        axes.set_xlim(-0.02 * end, min(end, 1.02 * deltas[-1]))
+def _draw_differences(axes: Axes, curve: Curve) -> None:
+    axes.axhline(0, color=GREY, linewidth=1)
+    in_figure = printed.radii(dataset=curve.dataset, problem=curve.problem, check="point")
+    for deltas, values, style in curve.printed_points():
+        axes.plot(deltas, values - np.interp(deltas, curve.deltas, curve.values), **style)
+    axes.set(xscale="log", xlim=(in_figure[0] / 1.6, in_figure[-1] * 1.6))
+    log_ticks(axes.xaxis)
+    axes.set_xlabel(f"δ ({STUDIES[curve.dataset].unit}², log scale)")
+    axes.set_ylabel("Printed value − exact bound")
+    axes.set_title("(b) Differences, rounding included", fontsize=10)
 
 
-def _draw_printed(axes: Axes, dataset: str, problem: str) -> None:
-    for check, marker, label in (("point", "o", "Paper's figure"), ("quoted", "s", "Paper's text")):
-        if rows := printed.select(dataset=dataset, problem=problem, check=check):
-            axes.plot(
-                [float(row.at) for row in rows],
-                [row.value / (100 if row.paper.endswith("%") else 1) for row in rows],
-                linestyle="",
-                marker=marker,
-                markersize=5.5,
-                markerfacecolor="none",
-                markeredgewidth=1.3,
-                color=VERMILION if check == "point" else INK,
-                label=label,
-                zorder=4,
-            )
-
-
-def _mark_confidence(axes: Axes, evidence: Evidence, dataset: str, problem: str) -> None:
-    bound = evidence.at_confidence(dataset, problem, CONFIDENCE)
-    value = as_plotted(problem, bound.value)
-    text = f"β = {CONFIDENCE} at δ = {bound.delta:.4g}"
+def _mark_confidence(axes: Axes, curve: Curve, evidence: Evidence) -> None:
+    bound = evidence.at_confidence(curve.dataset, curve.problem, CONFIDENCE)
     if bound.delta > axes.get_xlim()[1]:
-        axes.text(
-            0.97, 0.04, f"{text}, off the axis →", transform=axes.transAxes, ha="right", fontsize=9
-        )
+        text = f"β = {CONFIDENCE} at δ = {bound.delta:.3g}, off the axis →"
+        axes.text(0.97, 0.04, text, transform=axes.transAxes, ha="right", fontsize=9)
         return
     mark_radius(axes, bound.delta, f"β = {CONFIDENCE} by (R1)")
     axes.annotate(
-        f"δ = {bound.delta:.4g}\nbound {value:.4g}",
+        f"δ = {bound.delta:.3g}, bound {as_plotted(curve.problem, bound.value):#.3g}",
         (bound.delta, 0.04),
         xycoords=axes.get_xaxis_transform(),
         xytext=(6, 0),

@@ -73,7 +73,7 @@ def draw(name: str, evidence: Evidence) -> Figure:
     plane.legend(loc="upper left", frameon=False, fontsize=9)
     if PROBLEMS[problem].order == 0 and np.ptp(plane.get_ylim()) > 100 * xi**0.5:
         _add_inset(plane, dual, least)
-    _draw_surface(figure.add_subplot(1, 2, 2, projection="3d"), dual, plane.get_ylim())
+    _draw_surface(figure.add_subplot(1, 2, 2, projection="3d"), dual)
     heading = f"{STUDIES[dataset].title}, {problem}: τ = {dual.tau:.5g}, δ = {delta:g}, ξ = {xi:g}"
     figure.suptitle(heading, fontsize=11)
     return figure
@@ -101,8 +101,9 @@ def _add_inset(axes: Axes, dual: Slice, least: tuple[float, float]) -> None:
     axes.indicate_inset_zoom(inset, edgecolor=INK)
 
 
-def _draw_surface(axes: Any, dual: Slice, lambda2_range: tuple[float, float]) -> None:
-    lambda1, lambda2 = np.meshgrid(np.linspace(0, 2 * dual.xi, 25), np.linspace(*lambda2_range, 25))
+def _draw_surface(axes: Any, dual: Slice) -> None:
+    reach = 2 * dual.xi * (abs(dual.sample.mean()) + dual.sample.std())  # holds the whole valley
+    lambda1, lambda2 = np.meshgrid(np.linspace(0, 2 * dual.xi, 25), np.linspace(-reach, reach, 25))
     heights = dual.value(lambda1, lambda2)
     thousands = heights.max() > 5000
     axes.plot_surface(
