@@ -1,15 +1,10 @@
 """Certified worst-case risk from a small sample, its moments and a Wasserstein radius.
 
-The names below are the whole public interface. Every submodule is private.
+The names in `__all__` are the whole public interface. Every submodule is private.
 """
 
-from drmp.bounds import bound, dual_value, trajectory
-from drmp.certificate import CertificateError, verify
-from drmp.classical import classical_bound
-from drmp.decisions import cvar, order_quantity, var
-from drmp.errors import InputError
-from drmp.radius import bootstrap_delta, r1_beta, r1_delta, relative_delta
-from drmp.results import Bound, Distribution, Order, Risk
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __all__ = [
     "Bound",
@@ -31,3 +26,26 @@ __all__ = [
     "var",
     "verify",
 ]
+
+if TYPE_CHECKING:
+    from drmp.bounds import bound, dual_value, trajectory
+    from drmp.certificate import CertificateError, verify
+    from drmp.classical import classical_bound
+    from drmp.decisions import cvar, order_quantity, var
+    from drmp.errors import InputError
+    from drmp.radius import bootstrap_delta, r1_beta, r1_delta, relative_delta
+    from drmp.results import Bound, Distribution, Order, Risk
+else:
+    # Names load on first use, so that checking a certificate imports no solver.
+    _MODULES = ("errors", "certificate", "classical", "radius", "results", "bounds", "decisions")
+
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            for module in _MODULES:
+                if found := getattr(import_module(f"drmp.{module}"), name, None):
+                    globals()[name] = found
+                    return found
+        raise AttributeError(f"module 'drmp' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -127,6 +127,11 @@ class Ambiguity:
         return self.shift**2 + (self.required.std - self.empirical.std) ** 2
 
     @cached_property
+    def price(self) -> Floats:
+        """The δ that one unit of slack costs."""
+        return 2 * self.empirical.std * self.required.std
+
+    @cached_property
     def floor(self) -> Floats | None:
         """The least outcome allowed, in standard units."""
         limit = self.constraints.support_min
@@ -168,7 +173,7 @@ class Ambiguity:
         return excess
 
     def range_faults(self) -> dict[int, str]:
-        """Why each row that is unusable at any radius is so, judging by its least and largest value."""
+        """The rows whose least or largest value rules them out at any radius, and why."""
         least, largest = self.values[:, 0], self.values[:, -1]
         faults = {}
         limit = self.constraints.support_min

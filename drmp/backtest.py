@@ -42,7 +42,7 @@ class Backtest:
 
     @property
     def chosen(self) -> int:
-        """The robust rule that was cheapest on the earlier periods; in a tie, the smallest radius."""
+        """The robust rule that was cheapest on the earlier periods; ties go to less radius."""
         costs = self.earlier_cost[len(BASELINES) :]
         return len(BASELINES) + int(np.argmax(costs <= costs.min() * (1 + 1e-12)))
 
@@ -52,7 +52,7 @@ class Backtest:
 
     def change(self, costs: Floats) -> Floats:
         """Costs in percent above the sample quantile's; NaN if that cost nothing."""
-        return 100 * (costs / (costs[0] or np.nan) - 1)
+        return 100 * (costs / (float(costs[0]) or np.nan) - 1)
 
     def table(self) -> dict[str, Any]:
         return {
@@ -69,11 +69,13 @@ class Backtest:
     def summary(self) -> str:
         earlier, later = self.periods
         lines = [
-            f"{self.series:,} series; {earlier:,} earlier orders choose the radius and {later:,} later ones score it."
+            f"{self.series:,} series; {earlier:,} earlier orders choose the radius "
+            f"and {later:,} later ones score it."
         ]
         if self.recommended == 0:
             lines.append(
-                "Recommended: δ = 0, the sample quantile. No positive radius was cheaper on the earlier periods."
+                "Recommended: δ = 0, the sample quantile. "
+                "No positive radius was cheaper on the earlier periods."
             )
         else:
             change = self.change(self.later_cost)[self.chosen]
@@ -136,7 +138,10 @@ def backtest(
     if not names:
         reasons = "; ".join(dict.fromkeys(skipped.values())) or "there is none"
         raise InputError(f"no series can be backtested: {reasons}")
-    times = [(dates[name] if dates else np.arange(len(series[name])))[window:] for name in names]
+    calendar = dates if dates and all(name in dates for name in names) else None
+    times = [
+        (calendar[name] if calendar else np.arange(len(series[name])))[window:] for name in names
+    ]
     distinct = np.unique(np.concatenate(times))
     if len(distinct) < 2:
         raise InputError(

@@ -14,7 +14,7 @@ from drmp.errors import InputError
 from drmp.problems import find_problem
 from drmp.results import Bound, Distribution, Evidence
 from drmp.solvers import exact
-from drmp.solving import MESH, Answers, Method, solve
+from drmp.solving import MESH, Answers, Method, below_zero, solve
 from drmp.standard import StandardForm
 from drmp.threshold import thresholds
 
@@ -175,7 +175,7 @@ def saturation_delta(
     """
     ambiguity = Ambiguity.of_sample(sample, weights, Constraints(**constraints))
     raise_first(ambiguity.range_faults())
-    ample = ambiguity.moment_cost + 4 * ambiguity.empirical.std * ambiguity.required.std
+    ample = ambiguity.moment_cost + 2 * ambiguity.price
     form, budget, answers = _solved(ambiguity, problem, tau, ample, Method())
     worst = _worst_case(form, answers, budget.rigid.item())
     # E[YZ] under the monotone coupling, from the integral of the sample's quantile function.
@@ -184,8 +184,38 @@ def saturation_delta(
     shares = np.diff(np.interp(np.append(0, np.cumsum(worst.probabilities)), levels, integral))
     y = ambiguity.required.standardise(worst.atoms)
     correlation = (y * shares)[worst.probabilities > 1e-20].sum()  # an escaping mass adds none
-    price = 2 * ambiguity.empirical.std * ambiguity.required.std
-    return float((ambiguity.moment_cost + price * np.clip(1 - correlation, 0, 1)).item())
+    return float((ambiguity.moment_cost + ambiguity.price * np.clip(1 - correlation, 0, 1)).item())
+
+
+def useful_radii(
+    sample: Floats,
+    points: int,
+    *,
+    reaching: float = 0.0,
+    problem: str | None = None,
+    tau: float = 0.0,
+    **constraints: float | None,
+) -> Floats:
+    """Radii from the least possible to the last that matters, for one problem or for any."""
+    ambiguity = Ambiguity.of_sample(sample, None, Constraints(**constraints))
+    least = Budget.checked(ambiguity, np.array([[np.inf]])).least.item()
+    span = ambiguity.price.item()
+    if problem is not None:
+        rising = saturation_delta(sample, problem, tau=tau, **constraints) - least
+        if rising > 1e-9 * span:  # else the bound starts at its limit, and any span will do
+            span = rising
+    span = max(span, 1.05 * (reaching - least)) or 1.0
+    # Bounds rise like √δ, so squares are evenly spaced along the curve.
+    return least + span * np.linspace(0, 1, points) ** 2
+
+
+def goes_below_zero(
+    sample: Floats, problem: str, *, tau: float, deltas: Floats, **constraints: float | None
+) -> bool:
+    """Whether the sample is never negative while its worst case, at one of these radii, is."""
+    ambiguity = Ambiguity.of_sample(sample, None, Constraints(**constraints), len(deltas))
+    form = StandardForm(ambiguity, find_problem(problem), np.array([tau]))
+    return bool(below_zero(form, Budget.checked(ambiguity, deltas[None]))[0])
 
 
 def dual_value(

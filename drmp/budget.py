@@ -13,6 +13,7 @@ from drmp.solvers import exact
 class Budget:
     """For radii of shape (samples, radii)."""
 
+    least: Floats  # for each sample, the smallest δ that leaves the set non-empty
     slack: Floats
     rigid: Mask  # the set holds only the sample, shifted and stretched to the required moments
     faults: dict[int, str]  # rows for which some radius leaves the set empty
@@ -20,7 +21,7 @@ class Budget:
     @classmethod
     def of(cls, ambiguity: Ambiguity, deltas: Floats) -> "Budget":
         own, required = ambiguity.empirical, ambiguity.required
-        price, spent = 2 * own.std * required.std, ambiguity.moment_cost
+        price, spent = ambiguity.price, ambiguity.moment_cost
         for_floor = price * _slack_for_floor(ambiguity)
         least = spent + for_floor
         # `least` is rounded, and so are moments that the caller computed from the same sample.
@@ -39,7 +40,7 @@ class Budget:
         with np.errstate(over="ignore"):
             slack = (spare + rounding[:, None]) / np.where(price > 0, price, np.nan)[:, None]
         # A constant sample is equally far from every distribution with the required moments.
-        return cls(np.nan_to_num(slack, nan=1.0), rigid, faults)
+        return cls(least, np.nan_to_num(slack, nan=1.0), rigid, faults)
 
     @classmethod
     def checked(cls, ambiguity: Ambiguity, deltas: Floats) -> "Budget":

@@ -191,7 +191,7 @@ def check_distribution(claim: Claim, stated: dict[str, Any], value: Fraction) ->
     slope = (ZERO, Fraction(1), 2 * root(abs(value)) + blur)[claim.order]
     shift = RESIDUAL * span + blur
     checks = {  # name: (residual, allowed)
-        "total probability": (sum(probabilities) - 1, RESIDUAL),
+        "total probability": (sum(probabilities, ZERO) - 1, RESIDUAL),
         "mean": (mean - claim.mean, shift),
         "variance": (variance - claim.variance, 2 * span * shift),
         "distance": (
@@ -236,7 +236,7 @@ def verify(certificate: dict[str, Any]) -> Verification:
         raise CertificateError(f"the field {missing} is missing") from None
     require(
         upper <= value + allowed_gap(claim, value),
-        f"the multipliers prove only an upper bound that exceeds the value by {shown(upper - value)}",
+        f"the multipliers prove only a bound that exceeds the value by {shown(upper - value)}",
     )
     return Verification(data["problem"], float(value), float(upper), residuals)
 

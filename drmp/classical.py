@@ -39,11 +39,13 @@ def classical_limits(
 
 
 def _whole_line(order: int, t: Floats) -> Floats:
+    above: Floats = np.maximum(t, 0)
+    below: Floats = np.maximum(-t, 0)
     if order == 0:
-        return 1 / (1 + np.maximum(t, 0) ** 2)
+        return 1 / (1 + above * above)
     if order == 1:
-        return 1 / (2 * (np.hypot(1, t) + np.abs(t))) + np.maximum(-t, 0)
-    return 1 + np.minimum(t, 0) ** 2
+        return below + 1 / (2 * (np.sqrt(1 + t * t) + above + below))
+    return 1 + below * below
 
 
 def _with_floor(problem: Problem, t: Floats, floor: Floats, whole_line: Floats) -> Floats:

@@ -10,6 +10,7 @@ from drmp.ambiguity import Ambiguity, Constraints, raise_first
 from drmp.arrays import Floats
 from drmp.budget import Budget
 from drmp.errors import InputError
+from drmp.problems import Problem, problem_of
 from drmp.results import Order, Risk
 from drmp.solving import Method
 from drmp.tails import Level
@@ -45,6 +46,11 @@ class Goal:
         return self.underage, self.overage
 
     @property
+    def problem(self) -> Problem:
+        """The bound that, with τ at the order, proves its cost or its service level."""
+        return problem_of(1 if self.service_level is None else 0, 1)
+
+    @property
     def level(self) -> Level:
         return Level.of_costs(*self.costs)
 
@@ -76,7 +82,8 @@ def values_at_risk(
 def expected_shortfalls(
     ambiguity: Ambiguity, budget: Budget, method: Method, level: Level, sign: int = 1
 ) -> tuple[Floats, Floats, Floats]:
-    """As `values_at_risk`. The mass below a cut falls short of the mean as far as the rest exceeds it."""
+    """As `values_at_risk`."""
+    # The mass below a cut falls short of the mean by as much as the mass above exceeds it.
     moment, _ = tails.worst_tail_moment(ambiguity, budget, level.seen_from(sign), method)
     return (
         sign * ambiguity.required.mean + moment[:, 0] / level.above,

@@ -1,6 +1,6 @@
 """Many series at once, one row of results each. A series that cannot be solved gets a note."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,15 +11,17 @@ from drmp.ambiguity import Ambiguity, Constraints
 from drmp.arrays import LONGEST_BATCHED, Floats, Indices, Mask
 from drmp.budget import Budget
 from drmp.decisions import Goal
-from drmp.problems import find_problem
+from drmp.problems import find_problem, problem_of
 from drmp.radius import Radius
-from drmp.solving import Method, solve
+from drmp.solving import Method, below_zero, solve
 from drmp.standard import StandardForm
 from drmp.tails import Level
 from drmp.threshold import thresholds
 
 Table = dict[str, NDArray[Any]]
-Progress = Callable[[int], object]  # told how many more series are done
+Progress = Callable[[float], object]  # told how many more series are done
+BELOW_ZERO = "the worst case goes below 0 (see support_min)"
+_Found = tuple[tuple[Floats, ...], Mask]  # the columns, and the rows whose worst case is negative
 _CELLS_AT_ONCE = 1 << 17
 _BOUND_COLUMNS = ("tau", "value", "empirical", "classical", "gap")
 _ORDER_COLUMNS = ("quantity", "worst_cost", "sample_quantile", "scarf")
@@ -45,16 +47,12 @@ def bound_table(
 ) -> Table:
     found, solver = find_problem(problem), Method(method)
 
-    def columns(ambiguity: Ambiguity, budget: Budget) -> Iterable[Floats]:
+    def columns(ambiguity: Ambiguity, budget: Budget) -> _Found:
         form = StandardForm(ambiguity, found, thresholds(tau, ambiguity))
         answers = solve(form, budget, solver)
-        return (
-            form.tau,
-            answers.value[:, 0],
-            answers.empirical,
-            answers.classical,
-            answers.gap[:, 0],
-        )
+        value, gap = answers.value[:, 0], answers.gap[:, 0]
+        values = form.tau, value, answers.empirical, answers.classical, gap
+        return values, below_zero(form, budget, answers)
 
     panel = _Panel(series, radius, found.sign, solver, Constraints(**constraints))
     return panel.table(_BOUND_COLUMNS, columns, progress)
@@ -73,8 +71,9 @@ def order_table(
 ) -> Table:
     goal, solver = Goal(underage, overage, service_level), Method(method)
 
-    def columns(ambiguity: Ambiguity, budget: Budget) -> Iterable[Floats]:
-        return decisions.orders(ambiguity, budget, solver, goal)
+    def columns(ambiguity: Ambiguity, budget: Budget) -> _Found:
+        values = decisions.orders(ambiguity, budget, solver, goal)
+        return values, below_zero(StandardForm(ambiguity, goal.problem, values[0]), budget)
 
     panel = _Panel(series, radius, 1, solver, Constraints(**constraints))
     return panel.table(_ORDER_COLUMNS, columns, progress)
@@ -96,9 +95,11 @@ def risk_table(
     """
     at, sign, solver = Level.of(level), -1 if gains else 1, Method(method)
 
-    def columns(ambiguity: Ambiguity, budget: Budget) -> Iterable[Floats]:
+    def columns(ambiguity: Ambiguity, budget: Budget) -> _Found:
         posed = (ambiguity, budget, solver, at, sign)
-        return *decisions.values_at_risk(*posed), *decisions.expected_shortfalls(*posed)
+        values = *decisions.values_at_risk(*posed), *decisions.expected_shortfalls(*posed)
+        form = StandardForm(ambiguity, problem_of(0, sign), sign * values[0])
+        return values, below_zero(form, budget)
 
     panel = _Panel(series, radius, sign, solver, Constraints(**constraints))
     return panel.table(_RISK_COLUMNS, columns, progress)
@@ -121,7 +122,7 @@ class _Panel:
     def table(
         self,
         names: tuple[str, ...],
-        columns: Callable[[Ambiguity, Budget], Iterable[Floats]],
+        columns: Callable[[Ambiguity, Budget], _Found],
         progress: Progress | None,
     ) -> Table:
         table = {
@@ -130,10 +131,11 @@ class _Panel:
         for batch in _batches(self.sizes, alone=self.method.name != "exact"):
             if usable := self._usable(batch):
                 rows, ambiguity, deltas = usable
-                found = columns(ambiguity, Budget.of(ambiguity, deltas[:, None]))
+                found, negative = columns(ambiguity, Budget.of(ambiguity, deltas[:, None]))
                 moments = ambiguity.required.mean, ambiguity.required.std
                 for column, values in zip(table.values(), (*moments, deltas, *found), strict=True):
                     column[rows] = values
+                self.notes[rows[negative]] = BELOW_ZERO
                 self.notes[rows[ambiguity.empirical.std == 0]] = "constant series"
             if progress:
                 progress(len(batch))

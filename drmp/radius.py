@@ -11,6 +11,7 @@ from drmp.ambiguity import Ambiguity, Constraints, raise_first
 from drmp.arrays import Floats
 from drmp.errors import InputError
 
+KINDS = ("delta", "relative", "beta", "bootstrap")  # beta is by (R1)
 RESAMPLES = 1000
 _CELLS_AT_ONCE = 1 << 21
 
@@ -23,7 +24,7 @@ def r1_delta(beta: ArrayLike, n: int, r: ArrayLike) -> Any:
     """
     levels = inputs.require_finite(inputs.as_numbers(beta, "beta"), "beta")
     if ((levels < 0) | (levels >= 1)).any():
-        raise InputError(f"beta must be at least 0 and below 1, like 0.95; it is {beta}")
+        raise InputError(f"beta must be at least 0 and below 1, like 0.95; it is {levels}")
     rise = np.sqrt(-np.log1p(-levels) / inputs.as_count(n, "n", least=1))
     return _plain(_r1_scale(r) * rise * (rise + 2) / 4)
 
@@ -50,7 +51,7 @@ def _plain(values: Floats) -> Any:
 
 
 def r1_reach(sample: ArrayLike, sign: int) -> float:
-    """r as the paper takes it: how far the tail reaches from zero or, if it stays short, max |x|."""
+    """r as in the paper: how far the tail reaches past zero or, if it does not, max |x|."""
     values = inputs.as_sample(sample)
     return float(_reach(values.min(keepdims=True), values.max(keepdims=True), sign)[0])
 
@@ -106,12 +107,12 @@ def _bootstrap(ascending: Floats, beta: float, rng: np.random.Generator, resampl
 class Radius:
     """A rule that gives each sample its δ."""
 
-    kind: str  # "delta", "relative", "beta" (by R1) or "bootstrap"
+    kind: str
     value: float
     seed: int = 0
 
     def __post_init__(self) -> None:
-        if self.kind not in ("delta", "relative", "beta", "bootstrap"):
+        if self.kind not in KINDS:
             raise InputError(f"unknown kind of radius {self.kind!r}")
         inputs.as_count(self.seed, "the seed", least=0)
         if self.kind in ("beta", "bootstrap"):
@@ -131,8 +132,7 @@ class Radius:
         if self.kind == "delta":
             return deltas
         if self.kind == "relative":  # of the radii that matter, which other moments displace
-            price = 2 * ambiguity.empirical.std * ambiguity.required.std
-            return ambiguity.moment_cost + price * deltas
+            return ambiguity.moment_cost + ambiguity.price * self.value
         sizes = np.count_nonzero(ambiguity.counts, axis=1)
         for n in np.unique(sizes):
             rows = values[sizes == n, :n]

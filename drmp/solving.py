@@ -82,7 +82,7 @@ def solve(form: StandardForm, budget: Budget, method: Method) -> Answers:
     # A constant sample leaves nothing to search: every method's answer is the classical one.
     by_dual = searched & (method.name != "exact") & (ambiguity.empirical.std > 0)[:, None]
     for row in np.flatnonzero(by_dual.any(axis=1)):
-        _minimise_dual(form, budget, method, row, by_dual[row], answers)
+        _minimise_dual(form, budget, method, int(row), by_dual[row], answers)
     if (searched & ~by_dual).any():
         _solve_exactly(form, budget, searched & ~by_dual, answers)
     answers.value, answers.gap = form.value(answers.value), answers.gap * form.unit
@@ -102,6 +102,22 @@ def solve(form: StandardForm, budget: Budget, method: Method) -> Answers:
             only = ambiguity.average_payoff(problem, form.tau, rescaled=True)
         np.copyto(answers.value, only[:, None], where=budget.rigid)
     return answers
+
+
+def below_zero(form: StandardForm, budget: Budget, answers: Answers | None = None) -> Mask:
+    """For each sample, whether it is never negative while its worst case, at some radius, is."""
+    ambiguity = form.ambiguity
+    least = ambiguity.values[:, :1]
+    watched: Mask = (least[:, 0] >= 0) & (ambiguity.floor is None)
+    if not watched.any():
+        return watched
+    if answers is None or np.isnan(answers.gap).any():
+        answers = solve(form, budget, Method())
+    crosses = budget.rigid & (least + ambiguity.moves(least) < 0)
+    if answers.solution is not None:
+        zero = exact.Limit(-form.sign, form.sign * ambiguity.required.standardise(0.0))
+        crosses[~budget.rigid] = ~exact.stays_within(answers.solution, zero)
+    return watched & crosses.any(axis=1)
 
 
 def _solve_exactly(form: StandardForm, budget: Budget, chosen: Mask, answers: Answers) -> None:
@@ -140,7 +156,10 @@ def _minimise_dual(
         multipliers, evaluations = _DUAL_METHODS[method.name].minimise(
             order, z, weights, t, slack, **options
         )
-    answers.value[row, chosen] = standard_dual(order, z, weights, t, slack, multipliers)
+    answers.value[row, chosen] = [  # one radius at a time, so that memory grows with n alone
+        standard_dual(order, z, weights, t, one, point)
+        for one, point in zip(slack, multipliers.T, strict=True)
+    ]
     answers.standard_multipliers[:, row, chosen] = multipliers
     answers.evaluations[row, chosen], answers.gap[row, chosen] = evaluations, np.nan
 

@@ -1,6 +1,6 @@
 """The worst-case quantile and tail mean of a batch of samples: what every decision rests on.
 
-Where a function takes a `sign`, it describes sign · X: with −1, the losses of which X are the gains.
+A function that takes a `sign` describes sign · X: with −1, the losses of which X are the gains.
 """
 
 from dataclasses import dataclass
@@ -46,7 +46,8 @@ def sample_quantile(ambiguity: Ambiguity, level: Level, sign: int = 1) -> Floats
     """The least value with at least `level` of the sample at or below it."""
     running = np.cumsum(ambiguity.counts[:, ::sign], axis=1)
     position = np.argmax(running >= running[:, -1:] * level.below * (1 - 1e-13), axis=1)
-    return sign * ambiguity.values[:, ::sign][np.arange(len(position)), position]
+    quantile: Floats = ambiguity.values[:, ::sign][np.arange(len(position)), position]
+    return sign * quantile
 
 
 def sample_tail_mean(ambiguity: Ambiguity, level: Level, sign: int) -> Floats:
@@ -77,7 +78,7 @@ def scarf_order(ambiguity: Ambiguity, level: Level) -> Floats:
 def worst_quantile(
     ambiguity: Ambiguity, budget: Budget, level: Level, method: Method, sign: int = 1
 ) -> Floats:
-    """The largest quantile in each set: where the worst chance of passing it falls to the tail's."""
+    """The largest quantile in each set, found by inverting the bound of order 0."""
     required, rigid = ambiguity.required, budget.rigid[:, 0]
 
     def spare_chance(t: Floats) -> Floats:
@@ -98,8 +99,8 @@ def worst_tail_moment(
 ) -> tuple[Floats, Floats]:
     """The largest ∫ (X − μ) over the mass above `level`, and the order that hedges against it.
 
-    They are the minimum and the minimiser of (1 − level)(q − μ) + sup E(X − q)₊. Both have the shape
-    of the budget, (samples, radii).
+    They are the minimum and the minimiser of (1 − level)(q − μ) + sup E(X − q)₊. Both have the
+    shape of the budget, (samples, radii).
     """
     required, shape = ambiguity.required, budget.slack.shape
     if method.name == "exact":
@@ -141,7 +142,7 @@ def _by_line_search(
             one = ambiguity[np.arange(len(ambiguity.values)) == row]
             best = minimize_scalar(
                 cost,
-                args=(one, Budget(budget.slack[cell], budget.rigid[cell], {})),
+                args=(one, Budget(budget.least[[row]], budget.slack[cell], budget.rigid[cell], {})),
                 bounds=level.quantile_range,
                 options={"xatol": 1e-9},
             )

@@ -13,8 +13,8 @@ from drmp.errors import InputError
 _PERCENTILE = re.compile(r"p\s*(\d+\.?\d*)|(\d+\.?\d*)\s*(?:%|th)")
 
 
-def resolve_tau(tau: float | str, sample: ArrayLike) -> float:
-    return float(thresholds(tau, Ambiguity.of_sample(sample, None, Constraints()))[0])
+def resolve_tau(tau: float | str, sample: ArrayLike, *, mean: float | None = None) -> float:
+    return float(thresholds(tau, Ambiguity.of_sample(sample, None, Constraints(mean)))[0])
 
 
 def thresholds(tau: float | str, ambiguity: Ambiguity) -> Floats:

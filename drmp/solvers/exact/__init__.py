@@ -5,7 +5,7 @@ docs/method.md derives it.
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices
+from drmp.arrays import Floats, Indices, Mask
 from drmp.dual import EDGE_STEP
 from drmp.samples import Samples
 from drmp.solvers.exact import limited, tail_mean, whole_line
@@ -26,6 +26,7 @@ __all__ = [
     "nearest_above",
     "solve",
     "solve_condensed",
+    "stays_within",
 ]
 
 # Every regime's formula runs on every query of a batch, and is discarded where it does not apply.
@@ -39,10 +40,16 @@ def solve(
     """Solve the upper problem for each query. `t` has one entry a sample, `slack` one a query."""
     queries = Queries(Sums(samples, t), row, np.minimum(slack, 1))
     if limit is not None:
-        return Solution(queries.sums, limit, *limited.solve(order, queries, limit))
+        return Solution(queries, limit, *limited.solve(order, queries, limit))
     plan = whole_line.solve(order, queries)
     gap = np.abs(upper_bound(order, queries, plan.multipliers) - plan.value)
-    return Solution(queries.sums, None, plan, gap)
+    return Solution(queries, None, plan, gap)
+
+
+@_quietly
+def stays_within(solution: Solution, limit: Limit) -> Mask:
+    """Whether each worst case on the whole line happens to respect a limit."""
+    return limited.respects(solution.queries, limit, solution.plan, split=True)
 
 
 @_quietly
@@ -51,7 +58,7 @@ def nearest_above(samples: Samples, floor: Floats) -> tuple[Solution, Floats]:
     ones = np.ones_like(floor)
     floored = floor_everything(Queries(Sums(samples, floor), np.arange(len(floor)), ones))
     plan = floored.plan(ones, np.outer([0, 0, EDGE_STEP], ones), escape=1)
-    return Solution(floored.queries.sums, None, plan, 0 * ones), floored.refit.cost / 2
+    return Solution(floored.queries, None, plan, 0 * ones), floored.refit.cost / 2
 
 
 @_quietly

@@ -24,9 +24,9 @@ def solve_condensed(leaves: Leaves, sign: int, solve: Callable[[Samples], Soluti
 
 def _around_bends(solution: Solution) -> tuple[Floats, Floats]:
     """The neighbours on either side of each atom at which a worst case changes form."""
-    plan, last = solution.plan, solution.sums.samples.sizes[0] - 1
+    plan, last = solution.plan, solution.queries.sums.samples.sizes[0] - 1
     pinned = plan.pinned
     if solution.limit is not None and solution.limit.side > 0:
         pinned = last - pinned
-    bends, z = np.concatenate([plan.atom, plan.anchor, pinned]), solution.sums.z
+    bends, z = np.concatenate([plan.atom, plan.anchor, pinned]), solution.queries.sums.z
     return z[np.maximum(bends - 1, 0)], z[np.minimum(bends + 1, last)]

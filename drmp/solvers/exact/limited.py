@@ -27,7 +27,7 @@ def batches(queries: Queries) -> list[slice]:
 
 
 def solve(order: int, queries: Queries, limit: Limit) -> tuple[Plan, Floats]:
-    """The plans and their gaps. Order 1 takes a ceiling only, and t must not be beyond the limit."""
+    """The plans and their gaps. Order 1 takes a ceiling only; t must not be beyond the limit."""
     plan, gap = Plan.blank(len(queries.row)), np.empty(len(queries.row))
     for batch in batches(queries):
         plan[batch], gap[batch] = _best_plan(order, queries[batch], limit)
@@ -74,7 +74,7 @@ def _piled_up(order: int, queries: Queries, limit: Limit) -> tuple[Plan, Mask]:
 
 def _pinned(order: int, queries: Queries, limit: Limit) -> tuple[Plan, Mask]:
     plan = whole_line.solve(order, queries)
-    valid = _respects(order, queries, limit, plan)
+    valid = respects(queries, limit, plan, split=order == 2)
     crossing = ~valid & (queries.last > queries.first)
     if crossing.any():
         part = queries[crossing]
@@ -99,23 +99,22 @@ def _pin(order: int, queries: Queries, limit: Limit, pinned: Indices) -> tuple[P
     """The plan with these atoms pinned, whether it is feasible, and whether enough are pinned."""
     remainder = Remainder(queries, limit, pinned)
     plan = remainder.restore(order, whole_line.solve(order, remainder.queries))
-    respects = _respects(order, queries, limit, plan)
-    enough = respects | ~remainder.feasible
+    within = respects(queries, limit, plan, split=order == 2)
+    enough = within | ~remainder.feasible
     if order == 2 and limit.side > 0:
         # An escape always crosses the ceiling. Pin no more once a pinned atom would rather leave.
         lambda1, lambda2, lambda3 = plan.multipliers
         lowest_pinned = queries.sums.z[queries.last - pinned + 1]
         line = (2 * lambda1 * lowest_pinned - lambda2) / (2 * (lambda1 + lambda3))
         enough |= (plan.escape > 0) & (line < queries.t)
-    return plan, respects & remainder.feasible, enough
+    return plan, within & remainder.feasible, enough
 
 
-def _respects(order: int, queries: Queries, limit: Limit, plan: Plan) -> Mask:
+def respects(queries: Queries, limit: Limit, plan: Plan, *, split: bool) -> Mask:
+    """Whether every outcome is within the limit. `split` counts the top atom's upper half."""
     level, z = limit.level[queries.row], queries.sums.z
     if limit.side > 0:
-        return (_top_outcome(queries, plan, split=order == 2) <= level + ROUNDING) & (
-            plan.escape <= 0
-        )
+        return (_top_outcome(queries, plan, split=split) <= level + ROUNDING) & (plan.escape <= 0)
     bottom = queries.first + plan.pinned
     no_rest = (plan.atom == bottom) & (plan.kept == 0)
     lowest = plan.rest_level + plan.rest_slope * (z[bottom] - z[plan.atom])

@@ -7,7 +7,7 @@ import numpy as np
 from drmp.arrays import Floats
 from drmp.solvers.exact.plan import Plan
 from drmp.solvers.exact.remainder import Limit, free_atoms
-from drmp.solvers.exact.sums import Sums
+from drmp.solvers.exact.sums import Queries
 
 # An escaping mass stops this many deviations away, which moves the mean by 1e-13 at most.
 _FAR = 1e13
@@ -15,15 +15,15 @@ _FAR = 1e13
 
 @dataclass(frozen=True)
 class Solution:
-    sums: Sums
+    queries: Queries
     limit: Limit | None
     plan: Plan
     gap: Floats
 
 
 def _positions(solution: Solution) -> tuple[Floats, float]:
-    """The atoms, and their unit, rounded as the solver saw them: a steep line shows a difference."""
-    sums, pinned = solution.sums, solution.plan.pinned
+    """The atoms and their unit, rounded as the solver saw them: on a steep line that shows."""
+    sums, pinned = solution.queries.sums, solution.plan.pinned
     if solution.limit is None or not pinned[0]:
         return sums.z, 1.0
     start = pinned * (solution.limit.side < 0)
@@ -33,7 +33,7 @@ def _positions(solution: Solution) -> tuple[Floats, float]:
 
 def distribution(solution: Solution) -> tuple[Floats, Floats]:
     """The outcomes in standard units, and their probabilities, for one query on the only sample."""
-    sums, limit, plan = solution.sums, solution.limit, solution.plan
+    sums, limit, plan = solution.queries.sums, solution.limit, solution.plan
     size, atom, anchor = sums.samples.sizes[0], plan.atom[0], plan.anchor[0]
     threshold, pinned = plan.threshold[0], plan.pinned[0]
     z, unit = _positions(solution)

@@ -84,7 +84,7 @@ class Sums:
     def block(
         self, t: Floats, atom: Indices, piece: Floats, stop: Indices
     ) -> tuple[Floats, Floats, Floats]:
-        """Σ w, Σ w (t − z) and Σ w (t − z)² over a piece of `atom` and later atoms before `stop`."""
+        """Σ w, Σ w (t − z) and Σ w (t − z)² over a piece of `atom` and all up to `stop`."""
         after, lift = atom + 1, t - self.z[atom]
         whole = np.where(  # count from the nearer end, where masses are small and exact
             t > 0,

@@ -1,0 +1,3 @@
+from drmp.cli import main
+
+raise SystemExit(main())

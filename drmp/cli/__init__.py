@@ -1,0 +1,30 @@
+"""The `drmp` command. Each subcommand is a module here with a function `run(arguments)`."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from drmp.cli.parser import parse
+from drmp.errors import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # some terminals cannot show δ
+    try:
+        arguments = parse(argv)
+        status: int | None = import_module(f"drmp.cli.{arguments.command}").run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (InputError, OSError, MemoryError) as error:
+        message = str(error).replace("support_min", "--support-min") or "out of memory"
+        print(f"drmp: error: {message}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return status or 0
