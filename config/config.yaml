@@ -4,9 +4,4 @@
 paper: true
 datasets: {}
 panels: {}
-
-# Used only by the `coverage` target.
-coverage:
-  repetitions: 400
-  sizes: [12, 59, 250]
-  seed: 0
+coverage: {}  # used only by the `coverage` target

@@ -3,14 +3,17 @@
 from typing import TYPE_CHECKING
 
 from drmp.backtest import backtest
-
-from drmp.pipeline.chunks import read_chunks
+from drmp.data.reading import ReadOptions, read_all
+from drmp.pipeline.backtests import write_backtest
 from drmp.pipeline.logs import logged
-from drmp.pipeline.pictures import write_backtest
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    series, _ = read_chunks(snakemake.input.chunks)
-    write_backtest(backtest(series, **snakemake.params.backtest), snakemake.output.files)
+    reading = read_all(snakemake.input.file, ReadOptions(**snakemake.params.reader))
+    series = {one.name: one.values for one in reading.series}
+    dates = {one.name: one.dates for one in reading.series if one.dates is not None}
+    write_backtest(
+        backtest(series, dates=dates, **snakemake.params.backtest), **dict(snakemake.output.items())
+    )

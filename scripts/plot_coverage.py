@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 import pandas as pd
-from drmp.plots.decisions import plot_coverage
 
 from drmp.pipeline.logs import logged
+from drmp.plots.decisions import plot_coverage
 from drmp.plots.style import save
 
 if TYPE_CHECKING:

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from drmp.coverage import simulate
-
 from drmp.pipeline.files import write_table
 from drmp.pipeline.logs import logged
 

@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from drmp.pipeline.tables import tabulate
-
 from drmp.pipeline.files import read_sample, write_table
 from drmp.pipeline.logs import logged
+from drmp.pipeline.tables import tabulate
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

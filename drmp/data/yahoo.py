@@ -99,7 +99,8 @@ def _request(ticker: str, start: datetime.date, end: datetime.date) -> "pd.Serie
     closes: pd.Series[float] = history["Close"].dropna()
     # The index is in the exchange's time zone, so this is the day as the exchange counts it.
     closes.index = pd.Index([moment.date() for moment in closes.index])
-    closes = closes[~closes.index.duplicated(keep="last")].loc[start:end]  # type: ignore[misc]
+    # Yahoo can repeat the last day, or add today to any range.
+    closes = closes[~closes.index.duplicated(keep="last") & (closes.index <= end)]
     _require_span(ticker, list(closes.index), start, end)
     return closes
 

@@ -1,6 +1,6 @@
 """A panel's series, stored a chunk to a file so that each chunk can be a job."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,14 +26,10 @@ def write_chunks(series: Sequence["Series"], folder: str, size: int) -> None:
         )
 
 
-def read_chunks(paths: Iterable[str]) -> tuple[dict[str, Floats], dict[str, str]]:
+def read_chunk(path: str) -> tuple[dict[str, Floats], dict[str, str]]:
     """Each series by its name, and the reason for each one that could not be read."""
-    series: dict[str, Floats] = {}
-    errors: dict[str, str] = {}
-    for path in paths:
-        with np.load(path) as chunk:
-            names, reasons = chunk["names"].tolist(), chunk["errors"].tolist()
-            values = np.split(chunk["values"], np.cumsum(chunk["lengths"])[:-1])
-        series.update(zip(names, values, strict=True))
-        errors.update((name, why) for name, why in zip(names, reasons, strict=True) if why)
-    return series, errors
+    with np.load(path) as chunk:
+        names, reasons = chunk["names"].tolist(), chunk["errors"].tolist()
+        values = np.split(chunk["values"], np.cumsum(chunk["lengths"])[:-1])
+    errors = {name: reason for name, reason in zip(names, reasons, strict=True) if reason}
+    return dict(zip(names, values, strict=True)), errors

@@ -15,7 +15,9 @@ _GRID_POINTS = 46
 _PAST_SATURATION = 1.15
 
 
-def radius_grid(sample: Floats, problem: str, tau: float, support_min: float | None) -> Floats:
+def radius_grid(
+    sample: Floats, problem: str, tau: float | str, support_min: float | None
+) -> Floats:
     """Radii from 0 to a little past the one at which the bound reaches its classical limit."""
     saturation = saturation_delta(sample, problem, tau=tau, support_min=support_min)
     # A bound that starts at its limit is flat, and any span of the data's own scale will do.
@@ -38,8 +40,7 @@ def bound_rows(
 ) -> dict[str, list[Any]]:
     """Solve each problem at the `quoted` radii, and at `deltas` or else on a grid of its own."""
     table: dict[str, list[Any]] = {}
-    for problem, threshold in taus.items():
-        tau = resolve_tau(threshold, sample)
+    for problem, tau in taus.items():
         grid = radius_grid(sample, problem, tau, support_min) if deltas is None else deltas
         radii = np.union1d(np.asarray(grid, dtype=np.float64), quoted)
         solved = curve(
@@ -49,7 +50,7 @@ def bound_rows(
             "dataset": dataset,
             "problem": problem,
             "method": method,
-            "tau": tau,
+            "tau": resolve_tau(tau, sample),
             "delta": radii,
             "beta": _confidence(sample, problem, radii),
             **{name: solved[name] for name in ("value", "classical", "empirical", "gap")},

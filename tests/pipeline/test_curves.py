@@ -17,7 +17,10 @@ def test_the_grid_draws_a_smooth_curve_from_the_sample_to_past_the_limit(dataset
     halfway = np.convolve(rows["delta"], [0.5, 0.5], "valid")
     truth = bound_rows(dataset, sample, "exact", taus=taus, deltas=halfway)["value"]
     drawn = np.interp(halfway, rows["delta"], rows["value"])
-    assert np.abs(drawn - truth).max() < 0.03 * rows["classical"][0]
+    # The eye sees the distance across the line, on axes that each run from 0 to 1.
+    width, height = rows["delta"][-1], rows["classical"][0]
+    slopes = np.diff(rows["value"]) / np.diff(rows["delta"]) * width / height
+    assert (np.abs(drawn - truth) / height / np.hypot(1, slopes)).max() < 0.005
 
 
 def test_given_radii_replace_the_grid_but_not_the_quoted_ones():

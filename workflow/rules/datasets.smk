@@ -7,6 +7,10 @@ PICTURE_FORMATS = ["png", "pdf"]
 BACKTEST_FORMATS = ["txt", "csv", *PICTURE_FORMATS]
 
 
+def backtest_outputs(pattern):
+    return {format: pattern.replace("{format}", format) for format in BACKTEST_FORMATS}
+
+
 def dataset_files(name):
     chosen = ENTRIES[name]
     files = [] if settings.source(chosen) == "bundled" else [NOTES.format(dataset=name)]
@@ -80,7 +84,7 @@ rule backtest_dataset:
         sample=SAMPLE,
         code=code("backtest_dataset", without=unused_solvers()),
     output:
-        files=expand(BACKTEST, format=BACKTEST_FORMATS, allow_missing=True),
+        **backtest_outputs(BACKTEST),
     params:
         backtest=lambda wildcards: settings.backtest(entry(wildcards)),
     log:

@@ -6,14 +6,10 @@ PANEL_TABLE = "results/panels/{panel}/{table}.csv"
 PANEL_BACKTEST = "results/panels/{panel}/backtest.{format}"
 
 
-def chunk_files(wildcards):
-    """The chunks in order. How many there are is known only once the file has been read."""
-    folder = checkpoints.split_panel.get(panel=wildcards.panel).output.chunks
-    return sorted(Path(folder).glob("*.npz"))
-
-
 def part_files(wildcards):
-    return [PART.format(chunk=file.stem, **wildcards) for file in chunk_files(wildcards)]
+    """A table's parts in order. How many there are is known only once the file has been read."""
+    folder = checkpoints.split_panel.get(panel=wildcards.panel).output.chunks
+    return [PART.format(chunk=file.stem, **wildcards) for file in sorted(Path(folder).glob("*.npz"))]
 
 
 def panel_files(name):
@@ -89,13 +85,14 @@ rule gather_panel:
 
 
 rule backtest_panel:
-    """One job for all chunks, since it chooses one radius for the whole panel."""
+    """Not in chunks, since it chooses one radius for the whole panel."""
     input:
-        chunks=chunk_files,
+        file=lambda wildcards: PANELS[wildcards.panel]["file"],
         code=code("backtest_panel", without=unused_solvers()),
     output:
-        files=expand(PANEL_BACKTEST, format=BACKTEST_FORMATS, allow_missing=True),
+        **backtest_outputs(PANEL_BACKTEST),
     params:
+        reader=lambda wildcards: settings.reader(PANELS[wildcards.panel]),
         backtest=lambda wildcards: settings.backtest(PANELS[wildcards.panel]),
     log:
         "results/logs/backtest_panel/{panel}.log",

@@ -18,7 +18,6 @@ properties:
   coverage:
     type: object
     additionalProperties: false
-    required: [repetitions, sizes, seed]
     properties:
       repetitions: {type: integer, minimum: 1}
       sizes: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 2}}

@@ -1,0 +1,12 @@
+"""A backtest's files."""
+
+from drmp.backtest import Backtest
+from drmp.pipeline.files import write_notes, write_table
+from drmp.plots.decisions import plot_backtest
+from drmp.plots.style import save
+
+
+def write_backtest(result: Backtest, *, txt: str, csv: str, png: str, pdf: str) -> None:
+    write_notes(txt, [result.summary()])
+    write_table(csv, result.table())
+    save(plot_backtest(result), png, pdf)
