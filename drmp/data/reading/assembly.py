@@ -17,6 +17,7 @@ from drmp.errors import InputError
 _REORDERED = "Put the values in time order, oldest first."
 _REPEATED = "Some dates repeat; each row counts as one value."
 _UNDATED = "There are no dates, so the prices were taken to run oldest first."
+_UNREAD_TIMES = "The periods are not dates, so the values keep the file's order."
 _BRIDGED = "Where a price is missing, one return spans the gap."
 _MONTH_GAP = "Left out the returns that would span a month with no price."
 _PART_MONTH = "The last month is not complete; its return runs to the last price."
@@ -85,7 +86,9 @@ class Assembler:
             if (np.diff(periods) < 0).mean() > 0.7:
                 self.events[_REORDERED] += 1
                 return order[::-1]
-            if self.options.returns and np.isnan(periods).all():
+            if np.isnan(periods).all() and not self.options.returns:
+                self.events[_UNREAD_TIMES] += 1
+            elif np.isnan(periods).all():
                 raise InputError(
                     f"{self.grid.place(timeline.cells[0])} is not a date that drmp can read, and "
                     "--returns needs the order; write dates as 2024-01-31, or remove the column"

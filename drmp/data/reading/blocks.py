@@ -66,7 +66,8 @@ def choose_block(grid: Grid, options: ReadOptions, notes: list[str]) -> Block:
 def is_comment(grid: Grid) -> Mask:
     """Rows that are remarks or rules drawn with dashes, wherever they stand."""
     marked = grid.where(_COMMENT.match, grid.shape_ids[:, 0])
-    return marked & (grid.kinds[:, 0] == Kind.TEXT)
+    marked &= grid.kinds[:, 0] == Kind.TEXT
+    return marked
 
 
 def is_details(grid: Grid, block: Block) -> bool:
@@ -109,9 +110,9 @@ def holds_years(grid: Grid, row: int) -> bool:
 
 def _clashes(before: Bytes, after: Bytes) -> Mask:
     """Cells that hold words below a number or a date, or a date below a number."""
-    return ((after == Kind.TEXT) & (before >= Kind.DATE)) | (
-        (after == Kind.DATE) & (before == Kind.NUMBER)
-    )
+    clashes: Mask = (after == Kind.TEXT) & (before >= Kind.DATE)
+    clashes |= (after == Kind.DATE) & (before == Kind.NUMBER)
+    return clashes
 
 
 def _starts_after_blanks(grid: Grid, filled: Indices, numeric: Indices) -> list[int]:
@@ -147,7 +148,7 @@ def _is_heading(grid: Grid, row: int, last_data_row: int) -> bool:
     if len(clashes) and clashes[0] == (kinds > 0).argmax():
         label = grid.text(row, int(clashes[0]))
         return not (SUMMARY.fullmatch(label) or re.search(r"\d", label))
-    return np.count_nonzero(kinds == Kind.NUMBER) > 2 and holds_years(grid, row)
+    return bool(np.count_nonzero(kinds == Kind.NUMBER) > 2) and holds_years(grid, row)
 
 
 def _end_of_details(grid: Grid, numeric: Indices) -> list[int]:
@@ -171,16 +172,21 @@ def _evident_table(grid: Grid, tables: list[Block], options: ReadOptions) -> Blo
     if len(tables) == 1:
         return tables[0]
     first, *later = [b for b in tables if mentions(grid, b, options.column)] or tables
-    least_names = min(2, np.count_nonzero(grid.kinds[first.numeric[-1]]))
     for block in later:
-        top = grid.kinds[block.above()[-1] if len(block.above()) else block.numeric[0]]
-        # An unnamed first column leaves the header's first cell empty.
-        headed = np.count_nonzero(top) + (top[0] == Kind.EMPTY) >= least_names
-        if len(block.numeric) > len(first.numeric) or not headed:
+        if len(block.numeric) > len(first.numeric) or not _has_own_header(grid, block):
             raise InputError(
                 f"there are several tables; pick one with --table: {_catalogue(grid, tables)}"
             )
     return first
+
+
+def _has_own_header(grid: Grid, block: Block) -> bool:
+    above = block.above()
+    if np.count_nonzero(grid.kinds[block.numeric[-1]]) == 1:
+        # In a single column, a word after one empty row may be a bad cell after a missing one.
+        return len(above) > 1 or not grid.kinds[block.filled[0] - 2].any()
+    top = grid.kinds[above[-1] if len(above) else block.numeric[0]]
+    return bool(top[1:].any())
 
 
 def _catalogue(grid: Grid, tables: list[Block], without: Block | None = None) -> str:

@@ -52,7 +52,9 @@ def parse_dates(grid: Grid, cells: Indices, order: str) -> Dates:
     year = _with_century(year, month > 0)
     if (month > 12).any() and ((year + 1) % 100 == month).all():
         month[:] = 1  # 2019-20 is a financial year.
-    return compose(year, month, day) + offset.view("timedelta64[us]")
+    moments = compose(year, month, day)
+    moments += offset.view("timedelta64[us]")
+    return moments
 
 
 def parse_clocks(grid: Grid, cells: Indices) -> NDArray[np.timedelta64]:
@@ -85,7 +87,8 @@ def dates_from_numbers(values: Floats, *, named_date: bool = False) -> Dates | N
         ("1970-01-01", 1e3, 1e11, 5e12),
     ):
         if named_date and least <= low and high <= most:
-            return np.datetime64(start, "us") + np.round(values * unit).astype("timedelta64[us]")
+            elapsed = np.round(values * unit).astype("timedelta64[us]")
+            return np.asarray(np.datetime64(start, "us") + elapsed, dtype=UNIT)
     if low < 1800 or high > 21001231 or (known % 1).any():
         return None
     if high <= 2100:

@@ -1,6 +1,7 @@
 """Which rows above a table's numbers are titles, which are its header, and which are data."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,7 +14,10 @@ from drmp.data.reading.shapes import Kind, number_shape, shape_of
 from drmp.errors import InputError
 
 _PROFILE_ROWS = 200
-_MISTYPED_NUMBER = re.compile(r"[-+$]?\d[\d.,]*[^\d\s]?[\d.,]*")
+_MOST_HEADER_ROWS = 50
+_MISTYPED_NUMBER = re.compile(
+    r"[-+$]?\d[\d.,]*[^\d\s]?[\d.,]*|(?:about|approx\.?|ca\.?|[~<>]) ?-?[\d.,]+", re.I
+)
 
 
 def column_kinds(grid: Grid, rows: Indices) -> Bytes:
@@ -26,6 +30,7 @@ def column_kinds(grid: Grid, rows: Indices) -> Bytes:
 
 def find_header(grid: Grid, block: Block, count: int | None) -> tuple[list[int], int]:
     """Return the header's rows and the first row of data. `count` is the user's word on it."""
+    # The first row with numbers may be a header, so the others say what the columns hold.
     usual = column_kinds(grid, block.numeric[1:] if len(block.numeric) > 1 else block.numeric)
     above: list[int] = block.above().tolist()
     start = int(block.numeric[0])
@@ -49,7 +54,7 @@ def find_header(grid: Grid, block: Block, count: int | None) -> tuple[list[int],
 def column_names(grid: Grid, header: list[int]) -> list[tuple[str, ...]]:
     """Each column's names, top down. A name in an upper row covers the empty cells to its right."""
     rows = [grid.texts(row) for row in header]
-    for upper, lower in zip(rows, rows[1:], strict=False):
+    for upper, lower in pairwise(rows):
         # A row with all its names distinct lies over units or an index's name, not over groups.
         if sum(map(bool, upper)) < sum(map(bool, lower)):
             for column in range(1, grid.width):
@@ -71,7 +76,9 @@ def _is_data(grid: Grid, above: list[int], usual: Bytes, *, guess: bool) -> bool
     values = kinds[usual == Kind.NUMBER]
     if values.max(initial=0) == Kind.MISSING:
         return True
-    named_above = [other for other in above[-50:-1] if grid.kinds[other][usual > 0].all()]
+    named_above = [
+        other for other in above[-_MOST_HEADER_ROWS:-1] if grid.kinds[other][usual > 0].all()
+    ]
     if not named_above or above[-2] != row - 1:
         return False
     if not values.any():
@@ -92,22 +99,28 @@ def _header_rows(grid: Grid, above: list[int], usual: Bytes) -> list[int]:
     """The unbroken run of rows nearest to the data that name its columns."""
     used = np.flatnonzero(usual)
     header: list[int] = []
-    for row in reversed(above):
+    for row in reversed(above[-_MOST_HEADER_ROWS:]):
         text = grid.text(row, int((grid.kinds[row] > 0).argmax()))
         if not re.search(r"[^-=_+:| ]", "".join(grid.texts(row))) or text.startswith("```"):
             continue
-        if header and (len(used) == 1 or not grid.kinds[row + 1].any() or text.endswith(":")):
-            if len(used) > 1 or not _is_unit(grid.text(header[0], int(used[0]))):
-                break
+        if header and (text.endswith(":") or not _joins_header(grid, row, header, used)):
+            break
+        # A title fills the first cell alone. So does "Date" under a row of tickers.
         names_columns = grid.kinds[row, used[0] + (len(used) > 1) :].any()
         names_index = not header and len(above) > 1 and names.is_calendar(text)
-        if header and grid.sheet is None and grid.lengths[row] < grid.lengths[header[-1]] - 1:
-            break
         if names_columns or names_index:
             header.insert(0, row)
         elif header:
             break
     return header
+
+
+def _joins_header(grid: Grid, row: int, header: list[int], used: Indices) -> bool:
+    if not grid.kinds[row + 1].any():
+        return False
+    if len(used) == 1:
+        return _is_unit(grid.text(header[0], int(used[0])))
+    return grid.sheet is not None or bool(grid.lengths[row] >= grid.lengths[header[-1]] - 1)
 
 
 def _check_lone_name(grid: Grid, above: list[int], header: list[int], usual: Bytes) -> None:

@@ -53,9 +53,9 @@ def _periods_in(table: Table, row: int) -> Indices:
     grid = table.grid
     cells = grid.cells(row, np.arange(grid.width))
     written = (grid.kinds[row] == Kind.DATE) | grid.where(PERIOD.fullmatch, grid.shape_ids[row])
-    numeric = cells[grid.kinds[row] == Kind.NUMBER]
+    numeric: Indices = cells[grid.kinds[row] == Kind.NUMBER]
     if written.sum() >= len(numeric):
-        return cells[written]
+        return np.compress(written, cells)
     values = parse_numbers(grid, numeric)
     counts = values.min() in (0, 1) and (np.abs(np.diff(values)) == 1).all()
     return numeric if counts or dates_from_numbers(values) is not None else numeric[:0]

@@ -13,7 +13,7 @@ def _words(text: str) -> frozenset[str]:
 
 
 YEAR_WORDS = _words("year yr fy fiscalyear yyyy jahr année annee año ano anno jaar år rok год 年")
-MONTH_WORDS = _words("month mon mo monat mois mes mês mese maand månad месяц 月")
+MONTH_WORDS = _words("month monat mois mes mês mese maand månad месяц 月")
 QUARTER_WORDS = _words("quarter qtr quartal trimestre")
 WEEK_WORDS = _words("week wk woche kw semaine semana settimana")
 DAY_WORDS = _words("day tag jour día dia giorno dag 日")
@@ -38,12 +38,15 @@ _TOTALS = (
     "totals?|sub-? ?totals?|grand total|sum|totale|totaal|totalt|total général|summe|summa|suma|"
     "somme|gesamt|gesamtsumme|gesamtergebnis|insgesamt|итого|всего|合计|合計|总计|합계"
 )
-_STATISTICS = r"average|avg|mean|median|min|max|minimum|maximum|count|std|st(?:andard|d)?\.? ?dev\w*|all|ytd|overall"
+_STATISTICS = (
+    r"average|avg|mean|median|min|max|minimum|maximum|std|st(?:andard|d)?\.? ?dev\w*|"
+    r"count|rows|records|all|ytd|overall"
+)
 TOTAL = re.compile(rf"\W*(?:{_TOTALS})\W*", re.I)
 STATISTIC = re.compile(rf"\W*(?:{_STATISTICS})\W*", re.I)
 SUMMARY = re.compile(rf"\W*(?:{_TOTALS}|{_STATISTICS})\b.*|.*\b(?:{_TOTALS}|average)\W*", re.I)
 FOOTNOTE = re.compile(
-    r"(?:[#*©†]|```|[-=_]{3}|(?:sources?|notes?|copyright|generated|exported|printed|quelle|end)\b"
+    r"(?:[#*©†]|```|[-=_]{3}|(?:sources?|notes?|copyright|generated|exported|printed|quelle|end|rows|records)\b"
     r"|\(?\d+ (?:rows?|records?)\b|[^\W\d][^:]*:(?: |$))",
     re.I,
 )

@@ -4,13 +4,16 @@ import numpy as np
 
 from drmp.arrays import Floats, Indices
 from drmp.data.reading.assembly import Assembler
+from drmp.data.reading.by_column import pick_columns
+from drmp.data.reading.by_row import pick_rows
 from drmp.data.reading.grid import Grid
+from drmp.data.reading.layout import runs_across
 from drmp.data.reading.names import counted, listing, quote
 from drmp.data.reading.numbers import describe_missing, read_numbers, unit_codes
 from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.results import Reading, Series
 from drmp.data.reading.roles import Role, find_roles, with_role
-from drmp.data.reading.selection import Pick, Selector
+from drmp.data.reading.selection import Pick, Request
 from drmp.data.reading.source import Source, read_bytes, to_utf8
 from drmp.data.reading.splitting import split_text
 from drmp.data.reading.table import Table, find_table
@@ -38,7 +41,8 @@ def _read(source: Source, options: ReadOptions, *, every: bool) -> Reading:
     try:
         table = find_table(_load(source, options, notes, doubts), options, notes)
         roles = find_roles(table)
-        picks = Selector(table, roles, options, every, notes).select()
+        pick = pick_rows if runs_across(table, roles, options, every=every) else pick_columns
+        picks = pick(Request(table, roles, options, every, notes))
         series = _build(table, roles, picks, options, notes)
         if not every and (series[0].error or not len(series[0].values)):
             raise InputError(series[0].error or f"{quote(series[0].name)} has no values")
@@ -104,9 +108,7 @@ def _note_missing(grid: Grid, cells: Indices, numbers: Floats, notes: list[str])
     lowest = np.fmin.reduce(numbers)
     if lowest in _MISSING_CODES:
         place = grid.place(cells[numbers == lowest].min())
-        notes.append(
-            f"Kept {place} as a number; if it stands for a missing value, empty such cells."
-        )
+        notes.append(f"Kept {place} as a number; if it means missing, empty such cells.")
 
 
 def _summary(series: tuple[Series, ...], table: Table, options: ReadOptions) -> str:

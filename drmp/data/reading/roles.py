@@ -88,25 +88,41 @@ def _role_of_words(table: Table, column: int, date_shaped: bool) -> Role:
 
 def _role_of_numbers(table: Table, column: int, *, first: bool) -> Role:
     name = own_name(table, column)
-    calendar, clock = names.is_calendar(name), names.is_one_of(name, names.CLOCK_WORDS)
-    unnamed = first and (not name or name.startswith("Unnamed: "))
-    counter = names.is_one_of(name, names.COUNTER_WORDS)
-    identifier = names.is_identifier(name)
-    if not (first or calendar or clock or counter or identifier or _may_be_index(table, column)):
+    telling = _is_named(table, column) or names.is_one_of(
+        name, names.CLOCK_WORDS | names.COUNTER_WORDS
+    )
+    if not (first or telling or _may_be_index(table, column)):
         return Role.VALUES
     values = parse_numbers(table.grid, table.grid.cells(table.rows[:_SAMPLE_ROWS], column))
     values = values[np.isfinite(values)]
     if not len(values):
         return Role.VALUES
-    steps, whole = np.diff(values), not (values % 1).any()
+    if role := _role_in_time(name, values, first):
+        return role
+    return Role.VALUES if (values % 1).any() else _role_of_integers(table, column, values, first)
+
+
+def _role_in_time(name: str, values: Floats, first: bool) -> Role | None:
+    """The name alone is not enough: "time" may be a duration, and DAY a ticker."""
+    steps = np.diff(values)
     ordered = not len(steps) or max((steps >= 0).mean(), (steps <= 0).mean()) > 0.8
-    successive = whole and len(steps) > 0 and abs(steps[0]) == 1 and (steps == steps[0]).all()
-    if calendar or (clock and ordered):
-        if dates_from_numbers(values, named_date=names.is_date(name) or clock) is not None:
-            return Role.DATES
-        return Role.PERIODS if whole or ordered else Role.VALUES
-    if not whole:
-        return Role.VALUES
+    calendar, clock = names.is_calendar(name), names.is_one_of(name, names.CLOCK_WORDS) and ordered
+    if not (calendar or clock):
+        return None
+    named_date = names.is_date(name) or (clock and (first or values.min() > 1e8))
+    if dates_from_numbers(values, named_date=named_date) is not None:
+        return Role.DATES
+    if (first and ordered) or (calendar and not (values % 1).any()):
+        return Role.PERIODS
+    return None
+
+
+def _role_of_integers(table: Table, column: int, values: Floats, first: bool) -> Role:
+    name = own_name(table, column)
+    unnamed = first and (not name or name.startswith("Unnamed: "))
+    counter, identifier = names.is_one_of(name, names.COUNTER_WORDS), names.is_identifier(name)
+    steps = np.diff(values)
+    successive = len(steps) > 0 and abs(steps[0]) == 1 and (steps == steps[0]).all()
     if not identifier and _are_dates(values, successive, unnamed, bool(table.header)):
         return Role.DATES
     if successive and (counter or identifier or _is_sure_run(values, first, unnamed)):

@@ -117,7 +117,7 @@ def _is_one_column(lines: list[str], options: ReadOptions) -> bool:
         return False
     above = lines[: lines.index(data[0])]
     header = _cells(above[-1], ",") if above else []
-    if len(header) > 1 and ", " not in above[-1]:
+    if (len(header) > 1 and ", " not in above[-1]) or data[0].startswith(","):
         return False
     if any(re.search(r",0\d", line) for line in split) or options.decimal == "comma":
         return True

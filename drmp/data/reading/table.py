@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.arrays import Indices, Mask
+from drmp.arrays import Indices
 from drmp.data.reading import names
 from drmp.data.reading.blocks import choose_block, is_comment
 from drmp.data.reading.grid import Bytes, Grid
@@ -60,7 +60,8 @@ def _is_remark(grid: Grid, row: int, previous: int, usual: Bytes) -> bool:
         return False
     text = grid.text(row, first)
     if kinds.max() >= Kind.NUMBER:
-        return text.endswith(":") and not names.SUMMARY.fullmatch(text)
+        apart = row > previous + 1 and names.FOOTNOTE.match(text) is not None
+        return (apart or text.endswith(":")) and not names.SUMMARY.fullmatch(text)
     if first > (usual > 0).argmax() and row == previous + 1:
         return False
     if names.FOOTNOTE.match(text) or names.SUMMARY.fullmatch(text) or usual[first] == Kind.DATE:
@@ -77,17 +78,18 @@ def _check_widths(table: Table, usual: Bytes, options: ReadOptions, notes: list[
     lengths = grid.lengths[rows]
     common = int(np.bincount(lengths).argmax())
     width = int(grid.lengths[table.header].max()) if table.header else common
-    long = grid.kinds[rows, width:].any(axis=1)
-    suspects = np.flatnonzero(lengths > max(width, common))
-    long[suspects] |= (grid.kinds[rows[suspects]][:, usual != Kind.NUMBER] == Kind.NUMBER).any(
-        axis=1
-    )
+    long = np.count_nonzero(grid.kinds[rows, width:], axis=1) > 0
+    if (padded := lengths > max(width, common)).any():
+        # The extra cell may be empty, when 1,234 has pushed an empty last cell out.
+        numbers = np.count_nonzero(grid.kinds[rows] == Kind.NUMBER, axis=1)
+        long |= padded & (numbers > numbers[~padded].max())
     short = lengths < min(width, np.flatnonzero(usual)[-1] + 1)
     wrong = long | short if grid.separator == " " else long
     if wrong.any():
         row = int(rows[wrong.argmax()])
+        cells = names.counted(grid.lengths[row], "cell")
         raise InputError(
-            f"{grid.line(row)} ({grid.preview(row)}) has {names.counted(grid.lengths[row], 'cell')} "
+            f"{grid.line(row)} ({grid.preview(row)}) has {cells} "
             f"where {'the header has' if table.header else 'most rows have'} {width}; put quotes "
             "around a cell that holds the separator, or set --separator, --header or --layout"
         )
@@ -104,8 +106,8 @@ def _note_skipped(table: Table, totals: Indices, notes: list[str]) -> None:
         notes.append(f"The header is {grid.span(table.header[0], table.header[-1])}.")
     else:
         notes.append(f"Found no header, so {grid.line(first)} is data; --header 1 changes that.")
-    filled = grid.kinds.any(axis=1)
-    unused: Mask = filled.copy()
+    filled = grid.kinds.max(axis=1) > Kind.EMPTY
+    unused = filled.copy()
     unused[table.rows] = unused[table.header] = unused[totals] = False
     for where, rows in (
         ("above the data", np.flatnonzero(unused[:first])),
@@ -114,9 +116,8 @@ def _note_skipped(table: Table, totals: Indices, notes: list[str]) -> None:
         ("below the data", last + np.flatnonzero(unused[last:])),
     ):
         if len(rows):
-            notes.append(
-                f"Skipped {names.counted(len(rows), 'row')} {where}, "
-                f"{'from' if len(rows) > 1 else 'on'} {grid.line(rows[0])}: {grid.preview(rows[0])}."
-            )
+            start = f"{'from' if len(rows) > 1 else 'on'} {grid.line(rows[0])}"
+            amount = names.counted(len(rows), "row")
+            notes.append(f"Skipped {amount} {where}, {start}: {grid.preview(rows[0])}.")
     if empty := int(np.count_nonzero(~filled[first:last])):
         notes.append(f"Skipped {names.counted(empty, 'empty row')} among the data.")

@@ -1,14 +1,13 @@
 """When each row (or each column, in a table with a series to a row) took place."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from drmp.arrays import Floats, Indices
 from drmp.data.reading import names
 from drmp.data.reading.dates import (
+    UNIT,
     YEARLESS,
     compose,
     dates_from_numbers,
@@ -52,13 +51,16 @@ def read_timeline(
     return Timeline(cells, moments, dated=True)
 
 
-def time_column(roles: list[Role], column: int) -> int | None:
-    """The column that dates `column`. Tables side by side each have their own."""
-    dates = with_role(roles, Role.DATES)
-    if not dates:
-        return next(iter(with_role(roles, Role.PERIODS)), None)
-    own = [left for left in dates if left < column and Role.VALUES in roles[dates[0] : left]]
-    return own[-1] if own else dates[0]
+def time_columns(roles: list[Role]) -> list[int]:
+    """For each column, the one that dates it, or -1. Tables side by side each have their own."""
+    current = (with_role(roles, Role.DATES) or with_role(roles, Role.PERIODS) or [-1])[0]
+    sources, has_values = [], False
+    for column, role in enumerate(roles):
+        if role is Role.DATES and has_values and Role.VALUES in roles[column : column + 2]:
+            current, has_values = column, False
+        has_values |= role is Role.VALUES and column > current
+        sources.append(current)
+    return sources
 
 
 def column_timeline(
@@ -87,14 +89,16 @@ def column_timeline(
 
 
 def period_numbers(grid: Grid, cells: Indices) -> Floats:
-    """3 for "3", "Week 3" and "March"."""
+    """3 for "3", "Week 3" and "March"; a time of day counts from midnight."""
     values = parse_numbers(grid, cells)
     for shape, positions, digits in grid.by_shape(cells):
         if match := PERIOD.fullmatch(shape):
             if match["name"]:
                 values[positions] = MONTHS.get(match["name"].casefold(), np.nan)
-            elif re.search("9$", shape):
+            elif shape.endswith("9"):
                 values[positions] = (digits - ord("0")) @ 10.0 ** np.arange(digits.shape[1])[::-1]
+        elif CLOCK.fullmatch(shape):
+            values[positions] = parse_clocks(grid, cells[positions]).view(np.int64)
     return values
 
 
@@ -108,16 +112,16 @@ def _within_years(table: Table, columns: list[int], years: Floats, whole_years: 
                 return values if np.isnan(values).mean() < 0.5 else None
         return None
 
-    if (month := part(names.MONTH_WORDS)) is not None and (week := part(names.WEEK_WORDS)) is None:
-        day = part(names.DAY_WORDS)
+    month, week, day = part(names.MONTH_WORDS), part(names.WEEK_WORDS), part(names.DAY_WORDS)
+    if month is not None and (day is not None or week is None):
         return compose(years, month, 1 if day is None else day)
-    if (week := part(names.WEEK_WORDS)) is not None and month is None:
-        return whole_years + (7 * (week - 1)).astype("timedelta64[D]")
-    if month is not None:
-        return compose(years, month)
-    if (quarter := part(names.QUARTER_WORDS)) is not None:
-        return compose(years, 3 * quarter - 2)
-    return whole_years
+    if month is not None and week is not None and np.nanmax(week) <= 5:
+        return compose(years, month, np.minimum(7 * week - 6, 28))
+    days = day if week is None else 7 * week - 6
+    if days is not None:
+        return np.asarray(whole_years + (days - 1).astype("timedelta64[D]"), dtype=UNIT)
+    quarter = part(names.QUARTER_WORDS)
+    return whole_years if quarter is None else compose(years, 3 * quarter - 2)
 
 
 def _written_dates(grid: Grid, cells: Indices, options: ReadOptions, notes: list[str]) -> Timeline:
@@ -168,8 +172,8 @@ def _count(moments: Dates) -> int:
 
 
 def _runs_in_order(moments: Dates) -> bool:
-    steps: NDArray[np.int64] = np.diff(moments[~np.isnat(moments)].view(np.int64))
-    return bool((steps >= 0).all() or (steps <= 0).all())
+    known = moments[~np.isnat(moments)]
+    return bool((known[1:] >= known[:-1]).all() or (known[1:] <= known[:-1]).all())
 
 
 def _is_monthly(moments: Dates) -> bool:

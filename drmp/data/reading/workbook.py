@@ -95,7 +95,7 @@ def _load(content: bytes, *, data_only: bool) -> Any:
 
 def _cells(sheet: Any) -> Iterator[Any]:
     sheet.reset_dimensions()  # Some programs declare a size that would cut the data short.
-    return iter(sheet.iter_rows())
+    yield from sheet.iter_rows()
 
 
 def _text(cell: Any) -> str:

@@ -1,0 +1,102 @@
+import gzip
+import io
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from drmp.data.reading import ReadOptions, limits, read_one
+from drmp.errors import InputError
+
+TEXT = "Größe;Preis\n3;1,50 €\n7;2,25 €\n"
+
+
+def zipped(name):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr(name, "1\n2\n")
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_encodings(files, encoding):
+    assert files.values(TEXT.encode(encoding), column="GRÖSSE") == [3, 7]
+    assert files.values(TEXT.encode(encoding), column="preis") == [1.5, 2.25]
+
+
+@pytest.mark.parametrize(
+    ("name", "page"), [("Цена", "cp1251"), ("Ilość", "cp1250"), ("売上", "cp932")]
+)
+def test_the_name_asked_for_shows_the_code_page(files, name, page):
+    assert files.one(f"a,{name}\n5,6\n8,2\n".encode(page), column=name).name == name
+
+
+def test_an_assumed_code_page_is_reported_and_can_be_set(files):
+    content = "Цена\n5\n8\n".encode("cp1251")
+    assert "--encoding" in files.notes(content)
+    assert files.one(content, encoding="cp1251").name == "Цена"
+    assert "not a known" in files.refusal(content, encoding="klingon")
+    assert "not utf-8 text" in files.refusal(content, encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "empty"),
+        (b" \n\n", "empty"),
+        (b"date,sales\n", "no numbers"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", ".xls"),
+        (zipped("content.xml"), ".ods"),
+        (zipped("sales.csv"), "unpack"),
+        (zipped("xl/workbook.xml"), "damaged"),
+        (zipped("sales.csv")[:40], "damaged"),
+        (gzip.compress(b"1\n2\n", mtime=0), "gzip"),
+        (bytes(range(256)), "binary"),
+        (b"<!DOCTYPE html><td>1</td>", "HTML"),
+        (b'{"sales": [1, 2, 3]}', "JSON"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_other_kinds_of_file_are_named(files, content, cause):
+    assert cause in files.refusal(content)
+
+
+def test_a_path_that_cannot_be_read(tmp_path):
+    for path in (tmp_path, tmp_path / "absent.csv"):
+        with pytest.raises(InputError, match="cannot be read"):
+            read_one(path, ReadOptions())
+
+
+def test_standard_input(monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO("4\n9\n".encode("utf-16"))))
+    assert read_one("-", ReadOptions()).series[0].values.tolist() == [4, 9]
+
+
+def test_limits(files, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CELLS", 100)
+    assert "100 cells" in files.refusal("1\n" * 101)
+    assert "100 cells" in files.refusal("a,b\n" + "1,2\n" * 20 + "," * 20)
+    monkeypatch.setattr(limits, "MAX_BYTES", 10)
+    assert "10 bytes" in files.refusal("1\n" * 6)
+    monkeypatch.setattr(limits, "MAX_BYTES", 1000)
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 3)
+    assert "unpacks to 4 bytes" in files.refusal(zipped("xl/workbook.xml"))
+
+
+def test_text_is_read_without_the_slow_imports(files):
+    code = (
+        "import sys; from drmp.data.reading import *; read_one(sys.argv[1], ReadOptions());"
+        "assert not {'pandas', 'openpyxl'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code, files.write("4\n9\n")], check=True)
+
+
+@pytest.mark.parametrize(
+    "options", [{"monthly": True}, {"layout": "wide"}, {"table": 0}, {"header": -1}]
+)
+def test_impossible_options(options):
+    with pytest.raises(InputError, match=f"--{next(iter(options))}"):
+        ReadOptions(**options)
