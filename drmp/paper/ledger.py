@@ -74,7 +74,7 @@ def check(row: Printed, evidence: Evidence) -> Entry:
         verdict = verdicts.judge_number(row, measured.value)
         return Entry(
             row=row,
-            ours=f"{measured.value:.7g}",
+            ours=f"{measured.value:.8g}",
             verdict=verdict,
             difference=measured.value - row.value,
             tolerance=verdicts.tolerance(row),

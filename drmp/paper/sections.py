@@ -80,7 +80,7 @@ def _summary(
         for name, source in replaced.items()
     ]
     causes = [
-        Link(printed.reasons()[key]["title"], f"#why-{key}", f": {_in_brief(group)}")
+        Link(printed.reasons()[key]["title"], f"#why-{key}", _in_brief(group))
         for key, group in groups.items()
     ]
     return Section(
@@ -89,6 +89,7 @@ def _summary(
         [
             *notices,
             Counts([(len(claims), "claims"), *((counts[word], word) for word in VERDICTS)]),
+            Text(_what_holds(claims)),
             Text(f"The {counts[DIFFERS]} that differ come down to this:"),
             Links(causes, numbered=True),
         ],
@@ -97,8 +98,21 @@ def _summary(
 
 def _in_brief(group: Sequence[Claim]) -> str:
     if len(group) > 1:
-        return f"{len(group)} claims."
-    return f"the paper has {group[0]['paper']}, and we find {_ours(group[0])}."
+        return f" ({len(group)} claims)."
+    if group[0]["kind"] != "number":
+        return "."
+    return f": the paper has {group[0]['paper']}, and we find {_ours(group[0])}."
+
+
+def _what_holds(claims: Sequence[Claim]) -> str:
+    """The places in the paper where no result differs."""
+    places: dict[str, bool] = {}
+    for claim in claims:
+        if claim["kind"] != "slip":
+            place = "the lemmas" if claim["location"].startswith("Lemma") else claim["location"]
+            places[place] = places.get(place, True) and claim["verdict"] != DIFFERS
+    sound = sorted(place for place, holds in places.items() if holds)
+    return f"Every result holds, or is close, in {', '.join(sound)}."
 
 
 def _differences(claims: Sequence[Claim], groups: Mapping[str, Sequence[Claim]]) -> Section:
@@ -133,8 +147,8 @@ def _exhibit(name: str, claims: Sequence[Claim], root: Path) -> Section:
     ids = {row.id for row in printed.select(topic=name)}
     if own := [claim for claim in claims if claim["id"] in ids]:
         counts = Counter(claim["verdict"] for claim in own)
-        tally = ", ".join(f"{counts[word]} {word}" for word in VERDICTS if counts[word])
-        blocks.append(Folded(f"Its claims: {tally}", [_grid(own)], counts[REPRODUCED] < len(own)))
+        tally = ", ".join(f"{word}: {counts[word]}" for word in VERDICTS if counts[word])
+        blocks.append(Folded(f"Its claims ({tally})", [_grid(own)], counts[REPRODUCED] < len(own)))
     return Section(name, title, blocks)
 
 

@@ -28,24 +28,28 @@ def plot_trajectory(
     marks: Mapping[str, float] | None = None,
 ) -> Figure:
     """Draw what `drmp.trajectory` returns. `marks` names radii to point out: {"chosen δ": 290}."""
+    marks = marks or {}
     figure, (axes,) = new_figure()
-    draw_trajectory(axes, curve, find_problem(problem), unit=unit)
-    for label, delta in (marks or {}).items():
+    _draw_curve(axes, curve, find_problem(problem), unit, max(marks.values(), default=0.0))
+    for label, delta in marks.items():
         mark_radius(axes, delta, plain(label))
     axes.set_title(plain(f"{title}, τ = {tau:.6g}" if title else f"τ = {tau:.6g}"), fontsize=11)
     figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
     return figure
 
 
-def draw_trajectory(axes: Axes, curve: Columns, problem: Problem, *, unit: str = "") -> None:
+def _draw_curve(axes: Axes, curve: Columns, problem: Problem, unit: str, reach: float) -> None:
     deltas = np.asarray(curve["delta"], dtype=np.float64)
     order = np.argsort(deltas)
-    values = shown(problem, curve["value"])[order]
-    marker = "o" if len(deltas) < 12 else ""  # a few radii are points, not a curve
-    axes.plot(deltas[order], values, color=BLUE, linewidth=2, marker=marker, label="Worst case")
+    deltas, values = deltas[order], shown(problem, curve["value"])[order]
     classical, empirical = (shown(problem, curve[name])[0] for name in ("classical", "empirical"))
+    if reach > deltas[-1] and np.isclose(values[-1], classical, rtol=1e-9, atol=0):
+        deltas, values = np.append(deltas, reach), np.append(values, classical)  # it stays there
+    marker = "o" if len(deltas) < 12 else ""  # a few radii are points, not a curve
+    axes.plot(deltas, values, color=BLUE, linewidth=2, marker=marker, label="Worst case")
     axes.axhline(classical, color=INK, linestyle="--", linewidth=1, label="Classical limit")
     axes.axhline(empirical, color=GREY, linestyle=":", linewidth=1.3, label="Sample")
+    axes.ticklabel_format(useOffset=False)
     axes.set_xlabel(radius_label(unit))
     axes.set_ylabel(value_label(problem, unit))
 

@@ -17,7 +17,8 @@ from drmp.results import Bound
 
 _SAMPLE_COLOR = "#a0a0a0"
 _MOST_STEMS = 30  # more atoms than this are gathered into bins
-_BINS = 60
+_BINS = 50
+_FAINT = 0.02
 _FARTHEST = 10  # in σ beyond the sample and τ; an atom out there would squash all the others
 
 
@@ -108,9 +109,8 @@ def _draw_masses(
         position = np.searchsorted(edges, places, side="right" if sign > 0 else "left") - 1
         heights = np.bincount(position, masses, minlength=len(edges) - 1)
         axes.stairs(heights, edges, fill=True, color=color, linewidth=0)
-        held = heights != 0
-        places, heights = (edges[:-1] + edges[1:])[held] / 2, heights[held]
-    # A marker keeps even a tiny mass in sight.
+        faint = (heights > 0) & (heights < _FAINT)  # a marker keeps these in sight
+        places, heights = (edges[:-1] + edges[1:])[faint] / 2, heights[faint]
     axes.plot(places, heights, linestyle="", marker=marker, markersize=3, color=color)
 
 

@@ -7,10 +7,16 @@ from pathlib import Path
 from urllib.parse import quote
 
 from drmp.problems import PROBLEMS
-from drmp.report.page import Block, Grid, Link, Links, Picture, Section, Verbatim
+from drmp.report.page import Block, Grid, Link, Links, Picture, Section, Text, Verbatim
 
 MOST_ROWS = 25
 MOST_LINES = 40
+
+_SUMMARY_KEY = (
+    "“value” is the worst case within δ of the sample, “empirical” the sample's own value, and "
+    "“classical” the worst case from the mean and variance alone. For LSPM and USPM these are "
+    "second moments; a plot shows their root."
+)
 
 
 def folder_sections(files: Sequence[Path], root: Path) -> list[Section]:
@@ -28,7 +34,8 @@ def _folder_section(title: str, files: Sequence[Path], root: Path) -> Section:
     for path in _with_suffix(files, ".txt"):
         blocks.append(Verbatim(_first_lines(path, root)))
     for path in _with_suffix(files, ".csv"):
-        blocks.append(Section(_anchor(path, root), _heading(path), [read_grid(path, root)]))
+        key = [Text(_SUMMARY_KEY, "small")] if path.stem == "summary" else []
+        blocks.append(Section(_anchor(path, root), _heading(path), [read_grid(path, root), *key]))
     for path in _with_suffix(files, ".png"):
         picture = Picture(path, f"{title}: {_heading(path)}")
         blocks.append(Section(_anchor(path, root), _heading(path), [picture]))
@@ -37,27 +44,27 @@ def _folder_section(title: str, files: Sequence[Path], root: Path) -> Section:
 
 
 def read_grid(path: Path, root: Path, *, most_rows: int = MOST_ROWS) -> Grid:
-    """A CSV table, cut short if it is long."""
+    """A CSV table, without its empty columns and cut short if it is long."""
     with path.open(encoding="utf-8", newline="") as file:
         reader = csv.reader(file)
         header, rows = next(reader, []), list(islice(reader, most_rows))
         hidden = sum(1 for _ in reader)
-    caption = (
-        f"The first {len(rows)} of {len(rows) + hidden:,} rows; all are in {_name(path, root)}."
-    )
-    return Grid(
-        header, [[shorten(cell) for cell in row] for row in rows], caption if hidden else ""
-    )
+    shown = [i for i in range(len(header)) if not rows or any(row[i] for row in rows)]
+    cut = f"The first {len(rows)} of {len(rows) + hidden:,} rows; all are in {_name(path, root)}."
+    cells = [[shorten(row[i]) for i in shown] for row in rows]
+    return Grid([header[i] for i in shown], cells, cut if hidden else "")
 
 
 def shorten(cell: str) -> str:
-    """Six digits of a long fraction. Anything else, such as a part number, stays as it is."""
+    """A few digits of a long fraction. Anything else, such as a part number, stays as it is."""
     try:
         number = float(cell)
     except ValueError:
         return cell
     if cell != repr(number) or len(cell) < 9:
         return cell
+    if abs(number) < 1e-6:
+        return f"{number:.3g}"
     return f"{number:.0f}" if 1e6 <= abs(number) < 1e15 else f"{number:.6g}"
 
 

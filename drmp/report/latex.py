@@ -31,7 +31,7 @@ def table(rows: Sequence[Sequence[str]], *, align: str, caption: str, label: str
     lines = [
         r"% Needs \usepackage{amsmath,amssymb,booktabs}",
         r"\begin{table}[htbp]",
-        r"\centering\small",
+        r"\centering\small\setlength{\belowcaptionskip}{4pt}",
         rf"\caption{{{escape(caption)}}}",
         rf"\label{{{label}}}",
         r"\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.25}",

@@ -33,7 +33,7 @@ def agreement_section(rows: Sequence[Mapping[str, str]]) -> Section:
                 "worst curve:"
             ),
             Grid(header, [_agreement_cells(worst[method]) for method in sorted(worst)]),
-            Folded(f"All {len(rows)} curves", [Grid(header, [_agreement_cells(r) for r in rows])]),
+            Folded("Every curve", [Grid(header, [_agreement_cells(r) for r in rows])]),
         ],
     )
 
@@ -50,7 +50,9 @@ def provenance_section(samples: Sequence[Path], config: Mapping[str, Any]) -> Se
         for name, entry in config["panels"].items()
     ]
     versions = [f"Python {platform.python_version()}", *(f"{p} {version(p)}" for p in _PACKAGES)]
-    settings = yaml.safe_dump(dict(config), allow_unicode=True, sort_keys=False)
+    settings = yaml.safe_dump(
+        dict(config), allow_unicode=True, sort_keys=False, default_flow_style=None
+    )
     return Section(
         "provenance",
         "Provenance",

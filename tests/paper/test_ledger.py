@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from drmp.output import csv_text
 from scipy.optimize import linprog
 
 from drmp.certificate import CertificateError, verify_file
+from drmp.output import csv_text
 from drmp.paper import holdings, ledger, lemmas, mesh, printed
 from drmp.paper.datasets import prices_2020
 from drmp.paper.evidence import Evidence

@@ -32,6 +32,9 @@ def test_differences_come_first_and_every_claim_is_under_its_exhibit(page, entri
     counts = Counter(entry.verdict for entry in entries.values())
     assert verdicts_in(first) == {"differs": counts["differs"], "close": counts["close"]}
     assert verdicts_in(exhibits) == counts
+    (sound,) = re.findall("Every result holds.*", first)
+    assert "Figure 4" in sound
+    assert "Figure 6" not in sound
     assert f"<b>{counts['differs']}</b> differs" in first
 
 

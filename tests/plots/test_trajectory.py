@@ -17,3 +17,10 @@ def test_the_curve_is_in_order_and_order_2_is_a_root(problem, power):
     assert mark.get_xdata()[0] == 1
     assert "kg²" in axes.get_xlabel()
     assert ("kg" in axes.get_ylabel()) == (problem != "UZPM")
+
+
+@pytest.mark.parametrize(("last", "drawn_to"), [(1, 1), (50, 80)])
+def test_only_a_curve_at_its_limit_is_continued_to_a_mark(last, drawn_to):
+    curve = trajectory([1, 4, 9], "UFPM", tau=5, deltas=[0, last])
+    (axes,) = plot_trajectory(curve, "UFPM", tau=5, marks={"chosen": 80}).axes
+    assert axes.lines[0].get_xdata()[-1] == drawn_to

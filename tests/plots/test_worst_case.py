@@ -8,6 +8,8 @@ from drmp.plots.worst_case import plot_worst_case
 
 def drawn_masses(axes):
     """Of the sample, the worst case outside the tail, and its tail."""
+    if axes.patches:
+        return [bins.get_data().values.sum() for bins in axes.patches]
     return [np.sum(line.get_ydata()) for line in axes.lines[:3]]
 
 

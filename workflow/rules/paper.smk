@@ -36,6 +36,7 @@ rule draw_sample_figures:
         **exhibits("figures", SAMPLE_FIGURES, ["png", "pdf"]),
     log:
         "results/logs/draw_sample_figures.log",
+    priority: 1  # the longest job, which should not be left for last
     threads: 1
     resources:
         mem_mb=MEMORY_MB,

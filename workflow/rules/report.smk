@@ -1,6 +1,7 @@
 """One page with everything that the run found. Include it after the rules that it shows."""
 
 REPORT = "results/report.html"
+PANEL_NOTES = expand(rules.split_panel.output.notes, panel=PANELS)
 
 
 rule build_report:
@@ -8,7 +9,7 @@ rule build_report:
     input:
         claims=CLAIMS if WITH_PAPER else [],
         paper=PAPER_TARGETS,
-        own=DATASET_TARGETS + PANEL_TARGETS,
+        own=list(dict.fromkeys(DATASET_TARGETS + PANEL_NOTES + PANEL_TARGETS)),
         samples=expand(SAMPLE, dataset=DATASETS),
         agreement="results/agreement.csv" if DATASETS else [],
         code=code("build_report", "report/templates", "paper/data", "paper/captions"),
