@@ -150,9 +150,11 @@ class Ambiguity:
             excess = (
                 self.rescaled_excess(problem, tau, values) if rescaled else values - tau[:, None]
             )
-            total += row_sums(counts * problem.payoff(excess, 0.0))
+            payoffs = problem.payoff(excess, 0.0)
+            total += row_sums(counts * payoffs)
             mass += counts.sum(axis=1)
-        return total / mass
+        # Rounding must not move the average of equal values.
+        return np.where(self.empirical.std > 0, total / mass, payoffs[:, 0])
 
     def moves(self, values: Floats) -> Floats:
         """What shifting and stretching to the required moments adds to these values."""

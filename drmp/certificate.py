@@ -63,7 +63,7 @@ def require(condition: bool, reason: str) -> None:
 
 
 def number(value: Any, name: str) -> Fraction:
-    require(type(value) in (int, float) and abs(value) < 1e300, f"{name} is not a finite number")
+    require(type(value) in (int, float) and abs(value) < math.inf, f"{name} is not a finite number")
     return Fraction(value)
 
 

@@ -1,0 +1,1 @@
+"""Speed, measured beside the cone program that a user would otherwise write."""

@@ -1,0 +1,109 @@
+import ast
+import copy
+import json
+import sys
+from pathlib import Path
+
+import pytest
+
+import drmp
+from drmp import certificate
+from tests.cases import INTERMITTENT, IPHONE
+from tests.cone import TAGS
+
+
+@pytest.fixture(params=[(tag, floor) for tag in TAGS for floor in (None, 0)], ids=str)
+def proof(request):
+    tag, support_min = request.param
+    found = drmp.bound(INTERMITTENT, tag, tau=1.5, delta=0.3, support_min=support_min)
+    return json.loads(json.dumps(found.certificate()))
+
+
+def changed(proof, path, change):
+    proof = holder = copy.deepcopy(proof)
+    for key in path[:-1]:
+        holder = holder[key]
+    holder[path[-1]] = change(holder[path[-1]])
+    return proof
+
+
+def test_a_sound_certificate_survives_json(proof):
+    found = drmp.verify(proof)
+    assert found.upper_bound == pytest.approx(proof["value"], abs=1e-8)
+    assert max(map(abs, found.residuals.values())) < 1e-11
+
+
+@pytest.mark.parametrize(
+    ("path", "step", "reason"),
+    [
+        (["value"], 1e-7, "value is off"),
+        (["value"], -1e-7, "value is off"),
+        (["worst_case", "atoms", -1], 1e-6, "mean is off"),
+        (["worst_case", "probabilities", 0], 1e-9, "total probability"),
+        (["multipliers", 0], 1e-2, "multipliers"),
+        (["multipliers", 1], 1e-2, "multipliers"),
+        (["multipliers", 2], 1e-2, "multipliers"),
+        (["delta"], -1e-6, "distance is off"),
+        (["delta"], 1e-4, "multipliers"),
+        (["sample", -1], 1e-6, "mean is off"),
+    ],
+)
+def test_tampering_is_refused(proof, path, step, reason):
+    with pytest.raises(drmp.CertificateError, match=reason):
+        drmp.verify(changed(proof, path, lambda value: value + step))
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "reason"),
+    [
+        (["version"], 2, "unknown version 2"),
+        (["version"], True, "unknown version"),
+        (["format"], "other", "not a drmp certificate"),
+        (["problem"], "XZPM", "unknown problem"),
+        (["multipliers"], None, "multipliers are missing"),
+        (["multipliers"], [1, 2], "three multipliers"),
+        (["multipliers", 0], -1, "negative"),
+        (["multipliers", 2], -1e3, "infinite"),
+        (["value"], float("nan"), "not a finite number"),
+        (["value"], "5.4", "not a finite number"),
+        (["sample"], [], "not a list"),
+        (["worst_case"], 3, "not an object"),
+        (["worst_case", "probabilities", 0], -0.1, "negative"),
+        (["worst_case", "probabilities"], [1], "1 probabilities for"),
+        (["support_min"], 100, "below support_min"),
+    ],
+)
+def test_malformed_fields_are_refused(path, value, reason):
+    proof = drmp.bound(IPHONE, "UFPM", tau=221.77, delta=290).certificate()
+    with pytest.raises(drmp.CertificateError, match=reason):
+        drmp.verify(changed(proof, path, lambda _: value))
+
+
+def test_every_field_is_needed():
+    proof = drmp.bound(IPHONE, "UFPM", tau=221.77, delta=290).certificate()
+    for name in proof:
+        with pytest.raises(drmp.CertificateError):
+            drmp.verify({key: value for key, value in proof.items() if key != name})
+
+
+def test_the_sample_alone_proves_nothing_about_a_positive_radius():
+    proof = drmp.bound(IPHONE, "UFPM", tau=221.77, delta=0).certificate()
+    with pytest.raises(drmp.CertificateError, match="multipliers are missing"):
+        drmp.verify({**proof, "delta": 1e-20})
+
+
+def test_version_1_still_opens():
+    found = certificate.verify_file(Path(__file__).with_name("certificate_v1.json"))
+    assert found.upper_bound == pytest.approx(20 / 19)
+
+
+def test_the_verifier_imports_only_the_standard_library():
+    nodes = list(ast.walk(ast.parse(Path(certificate.__file__).read_text(encoding="utf-8"))))
+    names = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    names += [one.name for node in nodes if isinstance(node, ast.Import) for one in node.names]
+    assert set(names) <= sys.stdlib_module_names
+
+
+def test_only_the_exact_method_has_a_certificate():
+    with pytest.raises(drmp.InputError, match="no certificate"):
+        drmp.bound(IPHONE, "UFPM", tau=200, delta=9, method="dd").certificate()
