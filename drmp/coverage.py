@@ -22,9 +22,9 @@ POPULATIONS = {
 # name: (radius, the factor by which the data's units are changed)
 RULES = {
     "sample": (Radius("delta", 0), 1.0),
-    "(R1), data × 0.01": (Radius("beta", LEVEL), 0.01),
     "(R1), data × 1": (Radius("beta", LEVEL), 1.0),
-    "(R1), data × 100": (Radius("beta", LEVEL), 100.0),
+    "(R1), data × 10": (Radius("beta", LEVEL), 10.0),
+    "(R1), data × 1000": (Radius("beta", LEVEL), 1000.0),
     "bootstrap": (Radius("bootstrap", LEVEL), 1.0),
     "classical": (Radius("relative", 1), 1.0),
 }

@@ -146,7 +146,7 @@ class Bound(Readable):
 
 @dataclass(frozen=True, repr=False)
 class Order(Readable):
-    """A robust order, beside the two rules that it lies between.
+    """A robust order, beside its two limits.
 
     Attributes
     ----------

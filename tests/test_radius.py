@@ -76,4 +76,4 @@ def test_coverage_is_repeatable_and_ordered_by_radius():
     assert 0.3 < covered["normal", "sample"] < 0.55
     for name in set(table["population"]):
         assert covered[name, "sample"] < covered[name, "bootstrap"] <= covered[name, "classical"]
-    assert covered["normal", "(R1), data × 100"] < covered["normal", "(R1), data × 1"] - 0.2
+    assert covered["normal", "(R1), data × 1000"] < covered["normal", "(R1), data × 1"] - 0.2

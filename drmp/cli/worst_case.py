@@ -95,7 +95,7 @@ def plot_decision(
     from drmp.plots.decisions import plot_against_radius
     from drmp.plots.style import save
 
-    deltas = useful_radii(job.values, 41, reaching=result.delta, **job.constraints)
+    deltas = useful_radii(job.values, 61, reaching=result.delta, **job.constraints)
     found = [decide(delta) for delta in deltas]
     curves = {name: np.array([one[name] for one in found]) for name in found[0]}
     figure = plot_against_radius(deltas, curves, chosen=result.delta, label=label, title=job.name)

@@ -1,0 +1,87 @@
+"""Run the examples in the README and the docs, and follow their links.
+
+Blocks fenced as `python` or `bash` are run, and the lines of a `text` block right after one must
+appear in its output. What is slow, or needs a network or a cluster, is fenced as `shell`.
+"""
+
+import contextlib
+import io
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import drmp
+
+ROOT = Path(__file__).parents[1]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "config/README.md",
+    ROOT / "results/README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
+EXAMPLE = re.compile(r"^```(python|bash)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
+
+
+def read(page):
+    return page.read_text(encoding="utf-8")
+
+
+def name(page):
+    return str(page.relative_to(ROOT))
+
+
+def run_bash(code):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    done = subprocess.run(
+        ["bash", "-eo", "pipefail", "-c", code],
+        env={**os.environ, "PATH": path},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if EXAMPLE.search(read(page))], ids=name)
+def test_examples(page, tmp_path, monkeypatch):
+    for folder in ("examples", "config", "drmp/paper/data"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    namespace = {}
+    for language, code, expected in EXAMPLE.findall(read(page)):
+        if language == "bash":
+            output = run_bash(code)
+        else:
+            with contextlib.redirect_stdout(io.StringIO()) as printed:
+                exec(code, namespace)
+            output = printed.getvalue()
+        for line in expected.splitlines():
+            assert " ".join(line.split()) in " ".join(output.split())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", read(page)):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", read(linked), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_every_public_name_loads_and_is_documented():
+    manual = "".join(read(ROOT / "docs" / page) for page in ("library.md", "certificates.md"))
+    for public in drmp.__all__:
+        assert getattr(drmp, public).__name__ == public
+        assert re.search(rf"`{public}[`(]", manual), public
+
+
+def test_the_readme_lists_every_page():
+    assert [
+        page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in read(PAGES[0])
+    ] == []
