@@ -63,7 +63,7 @@ def _private_cache() -> None:
 
 def _fetch_closes(
     ticker: str, start: datetime.date, end: datetime.date, sleep: Callable[[float], None]
-) -> "pd.Series[float]":
+) -> dict[datetime.date, float]:
     for pause in BACK_OFF_SECONDS:
         try:
             return _request(ticker, start, end)
@@ -79,7 +79,7 @@ def _fetch_closes(
         ) from None
 
 
-def _request(ticker: str, start: datetime.date, end: datetime.date) -> "pd.Series[float]":
+def _request(ticker: str, start: datetime.date, end: datetime.date) -> dict[datetime.date, float]:
     after = end + datetime.timedelta(days=1)  # yfinance leaves its end out
     try:
         # Not download(), which turns each failure into a column of NaN.
@@ -96,12 +96,10 @@ def _request(ticker: str, start: datetime.date, end: datetime.date) -> "pd.Serie
         raise InputError(f"Yahoo does not know the ticker {ticker}") from None
     except (OSError, ValueError, YFException) as error:
         raise InputError(_describe_failure(ticker, error)) from None
-    closes: pd.Series[float] = history["Close"].dropna()
-    # The index is in the exchange's time zone, so this is the day as the exchange counts it.
-    closes.index = pd.Index([moment.date() for moment in closes.index])
-    # Yahoo can repeat the last day, or add today to any range.
-    closes = closes[~closes.index.duplicated(keep="last") & (closes.index <= end)]
-    _require_span(ticker, list(closes.index), start, end)
+    # The index is in the exchange's time zone, so these are days as the exchange counts them.
+    daily = {moment.date(): close for moment, close in history["Close"].dropna().items()}
+    closes = {day: close for day, close in daily.items() if start <= day <= end}
+    _require_span(ticker, list(closes), start, end)
     return closes
 
 

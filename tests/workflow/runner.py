@@ -44,7 +44,7 @@ class Workflow:
         return {job for job, time in self._logs().items() if before.get(job) != time}
 
     def table(self, name):
-        return pd.read_csv(self.results / name, float_precision="round_trip")
+        return pd.read_csv(self.results / name)
 
     def contents(self, *patterns):
         files = [file for pattern in patterns for file in self.results.glob(pattern)]

@@ -1,3 +1,4 @@
+import math
 import os
 import re
 import signal
@@ -22,21 +23,21 @@ def test_every_data_set_problem_and_solver_has_every_radius_of_the_paper(paper_r
 
 
 @pytest.mark.parametrize(
-    ("dataset", "problem", "delta", "value", "beta"),
+    ("dataset", "problem", "delta", "value", "r"),
     [
-        ("two_point", "LZPM", 0.5, 0.80435, None),
-        ("iphone", "UZPM", 290, 0.38085, 0.95),
-        ("iphone", "UFPM", 290, 5.44503, 0.95),
-        ("basket", "LSPM", 15.4, 8.127**2, 0.95),
-        ("basket", "USPM", 22.1, 8.800**2, 0.95),
+        ("two_point", "LZPM", 0.5, 0.80435, 12),
+        ("iphone", "UZPM", 290, 0.38085, 231.22),
+        ("iphone", "UFPM", 290, 5.44503, 231.22),
+        ("basket", "LSPM", 15.4, 8.127**2, 29.77),
+        ("basket", "USPM", 22.1, 8.800**2, 43.36),
     ],
 )
-def test_all_solvers_give_the_cone_programs_values(paper_run, dataset, problem, delta, value, beta):
+def test_all_solvers_give_the_cone_programs_values(paper_run, dataset, problem, delta, value, r):
     bounds = paper_run.table("bounds.csv").set_index(["dataset", "problem", "delta"]).sort_index()
     rows = bounds.loc[dataset, problem, delta]
     assert list(rows.value) == pytest.approx([value] * 3, rel=1.3e-4)  # the last digit of 8.127
-    if beta:
-        assert list(rows.beta) == pytest.approx([beta] * 3, abs=1e-3)
+    beta = 1 - math.exp(-rows.n.iloc[0] * (math.sqrt(1 + 4 * delta / (4 * r + 3)) - 1) ** 2)
+    assert list(rows.beta) == pytest.approx([beta] * 3, rel=1e-4)
 
 
 def test_the_solvers_agree(paper_run):

@@ -11,7 +11,7 @@ CLUSTER = ["--executor", "cluster-generic", "--jobs", "4", "--seconds-between-st
 CLUSTER += ["--cluster-generic-submit-cmd"]
 CLUSTER += [f"'{SUBMIT}' {{threads}} {{resources.mem_mb}} {{resources.runtime}}"]
 TABLES = [f"results/panels/parts/{name}.csv" for name in ("summary", "order", "risk")]
-NAMES = ["a", "short", "constant", "empty", "=1+1", "b", "broken"]
+NAMES = ["a", "short", "constant", "empty", "@home", "b", "negative"]
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +19,7 @@ def panel(tmp_path_factory):
     """The config's entry, given a chunk size."""
     demand = np.random.default_rng(0).gamma(2, 5, (30, len(NAMES))).round(2)
     table = pd.DataFrame(demand, pd.date_range("2020-01-01", periods=30), NAMES).astype(object)
-    table.iloc[11:, 1], table["constant"], table["empty"], table.iloc[9, 6] = None, 4, None, "1x"
+    table.iloc[11:, 1], table["constant"], table["empty"], table.iloc[9, 6] = None, 4, None, -1
     file = tmp_path_factory.mktemp("panel") / "parts.csv"
     table.to_csv(file, index_label="date")
     entry = {
@@ -41,10 +41,10 @@ def whole(tmp_path_factory, panel):
 
 def test_every_series_has_its_rows_and_a_bad_one_stops_nothing(whole):
     summary = whole.table("panels/parts/summary.csv")
-    assert summary.series.tolist()[::2] == [name.replace("=", "'=") for name in NAMES]
+    assert summary.series.tolist()[::2] == [name.replace("@", "'@") for name in NAMES]
     assert summary.problem.tolist() == ["UZPM", "LSPM"] * len(NAMES)
-    assert set(summary.series[summary.value.isna()]) == {"empty", "broken"}
-    assert "1x" in summary.note.iloc[-1]
+    assert set(summary.series[summary.value.isna()]) == {"empty", "negative"}
+    assert "support_min" in summary.note.iloc[-1]
 
 
 def test_any_chunk_size_gives_the_same_bytes(workflow, panel, whole):
@@ -63,13 +63,13 @@ def test_on_a_cluster_a_failed_chunk_reruns_alone(workflow, panel, whole):
     )
     workflow.environment = {"PYTHONPATH": str(workflow.folder)}
     (workflow.folder / "outage").touch()
-    jobs = workflow.run(TABLES[0], *CLUSTER, "--keep-going", config=panel(3), succeeds=False)
-    chunks = [f"tabulate_chunk/parts/summary/000000{number}" for number in (1, 2, 3)]
-    assert jobs == {"split_panel/parts", chunks[0], chunks[2]}
+    workflow.run(TABLES[0], *CLUSTER, "--keep-going", config=panel(3), succeeds=False)
+    finished = workflow.results.glob("work/panels/parts/summary/*.csv")
+    assert sorted(int(part.stem) for part in finished) == [1, 3]
 
     (workflow.folder / "outage").unlink()
     jobs = workflow.run(TABLES[0], *CLUSTER, config=panel(3))
-    assert jobs == {chunks[1], "gather_panel/parts/summary"}
+    assert jobs == {"tabulate_chunk/parts/summary/0000002", "gather_panel/parts/summary"}
     assert workflow.contents("panels/*/*.csv") == whole.contents("panels/*/summary.csv")
     requests = (workflow.folder / "submitted.txt").read_text().splitlines()
     assert requests == ["1 1000 30"] * 6

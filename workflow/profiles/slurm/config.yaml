@@ -6,6 +6,7 @@ retries: 1  # a job on a large file gets twice the memory and time on its second
 keep-going: true
 rerun-incomplete: true
 slurm-status-command: squeue  # works without Slurm's accounting; sacct is better where it exists
+slurm-init-seconds-before-status-checks: 10  # most jobs take seconds; the default waits 40
 
 # Most sites want one or both of these.
 # default-resources:
