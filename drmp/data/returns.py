@@ -1,26 +1,24 @@
 """From prices to returns."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from drmp.arrays import Floats, Indices
 from drmp.errors import InputError
 
 
 def simple_returns(prices: ArrayLike) -> Floats:
-    """Return each period's simple return in percent, from prices that run oldest first on axis 0."""
+    """Return each period's simple return in percent, from prices oldest first on axis 0."""
     levels = np.atleast_1d(np.asarray(prices, dtype=np.float64))
     if len(levels) < 2:
         raise InputError(f"returns need at least two prices, not {len(levels)}")
     unusable = ~(np.isfinite(levels) & (levels > 0))
     if unusable.any():
         raise InputError(f"returns need positive prices, but one is {levels[unusable][0]:g}")
-    return 100 * np.diff(levels, axis=0) / levels[:-1]
+    return 100 * (np.diff(levels, axis=0) / levels[:-1])
 
 
-def month_ends(dates: ArrayLike | NDArray[Any]) -> Indices:
+def month_ends(dates: ArrayLike) -> Indices:
     """Return the index of each calendar month's last observation, from dates oldest first."""
     days = np.asarray(dates, dtype="datetime64[D]")
     if np.isnat(days).any() or (days[1:] < days[:-1]).any():

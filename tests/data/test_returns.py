@@ -16,7 +16,11 @@ def test_unusable_prices(prices):
 
 
 def test_month_ends():
-    assert month_ends(["2023-01-05", "2023-01-30", "2024-01-02", "2024-02-01"]).tolist() == [1, 2, 3]
+    assert month_ends(["2023-01-05", "2023-01-30", "2024-01-02", "2024-02-01"]).tolist() == [
+        1,
+        2,
+        3,
+    ]
     assert month_ends([]).tolist() == []
     with pytest.raises(InputError, match="oldest first"):
         month_ends(["2024-02-01", "2024-01-01"])

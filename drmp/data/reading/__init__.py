@@ -1,4 +1,12 @@
-"""Read series of numbers from tables as people and programs export them."""
+"""Read series of numbers from tables as people and programs export them.
+
+The steps, which `reader` runs in order:
+
+1. source, splitting, workbook: the file becomes a `Grid` of cells (grid, shapes).
+2. blocks, header, totals, table: which rows are the table's data.
+3. roles, layout, by_column, by_row, groups: which cells make up each series.
+4. numbers, dates, timeline, assembly: their values, in time order.
+"""
 
 from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.reader import read_all, read_one

@@ -14,6 +14,7 @@ from drmp.data.reading.shapes import Kind
 from drmp.data.returns import month_ends, simple_returns
 from drmp.errors import InputError
 
+_MOST_DECADES = 300  # Beyond this a ratio of two prices overflows.
 _REORDERED = "Put the values in time order, oldest first."
 _REPEATED = "Some dates repeat; each row counts as one value."
 _UNDATED = "There are no dates, so the prices were taken to run oldest first."
@@ -114,6 +115,8 @@ class Assembler:
                 f"{self.grid.place(cells[prices <= 0].min())} is not a positive price; "
                 "if the values are returns already, leave out --returns"
             )
+        if np.ptp(np.log10(prices)) > _MOST_DECADES:
+            raise _SeriesError("the prices are too far apart in size to give returns")
         if moments is not None and (repeats := np.flatnonzero(moments[1:] == moments[:-1])).size:
             rows = sorted(cells[repeats[0] : repeats[0] + 2] // self.grid.width)
             where = " and ".join(dict.fromkeys(map(self.grid.line, rows)))

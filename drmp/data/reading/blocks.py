@@ -100,7 +100,7 @@ def mentions(grid: Grid, block: Block, name: str | None) -> bool:
 def holds_years(grid: Grid, row: int) -> bool:
     """Whether a row's numbers are successive years or months, as in a header."""
     values = parse_numbers(grid, grid.cells(row, np.flatnonzero(grid.kinds[row] == Kind.NUMBER)))
-    if len(values) < 2 or (values % 1).any():
+    if len(values) < 2 or not np.isfinite(values).all() or (values % 1).any():
         return False
     steps = set(np.diff(values if values[0] < values[-1] else values[::-1]).tolist())
     if values.min() >= 1900 and values.max() <= 2100:
@@ -207,6 +207,6 @@ def _why_no_table(grid: Grid) -> str:
     if len(with_unit):
         return f"{grid.place(with_unit[0])} is not a number, and no other cell is one"
     row = filled[min(1, len(filled) - 1)]
-    return f"no numbers found; {grid.line(row)} reads {grid.preview(row)}" + (
-        "" if grid.sheet or len(filled) == 1 else " (if that is several cells, set --separator)"
-    )
+    unsplit = grid.width == 1 and grid.sheet is None and re.search(r"\d", grid.text(row, 0))
+    hint = " (if that is several cells, set --separator)" if unsplit else ""
+    return f"no numbers found; {grid.line(row)} reads {grid.preview(row)}" + hint

@@ -116,7 +116,7 @@ def _several_columns(request: Request, columns: list[int], keys: list[Labels]) -
     table = request.table
     titles = [table.name(column) for column in columns]
     flag, more = "--column, by name or position", ""
-    if request.options.column and len(set(titles)) == len(titles):
+    if request.options.column and len(table.header) > 1 and len(set(titles)) == len(titles):
         flag = "--series"
     if keys:
         more = f"; the rows are series stacked by {names.quote(table.name(keys[0].column))}"

@@ -16,6 +16,8 @@ from drmp.data.reading.names import quote
 from drmp.data.reading.shapes import kind_of, tidy, visible
 
 Bytes = NDArray[np.uint8]
+# Some rows: their cells in UTF-8 with a zero byte between them, and each row's number of cells.
+Batch = tuple[bytes, NDArray[np.int32]]
 
 _BATCH_CELLS = 20_000
 _TO_NINES = bytes.maketrans(b"012345678", b"9" * 9)
@@ -88,13 +90,15 @@ class Grid:
         order = np.argsort(ids.astype(np.min_scalar_type(len(self.shapes))), kind="stable")
         ids = ids[order]
         edges = np.flatnonzero(np.diff(ids, prepend=-1, append=-1))
+        windows: dict[int, Bytes] = {}
         for start, stop in pairwise(edges.tolist()):
             shape = self.shapes[ids[start]]
             size = shape.count("9")
-            windows = sliding_window_view(self.digits, size)
+            if size not in windows:
+                windows[size] = sliding_window_view(self.digits, size)
             for first in range(start, stop, 10 * _BATCH_CELLS):
                 positions = order[first : min(stop, first + 10 * _BATCH_CELLS)]
-                yield shape, positions, windows[self.digit_ends[cells[positions]] - size]
+                yield shape, positions, windows[size][self.digit_ends[cells[positions]] - size]
 
 
 def fill(shape: str, digits: str) -> str:
@@ -103,20 +107,23 @@ def fill(shape: str, digits: str) -> str:
 
 
 def build_grid(
-    rows: Iterable[Sequence[str]], *, separator: str | None = None, sheet: str | None = None
+    batches: Iterable[Batch], *, separator: str | None = None, sheet: str | None = None
 ) -> Grid:
     known: defaultdict[bytes, int] = defaultdict(count().__next__)
     known[b""]  # Padding is shape 0.
     ids, lengths, digits = [np.empty(0, np.int32)], [np.empty(0, np.int32)], bytearray()
-    for batch in _batches(iter(rows)):
-        lengths.append(np.fromiter(map(len, batch), np.int32, len(batch)))
-        if lengths[-1].any():
-            text = _joined(batch)
+    height, width = 0, 1
+    for joined, batch_lengths in batches:
+        height, width = height + len(batch_lengths), max(width, int(batch_lengths.max()))
+        limits.check_cells(height * width)
+        lengths.append(batch_lengths)
+        if batch_lengths.any():
+            text = _cleaned(joined)
             digits += text.translate(None, _NOT_DIGITS)
             found = text.translate(_TO_NINES).split(b"\0")
             ids.append(np.fromiter(map(known.__getitem__, found), np.int32, len(found)))
     row_lengths = np.concatenate(lengths)
-    present = np.arange(row_lengths.max(initial=1)) < row_lengths[:, None]
+    present = np.arange(width) < row_lengths[:, None]
     shape_ids = np.zeros(present.shape, dtype=np.int32)
     shape_ids[present] = np.concatenate(ids)
     shapes = [tidy(visible(shape.decode())) for shape in known]
@@ -135,22 +142,21 @@ def build_grid(
     )
 
 
-def _batches(rows: Iterator[Sequence[str]]) -> Iterator[list[Sequence[str]]]:
+def batches_of(rows: Iterator[Sequence[str]]) -> Iterator[Batch]:
     """Only one batch of cells is ever held as Python strings."""
-    size, height, width = 8, 0, 1
+    size = 8
     while batch := list(islice(rows, size)):
-        height, width = height + len(batch), max(width, *map(len, batch))
-        limits.check_cells(height * width)
-        yield batch
+        lengths = np.fromiter(map(len, batch), np.int32, len(batch))
+        yield "\0".join(chain.from_iterable(batch)).encode(errors="replace"), lengths
         # Few rows at a time also keep the garbage collector from walking over them.
-        size = min(500, 1 + _BATCH_CELLS // width)
+        size = min(500, 1 + _BATCH_CELLS // int(lengths.max(initial=1)))
 
 
-def _joined(batch: list[Sequence[str]]) -> bytes:
-    text = "\0".join(chain.from_iterable(batch))
-    if ("\x1b" in text or not text.isascii()) and _NEEDS_CLEANING.search(text):
-        text = "\0".join(map(visible, text.translate(_FULL_WIDTH).split("\0")))
-    return text.encode(errors="replace")
+def _cleaned(cells: bytes) -> bytes:
+    """Colour codes hold digits that are not the cell's, and full-width digits are digits."""
+    if (b"\x1b" in cells or not cells.isascii()) and _NEEDS_CLEANING.search(text := cells.decode()):
+        return "\0".join(map(visible, text.translate(_FULL_WIDTH).split("\0"))).encode()
+    return cells
 
 
 def _first_lines(breaks: NDArray[np.int32], shape_ids: NDArray[np.int32]) -> NDArray[np.int32]:

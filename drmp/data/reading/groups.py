@@ -49,10 +49,11 @@ def find_keys(
     if options.layout == "columns":
         return []
     height = len(table.rows)
-    columns = [column for column in with_role(roles, Role.LABELS) if column != values]
+    columns = [column for column in with_role(roles, Role.LABELS, Role.UNITS) if column != values]
     labels = [_filled_down(read_labels(table.grid, table.cells(column))) for column in columns]
     repeating = [one for one in labels if 1 < len(one.texts) < height]
-    times = _time_codes(table.grid, timeline) if repeating or len(roles) > 2 else None
+    # A date and a value, the usual long series, need no search for repeated dates.
+    times = _time_codes(table.grid, timeline) if len(roles) > 2 else None
     if times is None:
         keys = _without_redundant([one for one in repeating if not _is_remarks(one)])
     elif _distinct([times]) < height:

@@ -32,23 +32,32 @@ def find_header(grid: Grid, block: Block, count: int | None) -> tuple[list[int],
     """Return the header's rows and the first row of data. `count` is the user's word on it."""
     # The first row with numbers may be a header, so the others say what the columns hold.
     usual = column_kinds(grid, block.numeric[1:] if len(block.numeric) > 1 else block.numeric)
-    above: list[int] = block.above().tolist()
-    start = int(block.numeric[0])
-    while above and _is_data(grid, above, usual, guess=count is None):
-        start = above.pop()
-    header = _header_rows(grid, above, usual)
+    header, start = _wordy_header(grid, block, usual, count)
     following: list[int] = block.filled[np.searchsorted(block.filled, start) :][:1000].tolist()
-    if count is None:
-        taken = int(len(following) > 1 and _is_numeric_header(grid, following, usual, header))
-        _check_lone_name(grid, above, header, usual)
-        if taken and header and header[-1] + 1 < start:
-            header = []
-    else:
-        header = (above if len(header) == 1 < count else header)[-count:] if count else []
+    if count is not None:
         taken = count - len(header)
         if taken >= len(following):
             raise InputError(f"--header {count} leaves no rows of data")
-    return header + following[:taken], following[taken]
+        return header + following[:taken], following[taken]
+    if len(block.numeric) > 1 and _is_numeric_header(grid, following, usual, header):
+        return _wordy_header(grid, Block(block.filled, block.numeric[1:]), usual, count)
+    _check_lone_name(grid, header, usual)
+    _check_second_row(grid, header, usual)
+    return header, start
+
+
+def _wordy_header(
+    grid: Grid, block: Block, usual: Bytes, count: int | None
+) -> tuple[list[int], int]:
+    """Return the header's rows among those above the numbers, and the row that follows them."""
+    above: list[int] = block.above().tolist()
+    start = int(block.numeric[0])
+    while above and _is_data(grid, above, usual):
+        start = above.pop()
+    header = _header_rows(grid, above, usual)
+    if count is not None:
+        header = (above if len(header) == 1 < count else header)[-count:] if count else []
+    return header, start
 
 
 def column_names(grid: Grid, header: list[int]) -> list[tuple[str, ...]]:
@@ -62,31 +71,29 @@ def column_names(grid: Grid, header: list[int]) -> list[tuple[str, ...]]:
     return [tuple(dict.fromkeys(row[j] for row in rows if row[j])) for j in range(grid.width)]
 
 
-def _is_data(grid: Grid, above: list[int], usual: Bytes, *, guess: bool) -> bool:
+def _is_data(grid: Grid, above: list[int], usual: Bytes) -> bool:
     """Whether the last row of `above`, though it has no number, belongs to the data below it."""
     row = above[-1]
     kinds = grid.kinds[row]
+    values = kinds[usual == Kind.NUMBER]
     if ((kinds == Kind.DATE) & (usual == Kind.DATE)).any():
-        return bool((kinds[usual == Kind.NUMBER] != Kind.DATE).all())
+        return Kind.DATE not in values
     if kinds.max() == Kind.MISSING:
         return True
     labels = np.flatnonzero((usual == Kind.TEXT) & (kinds == Kind.TEXT))
-    if not len(labels) or names.names_series(grid.text(row, int(labels[0]))):
+    if not len(labels) or _names_labels(grid.text(row, int(labels[0]))):
         return False
-    values = kinds[usual == Kind.NUMBER]
-    if values.max(initial=0) == Kind.MISSING:
-        return True
-    named_above = [
-        other for other in above[-_MOST_HEADER_ROWS:-1] if grid.kinds[other][usual > 0].all()
-    ]
-    if not named_above or above[-2] != row - 1:
-        return False
-    if not values.any():
-        return True
-    # Words under a whole header, beside a label: a bad cell, unless they are units.
-    texts = [grid.text(row, column) for column in np.flatnonzero(usual == Kind.NUMBER).tolist()]
-    headed = names.names_series(grid.text(above[-2], int(labels[0])))
-    return guess and headed and (usual != Kind.DATE).all().item() and not any(map(_is_unit, texts))
+    if values.any():
+        return bool(values.max() == Kind.MISSING)
+    # A label with no values is an empty series below a header, and a title above one.
+    named = (
+        grid.kinds[other][usual == Kind.NUMBER].all() for other in above[-_MOST_HEADER_ROWS:-1]
+    )
+    return any(named) and above[-2] == row - 1
+
+
+def _names_labels(text: str) -> bool:
+    return names.is_one_of(text, names.SERIES_WORDS) or names.is_calendar(text)
 
 
 def _is_unit(text: str) -> bool:
@@ -123,18 +130,38 @@ def _joins_header(grid: Grid, row: int, header: list[int], used: Indices) -> boo
     return grid.sheet is not None or bool(grid.lengths[row] >= grid.lengths[header[-1]] - 1)
 
 
-def _check_lone_name(grid: Grid, above: list[int], header: list[int], usual: Bytes) -> None:
+def _check_lone_name(grid: Grid, header: list[int], usual: Bytes) -> None:
     """Over a single column, a bad first cell looks just like a name."""
     if len(header) != 1 or np.count_nonzero(usual) != 1:
         return
     row, column = header[0], int(usual.argmax())
-    text = grid.text(row, column)
-    over = grid.text(row - 1, column) if row - 1 in above else ""
-    mistyped = _MISTYPED_NUMBER.fullmatch(text) and grid.kinds[row, column] == Kind.TEXT
-    if mistyped or (re.fullmatch(r"\w+", over) and not names.FOOTNOTE.match(over)):
+    over = grid.text(row - 1, column) if row else ""
+    mistyped = _MISTYPED_NUMBER.fullmatch(grid.text(row, column))
+    if (mistyped and grid.kinds[row, column] == Kind.TEXT) or re.fullmatch(r"\w+", over):
         raise InputError(
             f"{grid.place(row * grid.width + column)} is not a number; "
             "if it is the column's name, give --header 1"
+        )
+
+
+def _check_second_row(grid: Grid, header: list[int], usual: Bytes) -> None:
+    """A label and a word, below a complete header, may be a row of data with a bad cell."""
+    if len(header) < 2 or Kind.DATE in usual or Kind.TEXT not in usual:
+        return
+    upper, lower = (grid.texts(row) for row in header[-2:])
+    used, label = np.flatnonzero(usual).tolist(), lower[int((usual == Kind.TEXT).argmax())]
+    complete = len({upper[column] for column in used} - {""}) == len(used)
+    words = [j for j in used if usual[j] == Kind.NUMBER and lower[j]]
+    units = any(_is_unit(lower[j]) for j in words)
+    if (
+        complete
+        and label
+        and words
+        and not (units or names.names_series(label) or _names_labels(label))
+    ):
+        raise InputError(
+            f"{grid.place(header[-1] * grid.width + words[0])} is not a number; "
+            f"if its row is part of the header, give --header {len(header)}"
         )
 
 
@@ -151,12 +178,13 @@ def _is_numeric_header(grid: Grid, rows: list[int], usual: Bytes, header: list[i
     if (has_corner or len(numbers) > 2) and holds_years(grid, row):
         return not holds_years(grid, rows[1])
     if header and grid.kinds[header[-1]][usual == Kind.NUMBER].all():
-        return False
+        # Below a complete header, only a row of tickers or part numbers over the dates is more.
+        return bool(usual[corner] == Kind.DATE) and _names_labels(label)
     values = parse_numbers(grid, grid.cells(row, numbers))
     counts_up = values[0] in (0, 1) and (np.diff(values) == 1).all()
     if not label:
         return bool(usual[corner] != Kind.NUMBER or counts_up)
-    if has_corner and (names.is_calendar(label) or names.is_one_of(label, names.SERIES_WORDS)):
+    if has_corner and _names_labels(label):
         return True
     clashes = (kinds == Kind.TEXT) & (usual >= Kind.DATE)
     if clashes.sum() > len(numbers):

@@ -13,6 +13,7 @@ from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.roles import Role, own_name, with_role
 from drmp.data.reading.shapes import PERIOD, Kind
 from drmp.data.reading.table import Table
+from drmp.data.reading.timeline import period_numbers
 from drmp.errors import InputError
 
 
@@ -79,7 +80,8 @@ def _periods_lead(table: Table, roles: list[Role], periods: Indices) -> bool:
         years = grid.text(int(table.rows[0]), first).isdigit()
         return years and not numbered and grid.kinds.flat[periods[0]] == Kind.TEXT
     if roles[first] is Role.PERIODS:
-        return False
+        # In the corner, "Year" may speak of the header to its right.
+        return bool(np.isnan(period_numbers(grid, table.cells(first))).all())
     if numbered:
         labelled = roles[first] is Role.LABELS or names.is_identifier(own_name(table, first))
         return (labelled and Role.DATES not in roles) or len(table.rows) == 1

@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 _SHOWN = 12
 
@@ -12,7 +13,7 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-YEAR_WORDS = _words("year yr fy fiscalyear yyyy jahr année annee año ano anno jaar år rok год 年")
+YEAR_WORDS = _words("year yr fy yyyy jahr année annee año ano anno jaar år rok год 年")
 MONTH_WORDS = _words("month monat mois mes mês mese maand månad месяц 月")
 QUARTER_WORDS = _words("quarter qtr quartal trimestre")
 WEEK_WORDS = _words("week wk woche kw semaine semana settimana")
@@ -59,7 +60,7 @@ def fold(name: str) -> str:
 
 def is_one_of(name: str, words: frozenset[str]) -> bool:
     """Whether `name` is one of `words`, perhaps followed by "no." or a remark in brackets."""
-    return re.sub(r"(?<=...)(?:no|nr|num|number|id)$", "", _letters(_bare(name))) in words
+    return _stem(name) in words
 
 
 def is_calendar(name: str) -> bool:
@@ -113,6 +114,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
+@lru_cache(maxsize=64)
+def _stem(name: str) -> str:
+    stem = re.sub(r"(?<=...)(?:no|nr|num|number|id)$", "", _letters(_bare(name)))
+    return re.sub(
+        r"^(?:calendar|fiscal|financial|iso)(?=...)|(?<=week)(?:ending|starting|of)$", "", stem
+    )
+
+
 def _bare(name: str) -> str:
     return re.sub(r"[(\[][^()\[\]]*[)\]]$", "", name)
 
@@ -121,5 +130,6 @@ def _letters(name: str) -> str:
     return re.sub(r"[^\w%]", "", fold(name))
 
 
+@lru_cache(maxsize=64)
 def _split(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())

@@ -9,7 +9,8 @@ from drmp.data.reading.names import listing, quote
 from drmp.data.reading.shapes import WITH_UNIT, Kind, NumberShape, number_shape
 from drmp.errors import InputError
 
-_OTHER = {"point": "comma", "comma": "point"}
+_MARKS = ("point", "comma")
+_EXACT_DIGITS = 15
 
 
 def parse_numbers(grid: Grid, cells: Indices, decimal: str = "point") -> Floats:
@@ -62,6 +63,13 @@ def _template(grid: Grid, number: NumberShape, decimal: str) -> str | None:
 
 
 def _convert(template: str, digits: Bytes) -> Floats:
+    if digits.shape[1] <= _EXACT_DIGITS and "e" not in template.lower():
+        # Both numbers are exact, so their quotient is rounded just as float() would round it.
+        whole = np.zeros(len(digits))
+        for column in digits.T:
+            whole = 10 * whole + (column - ord("0"))
+        scale = float(10 ** len(template.partition(".")[2]))
+        return whole / (-scale if template.startswith("-") else scale) + 0.0
     characters = np.tile(np.frombuffer(template.encode(), dtype=np.uint8), (len(digits), 1))
     characters[:, characters[0] == ord("9")] = digits
     with np.errstate(over="ignore"):
@@ -102,7 +110,7 @@ def _decimal_mark(grid: Grid, cells: Indices, context: Indices, notes: list[str]
     example = int(open_cells.min())
     text = grid.cell_text(example)
     if shown or not _is_plainly_point(grid, text, list(numbers.values())):
-        point, comma = (parse_numbers(grid, np.array([example]), mark)[0] for mark in _OTHER)
+        point, comma = (parse_numbers(grid, np.array([example]), mark)[0] for mark in _MARKS)
         raise InputError(
             f"{grid.place(example)} is {point:g} with --decimal point "
             f"and {comma:g} with --decimal comma; give one of them"
@@ -121,7 +129,7 @@ def _votes(
     counts = np.bincount(ids)
     votes, either = {"point": 0, "comma": 0}, []
     for index, number in numbers.items():
-        point, comma = (_template(grid, number, mark) for mark in _OTHER)
+        point, comma = (_template(grid, number, mark) for mark in _MARKS)
         if not (point and comma):
             votes["point" if point else "comma"] += int(counts[index])
         elif point != comma:

@@ -31,7 +31,9 @@ class ReadOptions:
     separator: str | None = _option(
         "what separates the cells", "comma", "semicolon", "tab", "pipe", "space", "none"
     )
-    decimal: str | None = _option("the decimal mark", "point", "comma")
+    decimal: str | None = _option(
+        "the decimal mark, which settles 1.234 and 1,234", "point", "comma"
+    )
     date_order: str | None = _option("how to read a date such as 01/02/03", "dmy", "mdy", "ymd")
     encoding: str | None = _option("the text encoding, such as cp1252 or cp1251")
 

@@ -101,10 +101,9 @@ def _check_units(
 def _note_missing(grid: Grid, cells: Indices, numbers: Floats, notes: list[str]) -> None:
     missing = cells[np.isnan(numbers)]
     if len(missing):
-        notes.append(
-            f"Skipped {counted(len(missing), 'missing value')} ({describe_missing(grid, missing)}), "
-            f"first on {grid.line(missing.min() // grid.width)}."
-        )
+        amount, marks = counted(len(missing), "missing value"), describe_missing(grid, missing)
+        first = grid.line(missing.min() // grid.width)
+        notes.append(f"Skipped {amount} ({marks}), first on {first}.")
     lowest = np.fmin.reduce(numbers)
     if lowest in _MISSING_CODES:
         place = grid.place(cells[numbers == lowest].min())

@@ -1,12 +1,13 @@
 """What each column is for: values, dates, periods, labels or a count of the rows."""
 
+import re
 from enum import Enum
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices
+from drmp.arrays import Floats, Indices, Mask
 from drmp.data.reading import names
-from drmp.data.reading.dates import dates_from_numbers, parse_dates, possible_orders
+from drmp.data.reading.dates import dates_from_numbers, parse_dates
 from drmp.data.reading.numbers import parse_numbers
 from drmp.data.reading.shapes import CLOCK, PERIOD, WITH_UNIT, Kind
 from drmp.data.reading.table import Table
@@ -33,13 +34,19 @@ def find_roles(table: Table) -> list[Role]:
     numbers = (kinds >= Kind.NUMBER).sum(axis=0)
     used = np.flatnonzero(texts + dates + numbers).tolist()
     roles = [Role.EMPTY if parts else Role.UNUSED for parts in table.names]
+    suspects = _may_be_indexes(table)
     for column in used:
         if numbers[column] < max(texts[column], dates[column]):
             roles[column] = _role_of_words(table, column, dates[column] >= texts[column])
-        elif len(used) > 1 or _is_named(table, column):
+        elif column == used[0] or suspects[column] or _has_telling_name(table, column):
             roles[column] = _role_of_numbers(table, column, first=column == used[0])
         else:
             roles[column] = Role.VALUES
+    if Role.VALUES not in roles and Role.UNITS not in roles and used:
+        # The only numbers that no name rules out are the data, even if they run 1, 2, 3.
+        last = used[-1]
+        if numbers[last] > texts[last] + dates[last] and not _is_named(table, last):
+            roles[last] = Role.VALUES
     return roles
 
 
@@ -58,6 +65,12 @@ def _is_named(table: Table, column: int) -> bool:
     return names.is_calendar(name) or names.is_identifier(name)
 
 
+def _has_telling_name(table: Table, column: int) -> bool:
+    name = own_name(table, column)
+    words = (names.CLOCK_WORDS, names.COUNTER_WORDS)
+    return _is_named(table, column) or any(names.is_one_of(name, some) for some in words)
+
+
 def _sample(table: Table, column: int) -> Indices:
     cells = table.grid.cells(table.rows[:: 1 + len(table.rows) // _SAMPLE_ROWS], column)
     filled = cells[table.grid.kinds.ravel()[cells] > Kind.MISSING]
@@ -69,30 +82,29 @@ def _role_of_words(table: Table, column: int, date_shaped: bool) -> Role:
     name = own_name(table, column)
     if date_shaped and not names.is_identifier(name):
         # Part numbers such as 1234-56 have the shape of dates too.
-        orders = (*possible_orders(grid, cells), "mdy", "ymd")
-        if any(np.isnat(parse_dates(grid, cells, order)).mean() < 0.5 for order in orders):
+        shaped = cells[grid.kinds.ravel()[cells] == Kind.DATE]
+        readings = (parse_dates(grid, shaped, order) for order in ("dmy", "mdy", "ymd"))
+        if any(2 * np.isnat(moments).sum() < len(shaped) for moments in readings):
             return Role.DATES
     if names.is_calendar(name):
         return Role.PERIODS
     if names.names_series(name):
         return Role.LABELS
     ids = grid.shape_ids.ravel()[cells]
-    # P1 and M2 are as often products and machines as periods.
-    periods = grid.where(
-        lambda s: (PERIOD.fullmatch(s) and s[0] not in "pP") or CLOCK.fullmatch(s), ids
-    )
+    periods = grid.where(_is_period, ids)
     if periods.mean() > 0.9:
         return Role.PERIODS
     return Role.UNITS if grid.where(WITH_UNIT.fullmatch, ids).mean() > 0.5 else Role.LABELS
 
 
+def _is_period(shape: str) -> bool:
+    # P1 and M2 are as often products and machines as periods.
+    doubtful = re.fullmatch(r"[dmpt][-_ .]?9+", shape, re.I)
+    return bool(CLOCK.fullmatch(shape) or (PERIOD.fullmatch(shape) and not doubtful))
+
+
 def _role_of_numbers(table: Table, column: int, *, first: bool) -> Role:
     name = own_name(table, column)
-    telling = _is_named(table, column) or names.is_one_of(
-        name, names.CLOCK_WORDS | names.COUNTER_WORDS
-    )
-    if not (first or telling or _may_be_index(table, column)):
-        return Role.VALUES
     values = parse_numbers(table.grid, table.grid.cells(table.rows[:_SAMPLE_ROWS], column))
     values = values[np.isfinite(values)]
     if not len(values):
@@ -134,17 +146,14 @@ def _role_of_integers(table: Table, column: int, values: Floats, first: bool) ->
     return Role.VALUES
 
 
-def _may_be_index(table: Table, column: int) -> bool:
-    """A quick look that spares most columns of a wide table the full one."""
-    texts = [table.grid.text(row, column) for row in table.rows[:3].tolist()]
-    if len(texts) < 3 or not all(
-        text.isascii() and text.isdigit() and len(text) < 20 for text in texts
-    ):
-        return False
-    one, two, three = map(int, texts)
-    return two - one == three - two in (1, -1) or (
-        len(texts[0]) in (6, 8) and texts[0][:2] in ("19", "20")
-    )
+def _may_be_indexes(table: Table) -> Mask:
+    """A look at the first rows, which spares most columns of a wide table the full one."""
+    grid = table.grid
+    cells = grid.cells(table.rows[:4, None], np.arange(grid.width))
+    values = np.clip(parse_numbers(grid, cells.ravel()), -1e9, 1e9).reshape(cells.shape)
+    counts = (np.abs(np.diff(values, axis=0)) == 1).all(axis=0)
+    suspects: Mask = counts | ((values >= 180_001) & (values <= 21_001_231)).all(axis=0)
+    return suspects
 
 
 def _are_dates(values: Floats, successive: bool, unnamed: bool, has_header: bool) -> bool:

@@ -118,7 +118,7 @@ def kind_of(shape: str) -> Kind:
         return Kind.EMPTY
     if shape.casefold() in _MISSING:
         return Kind.MISSING
-    if number_shape(shape):
+    if ("9" in shape or "-" in shape) and number_shape(shape):
         return Kind.NUMBER
     if date_shape(shape):
         return Kind.DATE

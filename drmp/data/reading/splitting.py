@@ -4,10 +4,13 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice, pairwise
 
+import numpy as np
+
 from drmp.data.reading import limits
-from drmp.data.reading.grid import Grid, build_grid
+from drmp.data.reading.grid import Batch, Grid, batches_of, build_grid
 from drmp.data.reading.names import quote
 from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.shapes import Kind, kind_of, number_shape, shape_of
@@ -17,6 +20,8 @@ from drmp.errors import InputError
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": "\0"}
 _DECLARATION = re.compile(rb'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', re.I)
 _BRACKETED_LIST = re.compile(rb"\s*\[([-+.,\deE\s]*)\]\s*")
+_LONG_LIST = re.compile(rb"[-+., \deE]*+\s*")
+_BLOCK_BYTES = 100_000
 _SAMPLE_LINES = 300
 _SAMPLE_WIDTH = 1000
 
@@ -26,18 +31,45 @@ def split_text(content: bytes, options: ReadOptions) -> Grid:
     if declared := _DECLARATION.match(content):
         separator, content = separator or declared[1].decode(), content[declared.end() :]
     elif bracketed := _BRACKETED_LIST.fullmatch(content):
-        content = b" ".join(bracketed[1].replace(b",", b" ").split())
-        separator = " "
+        content, separator = b",".join(bracketed[1].replace(b",", b" ").split()), ","
     height = max(content.count(b"\n"), content.count(b"\r"))
     limits.check_cells(height)
     separator = separator or _find_separator(content, options)
     if separator != " ":
         limits.check_cells(height + content.count(separator.encode()))
+    if len(content) > _BLOCK_BYTES and _LONG_LIST.fullmatch(content) and separator in " ,":
+        return _long_list(content, separator)
+    if b'"' not in content and separator != " " and separator.isascii():
+        return build_grid(_unquoted_batches(content, separator), separator=separator)
     try:
-        return build_grid(_rows(_lines(content), separator, strict=True), separator=separator)
+        rows = _rows(_lines(content), separator, strict=True)
+        return build_grid(batches_of(rows), separator=separator)
     except csv.Error:
         _check_quotes(content, separator)
-        return build_grid(_rows(_lines(content), separator), separator=separator)
+        return build_grid(batches_of(_rows(_lines(content), separator)), separator=separator)
+
+
+def _unquoted_batches(content: bytes, separator: str) -> Iterator[Batch]:
+    """Without quotes, every separator and line end ends a cell. Much faster than the csv module."""
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    to_zero = bytes.maketrans(b"\n" + separator.encode(), b"\0\0")
+    start = 0
+    while start < len(content):
+        stop = content.find(b"\n", start + _BLOCK_BYTES)
+        block = content[start:stop] if stop >= 0 else content[start:]
+        codes = np.frombuffer(block + b"\n", dtype=np.uint8)
+        ends = codes[(codes == ord("\n")) | (codes == ord(separator))]
+        lengths = np.diff(np.flatnonzero(ends == ord("\n")), prepend=-1)
+        yield block.translate(to_zero), lengths.astype(np.int32)
+        start += len(block) + 1
+
+
+def _long_list(content: bytes, separator: str) -> Grid:
+    """Stand a very long line of numbers on end, since each column has a cost of its own."""
+    column = content.strip().replace(separator.encode(), b"\n")
+    grid = build_grid(_unquoted_batches(column, "\0"), separator="\0")
+    return replace(grid, lines=np.ones_like(grid.lines))
 
 
 def _lines(content: bytes) -> Iterator[str]:
@@ -71,6 +103,8 @@ def _find_separator(content: bytes, options: ReadOptions) -> str:
     scores = {mark: _score(lines, mark) for mark in SEPARATORS.values()}
     best = max("\t;|,", key=scores.__getitem__)
     whole = [line for line in lines if _is_number(line)]
+    if mark := _mark_of_lone_list(lines):
+        return mark
     if scores[best] > scores["\0"] / 2:
         if best != ",":
             return best
@@ -86,6 +120,13 @@ def _find_separator(content: bytes, options: ReadOptions) -> str:
         if not any(" 0" in line for line in whole):
             raise _one_or_two(whole[0], "space")
     return "," if any(line.startswith('"') for line in lines) else "\0"
+
+
+def _mark_of_lone_list(lines: list[str]) -> str | None:
+    """100 120 130 as a file's only numbers is a list, since nobody's sample is one number."""
+    numbered = [line for line in lines if line[0].isdigit()]
+    match = len(numbered) == 1 and re.fullmatch(r"\d+([ ,])[1-9]\d*(?:\1[1-9]\d*)*", numbered[0])
+    return match[1] if match and (len(lines) == 1 or numbered[0].count(match[1]) > 1) else None
 
 
 def _are_spaced(lines: list[str], whole: list[str]) -> bool:

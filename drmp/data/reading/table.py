@@ -38,7 +38,7 @@ def find_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
     rows = _without_footer(grid, rows, usual)
     totals = find_totals(grid, rows, usual, notes)
     table = Table(grid, header, rows[~totals], column_names(grid, header))
-    if not len(table.rows):
+    if not len(table.rows) or not usual.any():
         raise InputError("the table has no rows of data")
     _check_widths(table, usual, options, notes)
     _note_skipped(table, rows[totals], notes)
@@ -61,7 +61,7 @@ def _is_remark(grid: Grid, row: int, previous: int, usual: Bytes) -> bool:
     text = grid.text(row, first)
     if kinds.max() >= Kind.NUMBER:
         apart = row > previous + 1 and names.FOOTNOTE.match(text) is not None
-        return (apart or text.endswith(":")) and not names.SUMMARY.fullmatch(text)
+        return apart or (text.endswith(":") and not names.SUMMARY.fullmatch(text))
     if first > (usual > 0).argmax() and row == previous + 1:
         return False
     if names.FOOTNOTE.match(text) or names.SUMMARY.fullmatch(text) or usual[first] == Kind.DATE:

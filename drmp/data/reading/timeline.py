@@ -109,6 +109,7 @@ def _within_years(table: Table, columns: list[int], years: Floats, whole_years: 
         for column in columns:
             if names.is_one_of(own_name(table, column), words):
                 values = period_numbers(table.grid, table.cells(column))
+                values[np.abs(values) > 366] = np.nan
                 return values if np.isnan(values).mean() < 0.5 else None
         return None
 

@@ -11,6 +11,7 @@ from drmp.data.reading.shapes import Kind
 _COLUMNS_CHECKED = 5
 _ROWS_CHECKED = 100_000
 _DOUBTS_CHECKED = 1000
+_ROUNDING = 0.005  # A printed total may be off by this share of itself.
 
 
 def find_totals(grid: Grid, rows: Indices, usual: Bytes, notes: list[str]) -> Mask:
@@ -27,27 +28,30 @@ def _labelled_totals(grid: Grid, rows: Indices, usual: Bytes) -> Mask:
     marked = grid.where(names.SUMMARY.fullmatch, grid.shape_ids[rows[positions], columns])
     positions, firsts = np.unique(positions[marked], return_index=True)
     totals = np.zeros(len(rows), dtype=np.bool_)
-    doubtful = []
+    doubtful, plain = [], set()
     for position, column in zip(positions.tolist(), columns[marked][firsts].tolist(), strict=True):
         row = kinds[position]
         dated = (row[usual == Kind.DATE] == Kind.DATE).any()
-        if dated or row[column:].max() < Kind.NUMBER or row[:column].max(initial=0) > Kind.NUMBER:
+        if dated or row[column:].max() < Kind.NUMBER:
             continue
         label = grid.text(int(rows[position]), column)
+        if names.TOTAL.fullmatch(label) or names.STATISTIC.fullmatch(label):
+            plain.add(position)
         if usual[column] != Kind.TEXT or Kind.DATE in usual or names.TOTAL.fullmatch(label):
             totals[position] = True
         else:
             doubtful.append((position, label))
-    # Among names, "Total Care" or "MAX" may be a product or a ticker: its place or sum must agree.
     for position, label in reversed(doubtful[-_DOUBTS_CHECKED:]):
-        start = np.searchsorted(positions, position)
-        section = rows[positions[start - 1] + 1 if start else 0 : position + 1]
+        earlier = positions[: np.searchsorted(positions, position)]
         closing = position + 1 == len(rows) or totals[position + 1]
-        is_statistic = names.STATISTIC.fullmatch(label) and not (label.isupper() and len(label) < 5)
-        others = np.delete(rows[: position + 1], positions[:start])
-        totals[position] = (closing and bool(is_statistic)) or any(
-            _summed_columns(grid, part, usual, 5e-3) for part in (section, others)
-        )
+        # Among names, "Total Care" or "Max" may be a product or a person: more must speak for it.
+        if closing and names.STATISTIC.fullmatch(label):
+            in_company = position - 1 in plain or position + 1 < len(rows)
+            totals[position] = in_company or label.casefold() not in ("max", "min", "all")
+        parts = [rows[earlier[-1] + 1 if len(earlier) else 0 : position + 1]]
+        if position + 1 == len(rows):
+            parts.append(np.delete(rows, earlier))
+        totals[position] |= any(_summed_columns(grid, part, usual, _ROUNDING) for part in parts)
     return totals
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from drmp.data.reading import limits
 from drmp.data.reading.blocks import find_blocks, is_details, mentions
-from drmp.data.reading.grid import Grid, build_grid
+from drmp.data.reading.grid import Grid, batches_of, build_grid
 from drmp.data.reading.names import find, listing, quote
 from drmp.data.reading.options import ReadOptions
 from drmp.errors import InputError
@@ -33,7 +33,7 @@ def read_workbook(content: bytes, options: ReadOptions, notes: list[str]) -> Gri
             warnings.simplefilter("ignore")  # openpyxl warns of styles and charts that it drops.
             book = _Workbook(content)
             name = _choose_sheet(book, options)
-            grid = build_grid(book.rows(name), sheet=name)
+            grid = build_grid(batches_of(book.rows(name)), sheet=name)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # A damaged file surfaces as almost any exception of zip or XML.
@@ -121,7 +121,8 @@ def _choose_sheet(book: _Workbook, options: ReadOptions) -> str:
     if len(visible) == 1:
         return visible[0]
     grids = {
-        name: build_grid(islice(book.rows(name), _PREVIEW_ROWS), sheet=name) for name in visible
+        name: build_grid(batches_of(islice(book.rows(name), _PREVIEW_ROWS)), sheet=name)
+        for name in visible
     }
     blocks = {name: find_blocks(grid) for name, grid in grids.items()}
     with_numbers = [name for name in visible if blocks[name]]

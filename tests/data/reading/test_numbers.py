@@ -114,3 +114,9 @@ def test_mixed_conventions_are_refused(files, cells):
 
 def test_a_code_for_missing_is_pointed_out(files):
     assert "'-99.99'" in files.notes(column("1.5", "-99.99"))
+
+
+def test_short_decimals_round_as_python_does(files):
+    rng = np.random.default_rng(1)
+    cells = [f"{value:.{rng.integers(13)}f}" for value in rng.normal(0, 300, 5000)]
+    assert files.values("\n".join(cells)) == [float(cell) for cell in cells]

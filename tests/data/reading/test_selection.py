@@ -91,6 +91,8 @@ def test_merged_group_names_cover_their_columns(files):
         "part,2023,2022,2021\na,7,9,5\nb,4,0,1\n",
         "part,202311,202312,202401\na,5,9,7\nb,1,0,4\n",
         "sku,1,2,3\na,5,9,7\nb,1,0,4\n",
+        "Year,2021,2022,2023\na,5,9,7\nb,1,0,4\n",
+        ",2023,,2024\npart,Nov,Dec,Jan\na,5,9,7\nb,1,0,4\n",
         "id,d_1,d_2,d_3\na,5,9,7\nb,1,0,4\n",
         "part,cost,Jan,Feb,Mar,Total\na,2.5,5,9,7,21\nb,3.5,1,0,4,5\nTotal,,6,9,11,26\n",
         "item,date,x\na,2024-01-03,7\nb,2024-01-01,1\na,2024-01-01,5\n"
@@ -164,3 +166,15 @@ def test_rows_of_one_name_stay_apart(files):
         "a (line 2)": [5, 9],
         "a (line 3)": [1, 0],
     }
+
+
+def test_tickers_that_look_like_something_else(files):
+    numeric = TICKERS.replace("AA", "7203").replace("BB", "6758")
+    assert files.every(numeric, column="close") == {"7203": [5, 1], "6758": [6, 2]}
+    wordy = "Date,T,KEY,DAY\n2024-01-01,17.1,10.5,60.2\n2024-01-02,17.2,10.6,60.3\n"
+    assert list(files.every(wordy)) == ["T", "KEY", "DAY"]
+
+
+def test_the_only_numbers_beside_dates_are_data_even_if_they_count(files):
+    text = "date,x\n" + "".join(f"2024-01-{day:02d},{day}\n" for day in range(1, 31))
+    assert files.values(text) == list(range(1, 31))

@@ -46,6 +46,8 @@ def test_the_same_three_numbers(files, text):
         ("1,50\n7,05\n3,25\n", [1.5, 7.05, 3.25]),
         ("week sales\n1 266\n2 145\n3 183\n", [266, 145, 183]),
         ("42", [42]),
+        ("100 120 130\n", [100, 120, 130]),
+        ("sales\n100,120,130\n", [100, 120, 130]),
     ],
 )
 def test_a_mark_inside_a_number_or_between_cells(files, text, expected):
@@ -67,3 +69,9 @@ def test_an_open_quote_swallows_no_rows(files):
 
 def test_lines_are_counted_through_quoted_line_breaks(files):
     assert files.refusal('name,x\n"a\nb",1\nc,2\nd,oops\ne,4\n').startswith("line 5")
+
+
+@pytest.mark.parametrize("separator", ["\n", "\r\n", ", ", " "])
+def test_a_list_longer_than_one_block(files, separator):
+    values = [number * 7919 % 1013 / 4 for number in range(50_000)]
+    assert files.values(separator.join(map(str, values))) == values

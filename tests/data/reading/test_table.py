@@ -28,6 +28,9 @@ PRODUCTS = "product,sales\nbolt,5\nnut,9\nrivet,7\n"
         HEADER + "Total,21\n" + BODY,
         HEADER + BODY + "\nYearly\nyear,sales\n2023,80\n2024,21\n",
         PRODUCTS + "Grand Total,21\n",
+        PRODUCTS.replace("rivet", "Max"),
+        PRODUCTS + "Min,5\nMax,9\n",
+        PRODUCTS + "\nRows exported,3\n",
         PRODUCTS + "Total hardware,21\nAverage,7\n",
         PRODUCTS + "Source: our own books,\n",
         PRODUCTS.replace("nut", "Total Care").replace("rivet", "MAX"),
@@ -66,6 +69,7 @@ def test_an_unlabelled_sum_in_a_bare_list_is_kept_with_a_warning(files):
     [
         (PRODUCTS + "washer,oops\n", 5),
         (PRODUCTS.replace("5", "oops"), 2),
+        ("month,x\nJan,oops\nFeb,9\nMar,7\n", 2),
         (PRODUCTS.replace("9", "oops"), 3),
         (HEADER + BODY + "\n2024-01-04,oops\n", 6),
         (HEADER + BODY + "2024-01-04,1,234\n", 5),
