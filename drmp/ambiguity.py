@@ -143,18 +143,20 @@ class Ambiguity:
 
     def average_payoff(self, problem: Problem, tau: Floats, *, rescaled: bool = False) -> Floats:
         """Eψ under each sample or, if `rescaled`, under its image with the required moments."""
-        total, mass = np.zeros_like(tau), np.zeros_like(tau)
-        for start in range(0, self.values.shape[1], _CACHED_COLUMNS):
-            part = slice(start, start + _CACHED_COLUMNS)
-            values, counts = self.values[:, part], self.counts[:, part]
-            excess = (
-                self.rescaled_excess(problem, tau, values) if rescaled else values - tau[:, None]
-            )
-            payoffs = problem.payoff(excess, 0.0)
-            total += row_sums(counts * payoffs)
-            mass += counts.sum(axis=1)
+
+        def payoffs(columns: slice | list[int]) -> Floats:
+            values = self.values[:, columns]
+            if rescaled:
+                return problem.payoff(self.rescaled_excess(problem, tau, values), 0.0)
+            return problem.payoff(values, tau[:, None])
+
+        total, width = np.zeros_like(tau), self.values.shape[1]
+        for start in range(0, width, _CACHED_COLUMNS):
+            part = slice(start, min(start + _CACHED_COLUMNS, width))
+            if payoffs([start, part.stop - 1]).any():  # ψ is monotone, and 0 on most of a long row
+                total += row_sums(self.counts[:, part] * payoffs(part))
         # Rounding must not move the average of equal values.
-        return np.where(self.empirical.std > 0, total / mass, payoffs[:, 0])
+        return np.where(self.empirical.std > 0, total / self.counts.sum(axis=1), payoffs([0])[:, 0])
 
     def moves(self, values: Floats) -> Floats:
         """What shifting and stretching to the required moments adds to these values."""

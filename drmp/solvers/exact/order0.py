@@ -79,8 +79,9 @@ class _Block:
         )
         self.cut_lift = t - z
 
-    def affordable(self) -> Mask:
-        return (self.refit.new_spread >= 0) & (self.refit.cost <= 2 * self.slack)
+    def price(self) -> Floats:
+        """The slack that it takes."""
+        return np.where(self.refit.new_spread >= 0, self.refit.cost / 2, np.inf)
 
     def shrink_for_correlation(self) -> Floats:
         """The 1 − b that spends the radius exactly, whatever becomes of the variance."""
@@ -93,8 +94,8 @@ class _Block:
         return self.cut_lift - self.refit.shift + shrink * self.cut_position
 
 
-def _block_end(queries: Queries, atom: Indices) -> Indices:
-    """The first free atom, when the block begins with all of `atom`.
+def _block_end(queries: Queries, atom: Indices, ends: tuple[Indices, Indices]) -> Indices:
+    """The first free atom, known to be within `ends`, when the block begins with all of `atom`.
 
     With V = κ − Z on the free atoms and 0 on the block, the worst case is t − V/sd(V) for the κ at
     which EV/sd(V) = t. That quotient rises with κ.
@@ -109,7 +110,6 @@ def _block_end(queries: Queries, atom: Indices) -> Indices:
         second = square + (reach + first) * gap + above.square[stop]
         return first - above.reach[stop] >= cosine * np.sqrt(second)
 
-    ends = (sums.first_at_t[queries.row], queries.last + 1)
     return first_true(is_free, *(np.broadcast_to(end, atom.shape) for end in ends))
 
 
@@ -128,23 +128,41 @@ def _cut_for_end(queries: Queries, atom: Indices, stop: Indices) -> Cut:
     return Cut(atom, weight - kept, kept)
 
 
+def _price_above(
+    queries: Queries, atom: Indices, ends: tuple[Indices, Indices]
+) -> tuple[Floats, Indices]:
+    """The slack that a tail of all the atoms above this one takes, and where its block ends."""
+    stop = np.maximum(_block_end(queries, atom + 1, ends), atom + 1)
+    return _Block(queries, Cut(atom, np.zeros(1), queries.sums.w[atom]), stop).price(), stop
+
+
+def _brackets(queries: Queries) -> tuple[Indices, Indices, tuple[Indices, Indices]]:
+    """The least and largest possible edge atom, and the same for the block's end."""
+    at_t = queries.sums.first_at_t[queries.row]
+    low, high, ends = queries.first, np.maximum(at_t - 1, queries.first), (at_t, queries.last + 1)
+    if len(queries.sums.t) > 1 or len(low) == 1:
+        return low, high, ends
+    # No price depends on the radius, so the radii of one sample can share a first round.
+    atoms = np.linspace(0, high[0], min(len(low), high[0] + 1)).round().astype(np.intp)
+    prices, stops = _price_above(queries[:1], atoms, (ends[0][:1], ends[1][:1]))
+    place = np.searchsorted(-np.minimum.accumulate(prices[:-1]), -queries.slack)
+    latest = np.append(ends[1][0], stops)[place]
+    return np.append(0, atoms + 1)[place], atoms[place], (np.minimum(stops[place], latest), latest)
+
+
 def _locate(queries: Queries) -> tuple[Indices, Indices]:
     """The atom that the tail's edge splits, and the first free atom above the block."""
-    sums = queries.sums
-
-    def affordable_above(atom: Indices) -> Mask:
-        cut = Cut(atom, np.zeros(1), sums.w[atom])
-        return _Block(
-            queries, cut, np.maximum(_block_end(queries, atom + 1), atom + 1)
-        ).affordable()
-
-    highest = np.maximum(sums.first_at_t[queries.row] - 1, queries.first)
-    atom = first_true(affordable_above, queries.first, highest)
-    earliest, latest = np.maximum(_block_end(queries, np.stack([atom + 1, atom])), atom + 1)
+    low, high, ends = _brackets(queries)
+    atom = first_true(
+        lambda atom: _price_above(queries, atom, ends)[0] <= queries.slack, low, high, cost=16
+    )
+    earliest, latest = np.maximum(_block_end(queries, np.stack([atom + 1, atom]), ends), atom + 1)
     # With one atom left outside the block there is no line to fit.
     latest = np.minimum(latest, queries.last + (atom > queries.first))
     stop = first_true(
-        lambda stop: ~_Block(queries, _cut_for_end(queries, atom, stop), stop).affordable(),
+        lambda stop: (
+            _Block(queries, _cut_for_end(queries, atom, stop), stop).price() > queries.slack
+        ),
         np.minimum(earliest, latest),
         latest,
     )
