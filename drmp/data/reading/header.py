@@ -62,7 +62,7 @@ def _wordy_header(
 
 def column_names(grid: Grid, header: list[int]) -> list[tuple[str, ...]]:
     """Each column's names, top down. A name in an upper row covers the empty cells to its right."""
-    rows = [grid.texts(row) for row in header]
+    rows = [[text if text.strip("-–") else "" for text in grid.texts(row)] for row in header]
     for upper, lower in pairwise(rows):
         # A row with all its names distinct lies over units or an index's name, not over groups.
         if sum(map(bool, upper)) < sum(map(bool, lower)):
@@ -79,7 +79,8 @@ def _is_data(grid: Grid, above: list[int], usual: Bytes) -> bool:
     if ((kinds == Kind.DATE) & (usual == Kind.DATE)).any():
         return Kind.DATE not in values
     if kinds.max() == Kind.MISSING:
-        return True
+        # Dashes under the labels too are a rule, or units that do not apply.
+        return Kind.TEXT not in usual or bool((kinds[usual == Kind.TEXT] == Kind.EMPTY).all())
     labels = np.flatnonzero((usual == Kind.TEXT) & (kinds == Kind.TEXT))
     if not len(labels) or _names_labels(grid.text(row, int(labels[0]))):
         return False
@@ -124,7 +125,8 @@ def _header_rows(grid: Grid, above: list[int], usual: Bytes) -> list[int]:
 
 def _joins_header(grid: Grid, row: int, header: list[int], used: Indices) -> bool:
     if not grid.kinds[row + 1].any():
-        return False
+        # An empty row ends the header, unless all that lies below it is the index's name.
+        return len(used) > 1 and not grid.kinds[header][:, used[1:]].any()
     if len(used) == 1:
         return _is_unit(grid.text(header[0], int(used[0])))
     return grid.sheet is not None or bool(grid.lengths[row] >= grid.lengths[header[-1]] - 1)
