@@ -79,8 +79,8 @@ def _is_data(grid: Grid, above: list[int], usual: Bytes) -> bool:
     if ((kinds == Kind.DATE) & (usual == Kind.DATE)).any():
         return Kind.DATE not in values
     if kinds.max() == Kind.MISSING:
-        # Dashes under the labels too are a rule, or units that do not apply.
-        return Kind.TEXT not in usual or bool((kinds[usual == Kind.TEXT] == Kind.EMPTY).all())
+        # Dashes from side to side are a rule, or units that do not apply.
+        return bool(np.count_nonzero(kinds) < 2 or "".join(grid.texts(row)).strip("-"))
     labels = np.flatnonzero((usual == Kind.TEXT) & (kinds == Kind.TEXT))
     if not len(labels) or _names_labels(grid.text(row, int(labels[0]))):
         return False
