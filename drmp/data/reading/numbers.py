@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from drmp.arrays import Floats, Indices
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.names import listing, quote
-from drmp.data.reading.shapes import WITH_UNIT, Kind, NumberShape, number_shape
+from drmp.data.reading.shapes import UNCOMPUTED, WITH_UNIT, Kind, NumberShape, number_shape
 from drmp.errors import InputError
 
 _MARKS = ("point", "comma")
@@ -81,7 +81,7 @@ def _bad_cell(grid: Grid, cells: Indices) -> InputError:
     cell = int(cells.min())
     shape = grid.shapes[grid.shape_ids.flat[cell]]
     reason = "is not a number"
-    if shape.startswith("="):
+    if shape == UNCOMPUTED or shape.startswith("="):
         reason = "is a formula with no stored value; open the file in a spreadsheet and save it"
     elif WITH_UNIT.fullmatch(shape):
         reason += "; of units, only currency and percent signs are understood"

@@ -34,7 +34,8 @@ _MISSING = frozenset(
     | {"(null)", "none", "nd", "n.d.", "n/d", "missing", "(blank)", "\\n", "#nv", "k.a.", "?", ":"}
     | {".", "..", "...", "…", "-", "--", "---", "–", "—", "−"}
 )
-_BROKEN = re.compile(r"[-+−]?(?:inf|infinity|∞)|#[\w/]+[!?]|#{3,}|err:9+|=[\w(+'$-].*", re.I)
+_BROKEN = re.compile(r"[-+−]?(?:inf|infinity|∞)|#[\w/]+[!?]|#{3,}|err:9+", re.I)
+UNCOMPUTED = "#UNCOMPUTED!"  # Stands in for a workbook's formula that has no stored value.
 
 _CURRENCY = (
     r"(?:[A-Z]{0,2}\$|[€£¥₹₽₩₺₪₫฿₴₦₱¢￥元円]|kr\.?|zł|Kč|Ft|Fr\.|Rs\.?|руб\.?|USD|EUR|GBP|JPY|CHF|CAD"

@@ -15,6 +15,7 @@ from drmp.data.reading.blocks import find_blocks, is_details, mentions
 from drmp.data.reading.grid import Grid, batches_of, build_grid
 from drmp.data.reading.names import find, listing, quote
 from drmp.data.reading.options import ReadOptions
+from drmp.data.reading.shapes import UNCOMPUTED
 from drmp.errors import InputError
 
 _PREVIEW_ROWS = 500
@@ -64,8 +65,7 @@ class _Workbook:
             texts = [_text(cell) for cell in row]
             for index, written in enumerate(next(formulas) if formulas else ()):
                 if written.data_type == "f" and self._never_computed(row[index]):
-                    formula = written.value
-                    texts[index] = formula if isinstance(formula, str) else "=ARRAY()"
+                    texts[index] = UNCOMPUTED
             while texts and not texts[-1]:
                 texts.pop()
             yield texts
