@@ -1,4 +1,4 @@
-"""Run the benchmarks: `./run benchmark [library] [workflow] [scaling]`.
+"""Run the benchmarks: `./run benchmark [library] [workflow] [scaling] [reading]`.
 
 The exit status is 1 if two answers disagree. A missed speed target is only reported.
 """
@@ -9,9 +9,9 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import scaling, targets, workflow
+from benchmarks import reading, scaling, targets, workflow
 
-_PARTS = ("library", "workflow", "scaling")
+_PARTS = ("library", "workflow", "scaling", "reading")
 
 
 def _amount(value: float, unit: str) -> str:
@@ -56,6 +56,8 @@ def main() -> int:
             agreed &= result.error <= result.allowed_error
     if "scaling" in parts:
         print("", scaling.measure(arguments.out), sep="\n")
+    if "reading" in parts:
+        print("", reading.measure(), sep="\n")
     return 0 if agreed else 1
 
 
