@@ -66,6 +66,13 @@ class Backtest:
             "recommended": np.arange(len(self.order)) == self.chosen,
         }
 
+    def _outcome(self) -> str:
+        cost, reference = self.later_cost[self.chosen], self.later_cost[0]
+        if abs(cost - reference) <= 5e-4 * reference:
+            return "level with"
+        size = f"{abs(self.change(self.later_cost)[self.chosen]):.1f}% " if reference else ""
+        return size + ("dearer than" if cost > reference else "cheaper than")
+
     def summary(self) -> str:
         earlier, later = self.periods
         lines = [
@@ -78,24 +85,12 @@ class Backtest:
                 "No positive radius was cheaper on the earlier periods."
             )
         else:
-            change = self.change(self.later_cost)[self.chosen]
-            outcome = (
-                "dearer than"
-                if self.later_cost[self.chosen] > self.later_cost[0]
-                else "cheaper than"
-            )
-            size = "" if np.isnan(change) else f"{abs(change):.1f}% "
-            outcome = (
-                "as dear as"
-                if self.later_cost[self.chosen] == self.later_cost[0]
-                else size + outcome
-            )
             lines.append(
                 f"Recommended: relative radius {self.recommended:g}. "
-                f"On the later periods it was {outcome} the sample quantile."
+                f"On the later periods it was {self._outcome()} the sample quantile."
             )
         best = int(np.argmin(self.later_cost))
-        if self.later_cost[best] < self.later_cost[self.chosen] * (1 - 1e-9):
+        if self.later_cost[best] < self.later_cost[self.chosen] * (1 - 1e-3):
             names = [
                 *(f"the {name} rule" for name in BASELINES),
                 *(f"relative radius {r:g}" for r in self.relatives),

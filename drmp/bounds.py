@@ -14,7 +14,7 @@ from drmp.errors import InputError
 from drmp.problems import find_problem
 from drmp.results import Bound, Distribution, Evidence
 from drmp.solvers import exact
-from drmp.solving import MESH, Answers, Method, below_zero, solve
+from drmp.solving import MESH, Answers, Method, solve
 from drmp.standard import StandardForm
 from drmp.threshold import thresholds
 
@@ -70,7 +70,7 @@ def bound(
     """
     solver, delta = Method(method, mesh), inputs.as_number(delta, "delta", least=0)
     ambiguity = Ambiguity.of_sample(sample, weights, Constraints(mean, std, support_min))
-    form, budget, answers = _solved(ambiguity, problem, tau, np.array([delta]), solver)
+    form, budget, answers = solved(ambiguity, problem, tau, np.array([delta]), solver)
     required, rigid, is_exact = ambiguity.required, budget.rigid.item(), solver.name == "exact"
 
     def multipliers(origin: float) -> tuple[float, float, float] | None:
@@ -92,7 +92,7 @@ def bound(
         value=answers.value.item(),
         empirical=answers.empirical.item(),
         classical=answers.classical.item(),
-        worst_case=_worst_case(form, answers, rigid) if is_exact else None,
+        worst_case=worst_case(form, answers, rigid) if is_exact else None,
         multipliers=multipliers(0.0),
         gap=answers.gap.item() if is_exact else None,
         attained=answers.attained.item() if is_exact else None,
@@ -144,7 +144,7 @@ def curve(
     """The columns of `trajectory`, without the cost of importing pandas."""
     solver, radii = Method(method, mesh), inputs.as_deltas(deltas)
     ambiguity = Ambiguity.of_sample(sample, weights, Constraints(**constraints), len(radii))
-    form, _, answers = _solved(ambiguity, problem, tau, radii, solver)
+    form, _, answers = solved(ambiguity, problem, tau, radii, solver)
     lambda1, lambda2, lambda3 = form.multipliers(answers.standard_multipliers)[:, 0]
     unknown = np.full(len(radii), np.nan)
     return {
@@ -159,63 +159,6 @@ def curve(
         "lambda3": lambda3,
         "evaluations": answers.evaluations[0],
     }
-
-
-def saturation_delta(
-    sample: ArrayLike,
-    problem: str,
-    *,
-    tau: float | str,
-    weights: ArrayLike | None = None,
-    **constraints: float | None,
-) -> float:
-    """The least δ at which the bound is the classical one.
-
-    Of all classical worst cases the solver returns the nearest, so this is its distance.
-    """
-    ambiguity = Ambiguity.of_sample(sample, weights, Constraints(**constraints))
-    raise_first(ambiguity.range_faults())
-    ample = ambiguity.moment_cost + 2 * ambiguity.price
-    form, budget, answers = _solved(ambiguity, problem, tau, ample, Method())
-    worst = _worst_case(form, answers, budget.rigid.item())
-    # E[YZ] under the monotone coupling, from the integral of the sample's quantile function.
-    z, masses = ambiguity.samples.z[0], ambiguity.samples.weights()[0]
-    levels, integral = (np.append(0, np.cumsum(terms)) for terms in (masses, masses * z))
-    shares = np.diff(np.interp(np.append(0, np.cumsum(worst.probabilities)), levels, integral))
-    y = ambiguity.required.standardise(worst.atoms)
-    correlation = (y * shares)[worst.probabilities > 1e-20].sum()  # an escaping mass adds none
-    return float((ambiguity.moment_cost + ambiguity.price * np.clip(1 - correlation, 0, 1)).item())
-
-
-def useful_radii(
-    sample: Floats,
-    points: int,
-    *,
-    reaching: float = 0.0,
-    problem: str | None = None,
-    tau: float = 0.0,
-    **constraints: float | None,
-) -> Floats:
-    """Radii from the least possible to the last that matters, for one problem or for any."""
-    ambiguity = Ambiguity.of_sample(sample, None, Constraints(**constraints))
-    least = Budget.checked(ambiguity, np.array([[np.inf]])).least.item()
-    span = ambiguity.price.item()
-    if problem is not None:
-        rising = saturation_delta(sample, problem, tau=tau, **constraints) - least
-        if rising > 1e-9 * span:  # else the bound starts at its limit, and any span will do
-            span = rising
-    span = max(span, 1.05 * (reaching - least)) or 1.0
-    # Bounds rise like √δ, so squares are evenly spaced along the curve.
-    return least + span * np.linspace(0, 1, points) ** 2
-
-
-def goes_below_zero(
-    sample: Floats, problem: str, *, tau: float, deltas: Floats, **constraints: float | None
-) -> bool:
-    """Whether the sample is never negative while its worst case, at one of these radii, is."""
-    ambiguity = Ambiguity.of_sample(sample, None, Constraints(**constraints), len(deltas))
-    form = StandardForm(ambiguity, find_problem(problem), np.array([tau]))
-    return bool(below_zero(form, Budget.checked(ambiguity, deltas[None]))[0])
 
 
 def dual_value(
@@ -258,7 +201,7 @@ def dual_value(
     return value if np.ndim(value) else float(value)
 
 
-def _solved(
+def solved(
     ambiguity: Ambiguity, problem: str, tau: float | str, deltas: Floats, method: Method
 ) -> tuple[StandardForm, Budget, Answers]:
     found, budget = find_problem(problem), Budget.checked(ambiguity, deltas[None])
@@ -267,7 +210,7 @@ def _solved(
     return form, budget, solve(form, budget, method)
 
 
-def _worst_case(form: StandardForm, answers: Answers, rigid: bool) -> Distribution:
+def worst_case(form: StandardForm, answers: Answers, rigid: bool) -> Distribution:
     ambiguity, solution, sign = form.ambiguity, answers.solution, form.sign
     if rigid:
         excess = ambiguity.rescaled_excess(form.problem, form.tau, ambiguity.values)[0]

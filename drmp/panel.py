@@ -1,6 +1,6 @@
 """Many series at once, one row of results each. A series that cannot be solved gets a note."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -103,6 +103,19 @@ def risk_table(
 
     panel = _Panel(series, radius, sign, solver, Constraints(**constraints))
     return panel.table(_RISK_COLUMNS, columns, progress)
+
+
+def interleaved(tables: Sequence[Table]) -> Table:
+    """Tables of the same series as one, in which each series' rows stand together."""
+    return {name: np.column_stack([table[name] for table in tables]).ravel() for name in tables[0]}
+
+
+def with_errors(table: Mapping[str, Any], errors: Mapping[str, str]) -> Table:
+    """Put the reason that a series could not be read in place of its note."""
+    notes = [
+        errors.get(name, note) for name, note in zip(table["series"], table["note"], strict=True)
+    ]
+    return {**table, "note": np.array(notes, dtype=object)}
 
 
 class _Panel:

@@ -10,6 +10,7 @@ from drmp.cli.job import Job
 from drmp.cli.trajectory import SEMIDEVIATION, plot
 from drmp.problems import Problem, find_problem
 from drmp.results import Bound
+from drmp.saturation import useful_radii
 
 _FIELDS = "problem method n mean std support_min tau delta value empirical classical gap attained"
 
@@ -33,7 +34,7 @@ def run(arguments: Namespace) -> None:
     )
     if arguments.plot:
         question = {"problem": problem.tag, "tau": result.tau, **job.constraints}
-        deltas = bounds.useful_radii(job.values, 201, reaching=delta, **question)
+        deltas = useful_radii(job.values, 201, reaching=delta, **question)
         plot(job, bounds.curve(job.values, deltas=deltas, **question), result.tau, chosen=delta)
     worst_case.write_evidence(job, result)
 

@@ -14,6 +14,7 @@ from drmp.cli.text import printable
 from drmp.data.reading import ReadOptions, read_all, read_one
 from drmp.errors import InputError
 from drmp.output import csv_text, plain, write_text
+from drmp.panel import with_errors
 
 _FILE_OPTIONS = ("out", "plot", "worst_case", "certificate")
 
@@ -78,15 +79,10 @@ class Job:
 
     def answer_all(self, table: Mapping[str, Any]) -> None:
         """Print a table with a `note` for each series, or write it to --out."""
-        errors = {one.name: one.error for one in self.series if one.error}
-        notes = [
-            errors.get(name, note)
-            for name, note in zip(table["series"], table["note"], strict=True)
-        ]
-        table = {**table, "note": notes}
+        table = with_errors(table, {one.name: one.error for one in self.series if one.error})
         if self.arguments.out:
             write_text(self.arguments.out, csv_text(table))
-            self.notes.append(f"Wrote {len(notes):,} rows to {self.arguments.out}.")
+            self.notes.append(f"Wrote {len(table['note']):,} rows to {self.arguments.out}.")
         if self.arguments.json:
             self._print_json({"rows": rows_of(table)})
         else:

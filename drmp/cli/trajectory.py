@@ -12,6 +12,7 @@ from drmp.cli import text, worst_case
 from drmp.cli.job import Job, number_list, rows_of
 from drmp.problems import find_problem
 from drmp.radius import Radius
+from drmp.saturation import useful_radii
 from drmp.threshold import resolve_tau
 
 SEMIDEVIATION = "Semideviation is the root of {}, averaged over all outcomes and not only the tail."
@@ -28,7 +29,7 @@ def run(arguments: Namespace) -> None:
         return
     tau = resolve_tau(arguments.tau, job.values, mean=arguments.mean)
     question = {"problem": problem.tag, "tau": tau, **job.constraints}
-    deltas = given or bounds.useful_radii(job.values, points, **question)
+    deltas = given or useful_radii(job.values, points, **question)
     curve = bounds.curve(job.values, deltas=deltas, method=arguments.method, **question)
     if arguments.plot:
         plot(job, curve, tau)
@@ -74,4 +75,4 @@ def _long_table(
     tables = [
         panel.bound_table(series, radius=radius, progress=share, **question) for radius in radii
     ]
-    return {name: np.column_stack([table[name] for table in tables]).ravel() for name in tables[0]}
+    return panel.interleaved(tables)

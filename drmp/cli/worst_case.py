@@ -8,14 +8,19 @@ from typing import Any
 import numpy as np
 
 from drmp import panel
+from drmp.ambiguity import Ambiguity, Constraints
 from drmp.arrays import Floats
-from drmp.bounds import goes_below_zero, useful_radii
+from drmp.budget import Budget
 from drmp.cli.job import Job, progress_bar
 from drmp.cli.text import number
 from drmp.errors import InputError
 from drmp.output import csv_text, write_text
+from drmp.problems import PROBLEMS
 from drmp.radius import KINDS, Radius
 from drmp.results import Bound
+from drmp.saturation import useful_radii
+from drmp.solving import below_zero
+from drmp.standard import StandardForm
 
 _IMAGES = (".png", ".pdf", ".svg")
 _REMEDY = "If outcomes cannot be negative, add --support-min 0."
@@ -48,7 +53,9 @@ def describe_model(job: Job, radius: Radius, result: Bound) -> str:
 
 
 def warn_if_negative(job: Job, problem: str, tau: float, deltas: Floats) -> None:
-    if goes_below_zero(job.values, problem, tau=tau, deltas=deltas, **job.constraints):
+    ambiguity = Ambiguity.of_sample(job.values, None, Constraints(**job.constraints), len(deltas))
+    form = StandardForm(ambiguity, PROBLEMS[problem], np.array([tau]))
+    if below_zero(form, Budget.checked(ambiguity, deltas[None])).item():
         job.warn(f"the sample is never negative, but its worst case is. {_REMEDY}")
 
 

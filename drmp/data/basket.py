@@ -73,7 +73,10 @@ def _find(ticker: str, table: Sequence[Series]) -> Series:
 
 def _month_end_prices(series: Series, start: str | None, end: str | None) -> tuple[Days, Floats]:
     if series.dates is None:
-        raise InputError(f"the prices of {series.name} have no dates, so their months are unknown")
+        raise InputError(
+            f"the prices of {series.name} have no dates, so their months are unknown; "
+            "if the file's dates can be read day first or month first, set date_order"
+        )
     wanted = np.ones(len(series.dates), dtype=np.bool_)
     if start is not None:
         wanted &= series.dates >= np.datetime64(start)

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from drmp.bounds import saturation_delta
 from drmp.paper.evidence import Evidence, Measured, as_plotted
 from drmp.paper.printed import Printed
 from drmp.results import Bound
+from drmp.saturation import saturation_delta
 
 
 def mean(row: Printed, evidence: Evidence) -> Measured:

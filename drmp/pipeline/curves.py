@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from drmp.arrays import Floats
-from drmp.bounds import curve, saturation_delta
+from drmp.bounds import curve
 from drmp.problems import PROBLEMS
 from drmp.radius import r1_beta, r1_reach
+from drmp.saturation import useful_radii
 from drmp.threshold import resolve_tau
 
 _GRID_POINTS = 46
@@ -19,13 +20,9 @@ def radius_grid(
     sample: Floats, problem: str, tau: float | str, support_min: float | None
 ) -> Floats:
     """Radii from 0 to a little past the one at which the bound reaches its classical limit."""
-    saturation = saturation_delta(sample, problem, tau=tau, support_min=support_min)
-    # A bound that starts at its limit is flat, and any span of the data's own scale will do.
-    span = saturation if saturation > 1e-9 * sample.var() else 2 * sample.var()
-    # Bounds rise like √δ, so squares are evenly spaced along the curve.
-    grid = _PAST_SATURATION * (span or 1.0) * np.linspace(0, 1, _GRID_POINTS) ** 2
+    grid = useful_radii(sample, _GRID_POINTS, problem=problem, tau=tau, support_min=support_min)
     # Four digits read well, and do not change with the last bits of the saturation radius.
-    return np.array([float(f"{delta:.4g}") for delta in grid])
+    return np.array([float(f"{delta:.4g}") for delta in _PAST_SATURATION * grid])
 
 
 def bound_rows(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from drmp.arrays import Floats
-from drmp.panel import Table, bound_table, order_table, risk_table
+from drmp.panel import Table, bound_table, interleaved, order_table, risk_table, with_errors
 from drmp.radius import Radius
 
 
@@ -21,10 +21,7 @@ def tabulate(
     """Build the table that `settings.table` describes. `errors` says why a series is unread."""
     builders: dict[str, Any] = {"summary": _summary_table, "order": order_table, "risk": risk_table}
     table: Table = builders[kind](series, radius=Radius(**radius), **question)
-    for row, name in enumerate(table["series"]):
-        if errors and name in errors:
-            table["note"][row] = errors[name]
-    return table
+    return with_errors(table, errors or {})
 
 
 def _summary_table(
@@ -32,5 +29,5 @@ def _summary_table(
 ) -> Table:
     """A series' problems stand together, so that chunks join into one order whatever their size."""
     parts = [bound_table(series, problem, tau=tau, **question) for problem, tau in taus.items()]
-    table = {name: np.column_stack([part[name] for part in parts]).ravel() for name in parts[0]}
+    table = interleaved(parts)
     return {"series": table.pop("series"), "problem": np.tile(list(taus), len(series)), **table}

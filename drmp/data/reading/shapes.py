@@ -34,7 +34,7 @@ _MISSING = frozenset(
     | {"(null)", "none", "nd", "n.d.", "n/d", "missing", "(blank)", "\\n", "#nv", "k.a.", "?", ":"}
     | {".", "..", "...", "…", "-", "--", "---", "–", "—", "−"}
 )
-_BROKEN = re.compile(r"[-+−]?(?:inf|infinity|∞)|#[\w/]+[!?]|#{3,}|err:9+", re.I)
+_BROKEN = re.compile(r"[-+−]?(?:(?-i:[Ii]nf)|infinity|∞)|#[\w/]+[!?]|#{3,}|err:9+", re.I)
 UNCOMPUTED = "#UNCOMPUTED!"  # Stands in for a workbook's formula that has no stored value.
 
 _CURRENCY = (

@@ -118,7 +118,8 @@ def respects(queries: Queries, limit: Limit, plan: Plan, *, split: bool) -> Mask
     bottom = queries.first + plan.pinned
     no_rest = (plan.atom == bottom) & (plan.kept == 0)
     lowest = plan.rest_level + plan.rest_slope * (z[bottom] - z[plan.atom])
-    return (no_rest | (lowest >= level - ROUNDING)) & (plan.escape >= 0)
+    within: Mask = (no_rest | (lowest >= level - ROUNDING)) & (plan.escape >= 0)
+    return within
 
 
 def _top_outcome(queries: Queries, plan: Plan, *, split: bool) -> Floats:

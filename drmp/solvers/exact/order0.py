@@ -11,7 +11,7 @@ from drmp.arrays import Floats, Indices, Mask
 from drmp.dual import EDGE_STEP
 from drmp.solvers.exact.floored import Refit, floor_everything
 from drmp.solvers.exact.order1 import Split
-from drmp.solvers.exact.plan import Cut, Plan, cut_at, multipliers_of
+from drmp.solvers.exact.plan import Cut, Plan, cut_of_rows, multipliers_of
 from drmp.solvers.exact.search import first_true
 from drmp.solvers.exact.sums import Queries, ratio
 
@@ -29,9 +29,8 @@ def solve(queries: Queries) -> Plan:
 
 
 def _cantelli(queries: Queries) -> tuple[Plan, Mask]:
-    t, flat = queries.t, np.zeros_like(queries.t)
-    tail = 1 / (1 + t * t)
-    cut = cut_at(queries, tail, t * t * tail)
+    t, flat, odds = queries.t, np.zeros_like(queries.t), queries.sums.t**2
+    cut, tail = cut_of_rows(queries, 1 / (1 + odds), odds / (1 + odds)), 1 / (1 + t * t)
     plan = Plan(
         tail,
         multipliers_of((t * tail) ** 2, -1 / t, flat + 1),

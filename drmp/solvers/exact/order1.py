@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from drmp.arrays import Floats, Indices, Mask
-from drmp.solvers.exact.plan import Cut, Plan, cut_at, multipliers_of
+from drmp.solvers.exact.plan import Cut, Plan, cut_of_rows, multipliers_of
 from drmp.solvers.exact.search import first_true
 from drmp.solvers.exact.sums import Queries, Sums, ratio
 
@@ -62,11 +62,11 @@ class Split:
 
 
 def solve(queries: Queries) -> Plan:
-    t = queries.t
+    t = queries.sums.t
     # The classical tail is (1 − t/√(1 + t²))/2; the smaller side is written so as not to cancel.
     smaller = 1 / (2 * np.hypot(1, t) * (np.hypot(1, t) + np.abs(t)))
     tail, rest = np.where(t > 0, smaller, 1 - smaller), np.where(t > 0, 1 - smaller, smaller)
-    cut = cut_at(queries, tail, rest)
+    cut, t = cut_of_rows(queries, tail, rest), queries.t
     binding = ~Split.at(queries.sums, cut).two_points_fit(queries.slack)
     for array, found in zip(cut, _best_cut(queries[binding]), strict=True):
         array[binding] = found
@@ -97,7 +97,9 @@ def _best_cut(queries: Queries) -> Cut:
 
     def worth_adding(atom: Indices) -> Mask:
         split = Split.at(sums, Cut(atom, np.zeros(1), sums.w[atom]))
-        return (split.tail == 0) | (split.threshold(*split.jump_and_shrink(queries.slack)) >= t)
+        threshold = split.threshold(*split.jump_and_shrink(queries.slack))
+        worth: Mask = (split.tail == 0) | (threshold >= t)
+        return worth
 
     atom = first_true(worth_adding, queries.first, queries.last)
     weight, z = sums.w[atom], sums.z[atom]

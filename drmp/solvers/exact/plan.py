@@ -17,9 +17,6 @@ class Cut(NamedTuple):
     share: Floats
     kept: Floats
 
-    def select(self, chosen: Mask) -> "Cut":
-        return Cut(self.atom[chosen], self.share[chosen], self.kept[chosen])
-
 
 def cut_at(queries: Queries, tail: Floats, rest: Floats) -> Cut:
     """Cut off the top `tail` of the mass. `rest` is 1 − `tail`, given so that neither is rounded.
@@ -38,6 +35,12 @@ def cut_at(queries: Queries, tail: Floats, rest: Floats) -> Cut:
     piece = np.clip(np.where(small_tail, tail - above[atom], rest - below[atom]), 0, weight)
     share = np.where(small_tail, piece, weight - piece)
     return Cut(atom, share, np.where(small_tail, weight - piece, piece))
+
+
+def cut_of_rows(queries: Queries, tail: Floats, rest: Floats) -> Cut:
+    """As `cut_at`, for masses that are given by row because no radius changes them."""
+    atom, share, kept = cut_at(Queries(queries.sums, np.arange(len(tail)), tail), tail, rest)
+    return Cut(atom[queries.row], share[queries.row], kept[queries.row])
 
 
 @dataclass
@@ -80,6 +83,8 @@ class Plan:
         return Plan(**{name: array[..., chosen] for name, array in vars(self).items()})
 
     def __setitem__(self, chosen: Mask | Indices | slice, other: "Plan") -> None:
+        if len(other.value) == len(self.value):  # every query, and a slice is much the faster
+            chosen = slice(None)
         for name, array in vars(self).items():
             array[..., chosen] = getattr(other, name)
 

@@ -72,7 +72,8 @@ class Remainder:
         self._index_shift = parent.first + start[row] - self.queries.first
 
     def outcome(self, level: Floats) -> Floats:
-        return self.mean + self.std * level
+        restored: Floats = self.mean + self.std * level
+        return restored
 
     def restore(self, order: int, plan: Plan) -> Plan:
         """A plan for the free atoms, as a plan for the whole sample."""

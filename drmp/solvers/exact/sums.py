@@ -67,7 +67,8 @@ class Sums:
     def first_at_t(self) -> Indices:
         """Each row's first atom at or above t, or one past its last."""
         under = np.count_nonzero(self.samples.z < self.t[:, None], axis=1)
-        return np.arange(len(self.t)) * self.width + np.minimum(under, self.samples.sizes)
+        atom: Indices = np.minimum(under, self.samples.sizes)
+        return atom + np.arange(0, self.z.size, self.width)
 
     @cached_property
     def _lifts(self) -> list[Floats]:
@@ -116,4 +117,5 @@ class Queries:
 
     @cached_property
     def last(self) -> Indices:
-        return self.first + self.sums.samples.sizes[self.row] - 1
+        last: Indices = self.first + self.sums.samples.sizes[self.row] - 1
+        return last

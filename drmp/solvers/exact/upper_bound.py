@@ -20,7 +20,8 @@ def upper_bound(order: int, queries: Queries, multipliers: Floats) -> Floats:
     at_t = intercept - shrink * t
 
     def excess(atom: Indices) -> Floats:  # m − t
-        return slope * (sums.z[atom] - t) + at_t
+        line: Floats = slope * (sums.z[atom] - t) + at_t
+        return line
 
     def first_above(level: float | Floats) -> Indices:
         return first_true(lambda atom: excess(atom) > level, queries.first, queries.last + 1)
