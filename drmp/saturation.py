@@ -42,7 +42,7 @@ def useful_radii(
     *,
     reaching: float = 0.0,
     problem: str | None = None,
-    tau: float = 0.0,
+    tau: float | str = 0.0,
     **constraints: float | None,
 ) -> Floats:
     """Radii from the least possible to the last that matters, for one problem or for any."""

@@ -85,7 +85,8 @@ def solve(form: StandardForm, budget: Budget, method: Method) -> Answers:
         _minimise_dual(form, budget, method, int(row), by_dual[row], answers)
     if (searched & ~by_dual).any():
         _solve_exactly(form, budget, searched & ~by_dual, answers)
-    answers.value, answers.gap = form.value(answers.value), answers.gap * form.unit
+    answers.value = form.value(answers.value)
+    answers.gap = np.minimum(answers.gap * form.unit, answers.classical[:, None])
 
     classical, own = answers.classical[:, None], ambiguity.constraints.own_moments
     if method.name == "exact":  # keep rounding from breaking empirical ≤ value ≤ classical
@@ -133,12 +134,17 @@ def _solve_exactly(form: StandardForm, budget: Budget, chosen: Mask, answers: An
     else:
         solution = on(form.ambiguity.samples)
     plan, answers.solution = solution.plan, solution
-    answers.value[chosen], answers.gap[chosen] = plan.value, solution.gap
+    loose = ~(solution.gap <= _PROMISED_GAP + 1e-14 * plan.value)
+    if loose.any():
+        message = (
+            f"rounding left a gap of {solution.gap.max():.1e} σᵏ, above {_PROMISED_GAP:g}; "
+            "the value is an upper bound that may not be tight"
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    raised = np.nan_to_num(plan.value + solution.gap, nan=np.inf, posinf=np.inf)
+    answers.value[chosen], answers.gap[chosen] = np.where(loose, raised, plan.value), solution.gap
     answers.attained[chosen] = plan.escape == 0
     answers.standard_multipliers[:, chosen] = plan.multipliers
-    if not (solution.gap <= _PROMISED_GAP + 1e-14 * plan.value).all():
-        message = f"rounding left a gap of {solution.gap.max():.1e} σᵏ, above {_PROMISED_GAP:g}"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
 def _minimise_dual(

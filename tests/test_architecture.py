@@ -9,8 +9,8 @@ PACKAGE = Path(drmp.__file__).parent
 # Each may import only those after it.
 ORDER = """
     __main__ cli pipeline paper report plots coverage backtest panel decisions saturation bounds
-    results radius tails solving standard budget solvers classical threshold ambiguity leaves samples
-    dual problems data certificate output inputs arrays errors
+    results radius tails solving standard budget solvers classical threshold ambiguity
+    leaves samples dual problems data certificate output inputs arrays errors
 """.split()  # noqa: SIM905
 MATHEMATICS = ORDER[ORDER.index("coverage") : ORDER.index("data")]
 

@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -14,6 +15,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # some terminals cannot show δ
+    warnings.formatwarning = lambda message, *_, **__: f"drmp: warning: {message}\n"
     try:
         arguments = parse(argv)
         status: int | None = import_module(f"drmp.cli.{arguments.command}").run(arguments)

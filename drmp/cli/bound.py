@@ -80,4 +80,4 @@ def _remarks(problem: Problem, result: Bound) -> list[str]:
         return [*remarks, f"Method {result.method} gives an upper bound, without a certificate."]
     if result.attained is False:
         remarks.append("Distributions approach this bound, but none attains it.")
-    return [*remarks, f"Certified: the bound and its worst case differ by {result.gap:.1g}."]
+    return [*remarks, f"The proven bound and its worst case differ by {result.gap:.1g}."]

@@ -71,8 +71,19 @@ def test_those_cases_reach_every_regime(floor, expected):
 def test_awkward_data_and_tiny_radii_are_still_proven(floor):
     for seed in range(600):
         case, tag = problem_case(seed, floor=floor, awkward=True)
+        if floor and 0 < case["tau"] - case["support_min"] < 1e-9 * case["sample"].std():
+            continue  # beyond a float's resolution: see the next test
         found = drmp.bound(problem=tag, **case)
         assert drmp.verify(found.certificate()).value == found.value, seed
+
+
+def test_a_case_that_rounding_defeats_warns_and_errs_upwards():
+    case, tag = problem_case(523, floor=True, awkward=True)  # τ is 2e-14 σ above the floor
+    with pytest.warns(RuntimeWarning, match="may not be tight"):
+        found = drmp.bound(problem=tag, **case)
+    assert found.value == found.classical
+    with pytest.raises(drmp.CertificateError):
+        drmp.verify(found.certificate())
 
 
 @pytest.mark.parametrize("method", ["exact", "dd", "sm"])

@@ -113,9 +113,9 @@ class Queries:
 
     @cached_property
     def first(self) -> Indices:
-        return self.row * self.sums.width
+        first: Indices = self.row * self.sums.width
+        return first
 
     @cached_property
     def last(self) -> Indices:
-        last: Indices = self.first + self.sums.samples.sizes[self.row] - 1
-        return last
+        return self.first + self.sums.samples.sizes[self.row] - 1
