@@ -46,7 +46,7 @@ def fetch_prices(
 def _strict_yfinance() -> Iterator[None]:
     _private_cache()
     hidden = yfinance.config.debug.hide_exceptions
-    yfinance.config.debug.hide_exceptions = False  # else being offline reads as "delisted"
+    yfinance.config.debug.hide_exceptions = False  # a hidden network fault blames the ticker
     try:
         yield
     finally:
@@ -96,7 +96,7 @@ def _request(ticker: str, start: datetime.date, end: datetime.date) -> dict[date
         raise InputError(f"Yahoo does not know the ticker {ticker}") from None
     except (OSError, ValueError, YFException) as error:
         raise InputError(_describe_failure(ticker, error)) from None
-    # The index is in the exchange's time zone, so these are days as the exchange counts them.
+    # date() keeps the trading day, since each stamp carries its market's own zone.
     daily = {moment.date(): close for moment, close in history["Close"].dropna().items()}
     closes = {day: close for day, close in daily.items() if start <= day <= end}
     _require_span(ticker, list(closes), start, end)

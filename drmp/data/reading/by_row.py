@@ -27,6 +27,8 @@ def pick_rows(request: Request) -> list[Pick]:
     titles = [parts[0] if parts else "" for parts in labels]
     if len(set(titles)) < len(titles):
         titles = [" / ".join(parts) for parts in labels]
+    else:
+        keys = keys[:1]
     titles = made_unique(titles, [grid.line(row) for row in rows])
     chosen = _chosen_rows(request, titles, labels)
     request.notes.append("The series run along the rows.")

@@ -76,7 +76,7 @@ def compose(
 
 
 def dates_from_numbers(values: Floats, *, named_date: bool = False) -> Dates | None:
-    """Read 2024, 202401 or 20240131; under a date's name, also serial days and Unix time."""
+    """Read 2024, 1.2024, 202401, 20240131 and, under a date's name, serial days and Unix time."""
     known = values[~np.isnan(values)]
     if not len(known):
         return None
@@ -89,6 +89,8 @@ def dates_from_numbers(values: Floats, *, named_date: bool = False) -> Dates | N
         if named_date and least <= low and high <= most:
             elapsed = np.round(values * unit).astype("timedelta64[us]")
             return np.asarray(np.datetime64(start, "us") + elapsed, dtype=UNIT)
+    if low >= 1.18 and high <= 12.21 and (np.abs(known % 1 - 0.195) <= 0.015).all():  # 11.2023
+        return compose(np.round(values % 1 * 10_000), values // 1)
     if low < 1800 or high > 21001231 or (known % 1).any():
         return None
     if high <= 2100:

@@ -9,6 +9,7 @@ from drmp.data.reading import names
 from drmp.data.reading.grid import Grid, fill
 from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.roles import Role, own_name, with_role
+from drmp.data.reading.shapes import PERIOD, Kind, shape_of
 from drmp.data.reading.table import Table
 from drmp.data.reading.timeline import Timeline
 from drmp.errors import InputError
@@ -48,6 +49,7 @@ def find_keys(
     """The columns that tell the stacked series apart; none if the table holds one series."""
     if options.layout == "columns":
         return []
+    _refuse_sections(table, timeline)
     height = len(table.rows)
     columns = [column for column in with_role(roles, Role.LABELS, Role.UNITS) if column != values]
     labels = [_filled_down(read_labels(table.grid, table.cells(column))) for column in columns]
@@ -57,7 +59,8 @@ def find_keys(
     if times is None:
         keys = _without_redundant([one for one in repeating if not _is_remarks(one)])
     elif _distinct([times]) < height:
-        keys = _separating(table, repeating or _numeric_labels(table, roles, values, times), times)
+        known = [times, *(one.codes for one in repeating if not _is_remarks(one))]
+        keys = _separating(table, repeating + _numeric_labels(table, roles, values, known), times)
     else:
         named = [one for one in repeating if names.names_series(own_name(table, one.column))]
         keys = _without_redundant(named)
@@ -75,6 +78,25 @@ def split_groups(keys: list[Labels]) -> tuple[list[tuple[str, ...]], list[Indice
     groups = sorted(np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), key=lambda g: g[0])
     labels = [tuple(key.texts[key.codes[group[0]]] or _BLANK for key in keys) for group in groups]
     return labels, groups
+
+
+def _refuse_sections(table: Table, timeline: Timeline | None) -> None:
+    """A name on a row of its own, after which the times start over, begins another series."""
+    if timeline is None:
+        return
+    grid, rows, column = table.grid, table.rows, int(timeline.cells[0]) % table.grid.width
+    kinds = grid.kinds[rows]
+    alone = (np.count_nonzero(kinds, axis=1) == 1) & (kinds.max(axis=1) == Kind.TEXT)
+    headings = [
+        row
+        for row in rows[alone & (kinds[:, column + 1 :].max(axis=1, initial=0) == 0)][:50].tolist()
+        if not PERIOD.fullmatch(shape_of(grid.text(row, column)))
+    ]
+    if headings and len(read_labels(grid, timeline.cells[~alone]).texts) < np.count_nonzero(~alone):
+        raise InputError(
+            f"{grid.line(headings[0])} ({grid.preview(headings[0])}) seems to head another series; "
+            "put each series' name in a column, on every row, or give --layout columns to pool them"
+        )
 
 
 def _filled_down(labels: Labels) -> Labels:
@@ -132,12 +154,16 @@ def _separating(table: Table, candidates: list[Labels], times: Indices) -> list[
     return sorted(_without_redundant(candidates, [times]), key=lambda one: one.column)
 
 
-def _numeric_labels(table: Table, roles: list[Role], values: int, times: Indices) -> list[Labels]:
-    """Whole numbers that make each repeated time unique are labels, whatever their name."""
+def _numeric_labels(
+    table: Table, roles: list[Role], values: int, known: list[Indices]
+) -> list[Labels]:
+    """Whole numbers that tell apart what the `known` codes leave alike are labels, by any name."""
     height = len(table.rows)
+    if _distinct(known) == height:
+        return []
     for column in with_role(roles, Role.VALUES)[:10]:
         if column != values and table.grid.text(int(table.rows[0]), column).isdigit():
             labels = read_labels(table.grid, table.cells(column))
-            if 1 < len(labels.texts) <= height / 2 and _distinct([times, labels.codes]) == height:
+            if 1 < len(labels.texts) <= height / 2 and _distinct([*known, labels.codes]) == height:
                 return [labels]
     return []

@@ -131,6 +131,7 @@ def number_shape(shape: str) -> NumberShape | None:
     if len(shape) > _LONGEST_NUMBER:
         return None
     shape = shape.translate(_PLAIN_MARKS)
+    shape = re.sub(r"(?<=9)[.,]--?", "", shape)  # 12,- is a round 12.
     if _ACCOUNTING_ZERO.fullmatch(shape):
         return NumberShape("0", "0", shape.strip("- "))
     match = _NUMBER.fullmatch(shape)

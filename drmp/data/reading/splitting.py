@@ -23,6 +23,7 @@ _BRACKETED_LIST = re.compile(rb"\s*\[([-+.,\deE\s]*)\]\s*")
 _LONG_LIST = re.compile(rb"[-+., \deE]*+\s*")
 _BLOCK_BYTES = 100_000
 _SAMPLE_LINES = 300
+_SURE_COUNT = 6  # Fewer successive whole parts may be chance, unless they are years.
 _SAMPLE_WIDTH = 1000
 
 
@@ -115,7 +116,10 @@ def _find_separator(content: bytes, options: ReadOptions) -> str:
     if scores[" "] > scores["\0"] and _are_spaced(lines, whole):
         return " "
     if len(whole) > 1 and all(re.fullmatch(r"\d+ +[\d.]+", line) for line in whole):
-        if _counts_up([line.split()[0] for line in whole]):
+        if _counts_up(
+            [line.split()[0] for line in whole],
+            headed=len(lines[0].split()) == 2 and lines[0] not in whole,
+        ):
             return " "
         if not any(" 0" in line for line in whole):
             raise _one_or_two(whole[0], "space")
@@ -181,7 +185,8 @@ def _one_or_two(line: str, separator: str) -> InputError:
     )
 
 
-def _counts_up(texts: list[str]) -> bool:
-    if len(texts) < 3 or not all(map(str.isdecimal, texts)):
+def _counts_up(texts: list[str], *, headed: bool = False) -> bool:
+    least = 3 if headed or len(texts[0]) == 4 else _SURE_COUNT
+    if len(texts) < least or not all(map(str.isdecimal, texts)):
         return False
     return all(int(later) - int(earlier) == 1 for earlier, later in pairwise(texts))

@@ -81,6 +81,9 @@ def column_timeline(
     periods = with_role(roles, Role.PERIODS)
     if years and periods:
         moments = _within_years(table, periods, parse_numbers(grid, cells), moments)
+        if (fiscal := _in_fiscal_years(moments)) is not None:
+            notes.append("The years seem to be fiscal ones, so they give only the order.")
+            return Timeline(cells, fiscal)
     for other in periods:
         if CLOCK.fullmatch(grid.shapes[grid.shape_ids[table.rows[0], other]]):
             moments = moments + parse_clocks(grid, table.cells(other))
@@ -125,10 +128,31 @@ def _within_years(table: Table, columns: list[int], years: Floats, whole_years: 
     return whole_years if quarter is None else compose(years, 3 * quarter - 2)
 
 
+def _in_fiscal_years(moments: Dates) -> Dates | None:
+    """The true order, if months follow each other while the year's label changes elsewhere."""
+    known = ~np.isnat(moments)
+    months = moments[known].astype("datetime64[M]").view(np.int64)
+    steps = np.diff(months)
+    for direction in (1, -1):
+        ordinary = (steps - direction) % 12 == 0
+        if len(steps) < 2 or ordinary.mean() < 0.8:
+            continue
+        # The first month of a fiscal year seems to come 13 months after the one before it.
+        starts = np.maximum(months[1:], months[:-1])[steps == 13 * direction] % 12
+        if not len(starts) and len(np.unique(months)) == len(months):
+            starts = months[::direction][:1] % 12
+        if len(starts) and starts[0] and -11 * direction in steps:
+            fiscal = moments.copy()
+            fiscal[known] = (months - 12 * (months % 12 >= starts[0])).view("datetime64[M]")
+            return fiscal
+    return None
+
+
 def _written_dates(grid: Grid, cells: Indices, options: ReadOptions, notes: list[str]) -> Timeline:
     orders = possible_orders(grid, cells)
     if YEARLESS in orders:
         months, days = (parse_dates(grid, cells, order) for order in orders)
+        days = _across_new_year(days)
         yearless = (
             not _runs_in_order(months) and _runs_in_order(days) and _count(days) >= _count(months)
         )
@@ -147,6 +171,19 @@ def _written_dates(grid: Grid, cells: Indices, options: ReadOptions, notes: list
         return Timeline(cells, first, dated=True)
     example = grid.place(cells[np.concatenate(differing).min()])
     return _settle_order(cells, readings, example, options, notes)
+
+
+def _across_new_year(days: Dates) -> Dates:
+    """Days of no known year that leap from December to January have gone into the next."""
+    known = ~np.isnat(days)
+    steps = np.diff(days[known]) / np.timedelta64(1, "D")
+    leaps = np.where(np.abs(steps) > 300, -np.sign(steps), 0)
+    # Steps of a month or more are months of two-digit years, in a table that starts over.
+    if not leaps.any() or np.median(np.abs(steps + 366 * leaps)) >= 28:
+        return days
+    moved = days.copy()
+    moved[known] += (366 * np.append(0, np.cumsum(leaps))).astype("timedelta64[D]")
+    return moved
 
 
 def _settle_order(

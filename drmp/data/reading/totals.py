@@ -1,13 +1,18 @@
 """Which rows of a table sum up the others."""
 
+import re
+
 import numpy as np
 
 from drmp.arrays import Indices, Mask
 from drmp.data.reading import names
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.numbers import parse_numbers
-from drmp.data.reading.shapes import Kind
+from drmp.data.reading.shapes import MONTHS, Kind, date_shape
 
+_LONG_PERIOD = re.compile(
+    r"(?:[qh]9|fy|(?:full )?year)(?:[-/' ]*(?:fy ?)?9+)?|(?:fy ?)?9999[-/: ]?[qh]9", re.I
+)
 _COLUMNS_CHECKED = 5
 _ROWS_CHECKED = 100_000
 _DOUBTS_CHECKED = 1000
@@ -15,11 +20,23 @@ _ROUNDING = 0.005  # A printed total may be off by this share of itself.
 
 
 def find_totals(grid: Grid, rows: Indices, usual: Bytes, notes: list[str]) -> Mask:
-    totals = _labelled_totals(grid, rows, usual)
+    totals = _labelled_totals(grid, rows, usual) | _longer_periods(grid, rows, usual)
     kept = np.flatnonzero(~totals)
     if 2 < len(kept) <= _ROWS_CHECKED:
         totals[kept[-1]] = _ends_in_total(grid, rows[kept], usual, notes)
     return totals
+
+
+def _longer_periods(grid: Grid, rows: Indices, usual: Bytes) -> Mask:
+    """Quarters and years among months or days."""
+    found = np.zeros(len(rows), dtype=np.bool_)
+    for column in np.flatnonzero((usual == Kind.TEXT) | (usual == Kind.DATE))[:_COLUMNS_CHECKED]:
+        ids = grid.shape_ids[rows, column]
+        longer = grid.where(_LONG_PERIOD.fullmatch, ids)
+        if longer.any():
+            timed = grid.where(lambda shape: shape.casefold() in MONTHS or date_shape(shape), ids)
+            found |= longer & (np.count_nonzero(timed & ~longer) > np.count_nonzero(longer))
+    return found
 
 
 def _labelled_totals(grid: Grid, rows: Indices, usual: Bytes) -> Mask:
@@ -60,16 +77,15 @@ def _ends_in_total(grid: Grid, rows: Indices, usual: Bytes, notes: list[str]) ->
     last, previous = grid.kinds[rows[-1]], grid.kinds[rows[-2]]
     first = int((usual > 0).argmax())
     unlabelled = last[first] == Kind.EMPTY and previous[first] != Kind.EMPTY
-    if not unlabelled and ((last == Kind.DATE) | (last == Kind.TEXT)).any():
+    if not unlabelled and (last == Kind.DATE).any():
         return False
-    apart = rows[-1] - rows[-2] > 1 and rows[-2] - rows[-3] == 1
-    if (unlabelled or apart) and (last == Kind.BROKEN).any():
-        return grid.text(int(rows[-1]), int(last.argmax())).upper().startswith("=SUM(")
+    named = not unlabelled and (last == Kind.TEXT).any()
+    apart = not named and rows[-1] - rows[-2] > 1 and rows[-2] - rows[-3] == 1
     summed = _summed_columns(grid, rows, usual, 1e-4 if unlabelled else 1e-9)
     if summed and (unlabelled or apart):
         return True
     if summed and len(rows) > 3:
-        if summed > 1 and summed == min(_COLUMNS_CHECKED, np.count_nonzero(last)):
+        if not named and summed > 1 and summed == min(_COLUMNS_CHECKED, np.count_nonzero(last)):
             return True
         notes.append(
             f"Kept {grid.line(rows[-1])} ({grid.preview(rows[-1])}) as data, though it is the sum "
