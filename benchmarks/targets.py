@@ -9,12 +9,12 @@ import drmp
 from benchmarks.peer import Peer
 from benchmarks.timing import PROBLEMS, peak_bytes, radii, returns, seconds
 from drmp.arrays import Floats
+from drmp.certificate import CERTIFIED_GAP
 from drmp.panel import bound_table
 from drmp.radius import Radius
 from tests.cone import order_of
 
 PEER_ACCURACY = 1e-5  # in σᵏ; the peer runs at Clarabel's default tolerances, for its own sake
-CERTIFIED = 1e-9
 
 
 @dataclass(frozen=True)
@@ -98,10 +98,12 @@ def long_trajectory(problem: str) -> Iterator[Result]:
     upper = drmp.dual_value(sample, problem, whole.multipliers, tau=tau, delta=deltas[200])
     error = max(gaps.max(), abs(upper - values[200])) / sample.std() ** order_of(problem)
     name = "trajectory, 1,000 radii, n = 10⁷"
-    yield Result(f"{name}, against np.sort", problem, ours, sort, "s", 4, False, error, CERTIFIED)
+    yield Result(
+        f"{name}, against np.sort", problem, ours, sort, "s", 4, False, error, CERTIFIED_GAP
+    )
     peak, size = peak_bytes(work) / 1e6, sample.nbytes / 1e6
     yield Result(
-        f"{name}, peak against input", problem, peak, size, "MB", 10, False, error, CERTIFIED
+        f"{name}, peak against input", problem, peak, size, "MB", 10, False, error, CERTIFIED_GAP
     )
 
 

@@ -12,6 +12,7 @@ Every number in the file stands for the float that it parses to.
 
 import json
 import math
+import sys
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
@@ -19,7 +20,7 @@ from pathlib import Path
 from typing import Any
 
 FORMAT, VERSION = "drmp-certificate", 1
-GAP = Fraction(1, 10**9)  # allowed on the value, in units of σᵏ
+CERTIFIED_GAP = 1e-9  # allowed on the value, in units of σᵏ
 RESIDUAL = Fraction(1, 10**11)  # allowed on the constraints, in units of σ or σ²
 ROUNDING = Fraction(1, 2**50)  # of a float, relative to its size
 ZERO = Fraction(0)
@@ -63,7 +64,10 @@ def require(condition: bool, reason: str) -> None:
 
 
 def number(value: Any, name: str) -> Fraction:
-    require(type(value) in (int, float) and abs(value) < math.inf, f"{name} is not a finite number")
+    require(
+        type(value) in (int, float) and abs(value) <= sys.float_info.max,
+        f"{name} is not a finite number",
+    )
     return Fraction(value)
 
 
@@ -163,7 +167,8 @@ def read_claim(data: dict[str, Any]) -> Claim:
     sample = normalised(values, weights, "weights")
     mean, variance = moments(sample)
     delta = number(data["delta"], "delta")
-    require(delta >= 0, "delta is negative")
+    std = None if data["std"] is None else number(data["std"], "std")
+    require(delta >= 0 and (std is None or std >= 0), "delta or std is negative")
     return Claim(
         sign=1 if tag[0] == "U" else -1,
         order="ZFS".index(tag[1]),
@@ -171,7 +176,7 @@ def read_claim(data: dict[str, Any]) -> Claim:
         delta=delta,
         sample=sample,
         mean=mean if data["mean"] is None else number(data["mean"], "mean"),
-        variance=variance if data["std"] is None else number(data["std"], "std") ** 2,
+        variance=variance if std is None else std**2,
         support_min=None
         if data["support_min"] is None
         else number(data["support_min"], "support_min"),
@@ -206,7 +211,9 @@ def check_distribution(claim: Claim, stated: dict[str, Any], value: Fraction) ->
 
 
 def allowed_gap(claim: Claim, value: Fraction) -> Fraction:
-    return GAP * root(claim.variance) ** claim.order + 16 * ROUNDING * abs(value)
+    return Fraction(CERTIFIED_GAP) * root(claim.variance) ** claim.order + 16 * ROUNDING * abs(
+        value
+    )
 
 
 def shown(x: Fraction) -> str:
@@ -226,17 +233,23 @@ def verify(certificate: dict[str, Any]) -> Verification:
         claim, value = read_claim(data), number(data["value"], "value")
         require(isinstance(data["worst_case"], dict), "worst_case is not an object")
         residuals = check_distribution(claim, data["worst_case"], value)
-        if data["multipliers"] is None:
-            upper = only_member(claim, data["mean"] is None and data["std"] is None)
+        stated = data["multipliers"]
+        multipliers = [] if stated is None else numbers(stated, "multipliers")
+        if multipliers:
+            upper = dual(claim, multipliers, number(data["origin"], "origin"))
         else:
-            upper = dual(
-                claim, numbers(data["multipliers"], "multipliers"), number(data["origin"], "origin")
-            )
+            upper = only_member(claim, data["mean"] is None and data["std"] is None)
     except KeyError as missing:
         raise CertificateError(f"the field {missing} is missing") from None
     require(
         upper <= value + allowed_gap(claim, value),
         f"the multipliers prove only a bound that exceeds the value by {shown(upper - value)}",
+    )
+    # The worst case may overspend δ by its residual, and λ₁ is what that gains.
+    gained = RESIDUAL * claim.delta * (multipliers[0] if multipliers else 0)
+    require(
+        value <= upper + allowed_gap(claim, value) + gained,
+        f"the value exceeds the proven upper bound by {shown(value - upper)}",
     )
     return Verification(data["problem"], float(value), float(upper), residuals)
 

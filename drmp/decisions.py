@@ -85,11 +85,9 @@ def expected_shortfalls(
     """As `values_at_risk`."""
     # The mass below a cut falls short of the mean by as much as the mass above exceeds it.
     moment, _ = tails.worst_tail_moment(ambiguity, budget, level.seen_from(sign), method)
-    return (
-        sign * ambiguity.required.mean + moment[:, 0] / level.above,
-        tails.sample_tail_mean(ambiguity, level, sign),
-        tails.classical_quantile(ambiguity, level, sign),
-    )
+    classical = tails.classical_quantile(ambiguity, level, sign)
+    worst = np.minimum(sign * ambiguity.required.mean + moment[:, 0] / level.above, classical)
+    return worst, tails.sample_tail_mean(ambiguity, level, sign), classical
 
 
 def order_quantity(

@@ -147,7 +147,7 @@ class _Panel:
                 found, negative = columns(ambiguity, Budget.of(ambiguity, deltas[:, None]))
                 moments = ambiguity.required.mean, ambiguity.required.std
                 for column, values in zip(table.values(), (*moments, deltas, *found), strict=True):
-                    column[rows] = values
+                    column[rows] = values + 0.0  # which turns −0 into 0
                 self.notes[rows[negative]] = BELOW_ZERO
                 self.notes[rows[ambiguity.empirical.std == 0]] = "constant series"
             if progress:

@@ -12,6 +12,10 @@ from drmp.arrays import Floats
 from drmp.errors import InputError
 
 KINDS = ("delta", "relative", "beta", "bootstrap")  # beta is by (R1)
+R1_CAVEAT = (
+    "beta uses the paper's (R1), which depends on the data's units, so its level is no guarantee; "
+    "for new data use the bootstrap"
+)
 RESAMPLES = 1000
 _CELLS_AT_ONCE = 1 << 21
 
@@ -119,6 +123,14 @@ class Radius:
             inputs.as_probability(self.value, self.kind)
         elif inputs.as_number(self.value, self.kind, least=0) > 1 and self.kind == "relative":
             raise InputError(f"a relative radius lies between 0 and 1; it is {self.value:g}")
+
+    def __str__(self) -> str:
+        return {
+            "delta": "as given",
+            "relative": f"relative radius {self.value:g}",
+            "beta": f"by (R1) at β = {self.value:g}",
+            "bootstrap": f"bootstrap at {self.value:g}, seed {self.seed}",
+        }[self.kind]
 
     def delta_for(self, sample: ArrayLike, sign: int, **constraints: float | None) -> float:
         ambiguity = Ambiguity.of_sample(sample, None, Constraints(**constraints))

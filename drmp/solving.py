@@ -9,6 +9,7 @@ from drmp import inputs
 from drmp.ambiguity import Ambiguity
 from drmp.arrays import Floats, Indices, Mask
 from drmp.budget import Budget
+from drmp.certificate import CERTIFIED_GAP
 from drmp.classical import classical_limits
 from drmp.dual import standard_dual
 from drmp.errors import InputError
@@ -20,7 +21,6 @@ from drmp.standard import StandardForm
 _DUAL_METHODS = {"dd": descent, "sm": spherical, "sm-plain": spherical}
 METHODS = ("exact", *_DUAL_METHODS)
 MESH = 750
-_PROMISED_GAP = 1e-9
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,7 @@ class Answers:
 def solve(form: StandardForm, budget: Budget, method: Method) -> Answers:
     ambiguity, problem, shape = form.ambiguity, form.problem, budget.slack.shape
     limit = ambiguity.constraints.support_min
+    decided = ~budget.rigid & form.decided[:, None]
     answers = Answers(
         value=np.zeros(shape),
         empirical=ambiguity.average_payoff(problem, form.tau),
@@ -77,7 +78,6 @@ def solve(form: StandardForm, budget: Budget, method: Method) -> Answers:
         evaluations=np.zeros(shape, dtype=np.intp),
         standard_multipliers=np.full((3, *shape), np.nan),
     )
-    decided = ~budget.rigid & form.decided[:, None]
     searched = ~budget.rigid & ~decided
     # A constant sample leaves nothing to search: every method's answer is the classical one.
     by_dual = searched & (method.name != "exact") & (ambiguity.empirical.std > 0)[:, None]
@@ -134,10 +134,10 @@ def _solve_exactly(form: StandardForm, budget: Budget, chosen: Mask, answers: An
     else:
         solution = on(form.ambiguity.samples)
     plan, answers.solution = solution.plan, solution
-    loose = ~(solution.gap <= _PROMISED_GAP + 1e-14 * plan.value)
+    loose = ~(solution.gap <= CERTIFIED_GAP + 1e-14 * plan.value)
     if loose.any():
         message = (
-            f"rounding left a gap of {solution.gap.max():.1e} σᵏ, above {_PROMISED_GAP:g}; "
+            f"rounding left a gap of {solution.gap.max():.1e} σᵏ, above {CERTIFIED_GAP:g}; "
             "the value is an upper bound that may not be tight"
         )
         warnings.warn(message, RuntimeWarning, stacklevel=2)

@@ -8,9 +8,12 @@ import numpy as np
 from drmp.ambiguity import Ambiguity
 from drmp.arrays import Floats, Mask
 from drmp.dual import EDGE_STEP
+from drmp.errors import InputError
 from drmp.problems import Problem
 from drmp.samples import Samples
 from drmp.solvers.exact import Limit
+
+_FARTHEST_TAU = 1e60
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,10 @@ class StandardForm:
 
     @cached_property
     def t(self) -> Floats:
-        t = self.sign * self.ambiguity.required.standardise(self.tau)
+        with np.errstate(over="ignore"):
+            t = self.sign * self.ambiguity.required.standardise(self.tau)
+        if np.abs(t).max() > _FARTHEST_TAU:
+            raise InputError(f"tau is more than {_FARTHEST_TAU:g} deviations from the mean")
         # A τ that misses the mean by rounding alone would put an atom 1e16 deviations away.
         return np.where(np.abs(t) < 1e-14, 0.0, t)
 

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from drmp.output import write_text
-
 from drmp.paper import sections as paper
+from drmp.pipeline import settings
 from drmp.pipeline.files import read_rows
 from drmp.pipeline.logs import logged
 from drmp.report import files, page, run
@@ -19,7 +19,12 @@ with logged(snakemake.log[0]):
     if config["paper"]:
         claims = read_rows(snakemake.input.claims)
         sections, heading = paper.build(claims, root, config["datasets"]), paper.HEADING
-    sections += files.folder_sections([Path(path) for path in snakemake.input.own], root)
+    questions = {
+        root / kind / name: settings.in_words(entry)
+        for kind in ("datasets", "panels")
+        for name, entry in config[kind].items()
+    }
+    sections += files.folder_sections([Path(path) for path in snakemake.input.own], root, questions)
     if snakemake.input.agreement:
         sections.append(run.agreement_section(read_rows(snakemake.input.agreement)))
     sections.append(run.provenance_section([Path(p) for p in snakemake.input.samples], config))

@@ -96,6 +96,8 @@ def test_constant_sample(tag, method):
         {"sample": IPHONE, "tau": -5, "delta": 10, "support_min": 0},
         {"sample": INTERMITTENT, "tau": 0, "delta": 1, "support_min": 0},
         {"sample": IPHONE, "tau": 1e7, "delta": 100},
+        {"sample": IPHONE, "tau": 1e13, "delta": 100},
+        {"sample": [0.3, 0.1 + 0.2, 0.3], "tau": 5, "delta": 1},
     ],
 )
 def test_degenerate_sets_have_certificates(tag, case):
@@ -193,6 +195,7 @@ def test_results_read_well():
         ({"delta": -1}, "delta cannot be negative"),
         ({"delta": np.nan}, "delta must be finite"),
         ({"tau": np.inf}, "tau must be finite"),
+        ({"tau": 1e200}, "deviations from the mean"),
         ({"tau": "high"}, "percentile"),
         ({"tau": "p101"}, "above 100"),
         ({"std": -1}, "std cannot be negative"),

@@ -66,6 +66,8 @@ def test_tampering_is_refused(proof, path, step, reason):
         (["multipliers", 2], -1e3, "infinite"),
         (["value"], float("nan"), "not a finite number"),
         (["value"], "5.4", "not a finite number"),
+        (["tau"], 10**400, "not a finite number"),
+        (["std"], -1, "negative"),
         (["sample"], [], "not a list"),
         (["worst_case"], 3, "not an object"),
         (["worst_case", "probabilities", 0], -0.1, "negative"),
@@ -90,6 +92,15 @@ def test_the_sample_alone_proves_nothing_about_a_positive_radius():
     proof = drmp.bound(IPHONE, "UFPM", tau=221.77, delta=0).certificate()
     with pytest.raises(drmp.CertificateError, match="multipliers are missing"):
         drmp.verify({**proof, "delta": 1e-20})
+
+
+def test_coarse_atoms_cannot_carry_a_value_above_the_proven_bound():
+    proof = drmp.bound(
+        [1e9 + 1, 1e9 + 3, 1e9 + 2, 1e9 + 7], "UFPM", tau=1e9 + 3, delta=1
+    ).certificate()
+    assert drmp.verify(proof)
+    with pytest.raises(drmp.CertificateError, match="exceeds the proven"):
+        drmp.verify({**proof, "value": proof["value"] + 1e-7})
 
 
 def test_version_1_still_opens():

@@ -16,15 +16,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # some terminals cannot show δ
     warnings.formatwarning = lambda message, *_, **__: f"drmp: warning: {message}\n"
+    command = None
     try:
         arguments = parse(argv)
-        status: int | None = import_module(f"drmp.cli.{arguments.command}").run(arguments)
+        command = arguments.command
+        status: int | None = import_module(f"drmp.cli.{command}").run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (InputError, OSError, MemoryError) as error:
-        message = str(error).replace("support_min", "--support-min") or "out of memory"
+        message = str(error) or "out of memory"
+        if command != "reproduce":  # whose messages are about config keys
+            message = message.replace("support_min", "--support-min")
         print(f"drmp: error: {message}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:

@@ -16,7 +16,7 @@ from drmp.cli.text import number
 from drmp.errors import InputError
 from drmp.output import csv_text, write_text
 from drmp.problems import PROBLEMS
-from drmp.radius import KINDS, Radius
+from drmp.radius import KINDS, R1_CAVEAT, Radius
 from drmp.results import Bound
 from drmp.saturation import useful_radii
 from drmp.solving import below_zero
@@ -30,25 +30,17 @@ def chosen_radius(job: Job) -> Radius:
     given = vars(job.arguments)
     kind = next(kind for kind in KINDS if given[kind] is not None)
     if kind == "beta":
-        job.warn(
-            "--beta uses the paper's (R1), which depends on the data's units, so its level is no "
-            "guarantee. For new data use --bootstrap."
-        )
+        job.warn(f"--{R1_CAVEAT}.")
     return Radius(kind, given[kind], job.arguments.seed)
 
 
 def describe_model(job: Job, radius: Radius, result: Bound) -> str:
-    origin = {
-        "delta": "",
-        "relative": f" (relative radius {radius.value:g})",
-        "beta": f" (by (R1) at β = {radius.value:g})",
-        "bootstrap": f" (bootstrap at {radius.value:g}, seed {radius.seed})",
-    }[radius.kind]
+    origin = "" if radius.kind == "delta" else f" ({radius})"
     floor = "" if result.support_min is None else f", never below {number(result.support_min)}"
     return (
         f"over all distributions with mean {number(result.mean)} "
         f"and deviation {number(result.std)}{floor},\n"
-        f"within δ = {number(result.delta)}{origin} of the {len(job.values):,} values."
+        f"within δ = {number(result.delta)}{origin} of the sample (n = {len(job.values):,})."
     )
 
 
@@ -67,7 +59,7 @@ def all_series(job: Job, make_table: Callable[..., panel.Table], **question: Any
             series, method=job.arguments.method, progress=progress, **question, **job.constraints
         )
     if count := len(set(table["series"][table["note"] == panel.BELOW_ZERO])):
-        job.warn(f"{count:,} series are never negative, but their worst cases are. {_REMEDY}")
+        job.warn(f"the worst case goes below 0 for {count:,} non-negative series. {_REMEDY}")
     job.answer_all(table)
 
 

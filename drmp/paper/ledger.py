@@ -99,7 +99,7 @@ def check(row: Printed, evidence: Evidence) -> Entry:
 def _reason(row: Printed, verdict: str, evidence: Evidence) -> str:
     if verdict == verdicts.REPRODUCED:
         return ""
-    if row.kind == "number" and not evidence.is_bundled(row.dataset):
+    if row.kind != "slip" and row.dataset and not evidence.is_bundled(row.dataset):
         return reasons()["other-data"]["text"]
     reconstructed = verdict == verdicts.CLOSE and row.dataset == verdicts.RECONSTRUCTED_DATASET
     return reasons()[row.reason or ("reconstruction" if reconstructed else "unknown")]["text"]

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from drmp.certificate import CERTIFIED_GAP
 from drmp.paper import holdings, lemmas, mesh, printed, verdicts
 from drmp.paper.datasets import STUDIES, prices_2020
 from drmp.paper.evidence import CONFIDENCE, Evidence, Finding, as_plotted
@@ -13,7 +14,6 @@ from drmp.paper.printed import Printed
 from drmp.problems import PROBLEMS
 from drmp.radius import r1_delta
 
-EXACTLY = 1e-9  # relative; what the exact solver promises
 # What to multiply sales in millions by.
 SALES_UNITS = {"units": 1e6, "millions": 1.0, "billions": 1e-3}
 
@@ -61,7 +61,7 @@ def rescaling(row: Printed, evidence: Evidence) -> Finding:
         f"(R1) does not scale δ that way: on fractions its β = {CONFIDENCE} gives "
         f"{100 * as_plotted(row.problem, by_r1.value):.2f}%."
     )
-    holds = math.isclose(before, after, rel_tol=EXACTLY)
+    holds = math.isclose(before, after, rel_tol=CERTIFIED_GAP)
     return Finding(
         holds, "same bound" if holds else "another bound", note, [percent, fraction, by_r1]
     )
@@ -76,7 +76,7 @@ def r1_units(row: Printed, evidence: Evidence) -> Finding:
     cases = ", ".join(f"{v:.2f} in {unit}" for v, unit in zip(values, SALES_UNITS, strict=True))
     note = f"Lost sales in millions at β = {row.at}, by how sales are counted: {cases}."
     low, high = min(values), max(values)
-    holds = math.isclose(low, high, rel_tol=EXACTLY)
+    holds = math.isclose(low, high, rel_tol=CERTIFIED_GAP)
     return Finding(holds, f"{low:.2f} to {high:.2f}", note, bounds, high - low)
 
 
@@ -136,8 +136,10 @@ def strong_duality(row: Printed, evidence: Evidence) -> Finding:
         f"Between a worst-case distribution and F at its multipliers, at the {len(points)} "
         "plotted points. Their certificates hold both."
     )
-    holds = bool(gap <= EXACTLY)
-    return Finding(holds, f"gap below {EXACTLY:g} σᵏ" if holds else f"gap of {gap:.2g} σᵏ", note)
+    holds = bool(gap <= CERTIFIED_GAP)
+    return Finding(
+        holds, f"gap below {CERTIFIED_GAP:g} σᵏ" if holds else f"gap of {gap:.2g} σᵏ", note
+    )
 
 
 def lemma(row: Printed, evidence: Evidence) -> Finding:

@@ -8,6 +8,7 @@ import numpy as np
 from drmp.arrays import Floats
 from drmp.output import csv_text
 from drmp.paper import bundled, printed
+from drmp.paper.datasets import load
 from drmp.problems import PROBLEMS, Problem
 from drmp.report import latex
 
@@ -23,6 +24,7 @@ class Table:
     name: str
     align: str
     rows: Sequence[Sequence[str | Formula]]  # the header first
+    remark: str = ""
 
     def csv(self) -> str:
         rows = [[c.text if isinstance(c, Formula) else c for c in row] for row in self.rows]
@@ -34,7 +36,9 @@ class Table:
             for row in self.rows
         ]
         title = bundled.caption(self.name)[0].partition(". ")[2]  # LaTeX numbers it
-        return latex.table(rows, align=self.align, caption=title, label=f"tab:{self.name}")
+        return latex.table(
+            rows, align=self.align, caption=title + self.remark, label=f"tab:{self.name}"
+        )
 
 
 _CARTESIAN = Formula(
@@ -49,12 +53,14 @@ _SPHERICAL = Formula(
 def build(sales: Floats, years: Sequence[str]) -> list[Table]:
     levels = [row.at for row in printed.select(location="Table 5", check="quantile")]
     quantiles = np.quantile(sales, [float(level) for level in levels], method="hazen")
+    own = not np.array_equal(sales, load("iphone"))
+    remark = " (replaced by the data in the config)" * own
     return [
         Table("table_1", "llc", _primal_rows()),
         Table("table_2", "lllc", _dual_rows(_CARTESIAN, "D")),
         Table("table_3", "lllc", _dual_rows(_SPHERICAL, "SD")),
-        Table("table_4", "lr", _two_columns("Year", years, sales, 2)),
-        Table("table_5", "lr", _two_columns("Level", levels, quantiles, 3)),
+        Table("table_4", "lr", _two_columns("Year", years, sales, 2), remark),
+        Table("table_5", "lr", _two_columns("Level", levels, quantiles, 3), remark),
         Table("table_6", "lllr", _constituent_rows()),
         Table("table_7", "l" + 9 * "r", _price_rows()),
     ]

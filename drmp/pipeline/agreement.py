@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from drmp.arrays import Floats
+from drmp.certificate import CERTIFIED_GAP
 from drmp.errors import InputError
 from drmp.problems import PROBLEMS
 
@@ -15,8 +16,6 @@ Row = Mapping[str, str]
 
 # All in units of σᵏ, for a problem of order k.
 TOLERANCES = {"dd": 1e-7, "sm": 1e-5}
-# The exact value is itself within this of the truth, so a dual value may lie that far below it.
-CERTIFIED_GAP = 1e-9
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,7 @@ class Agreement:
         if not self.largest_difference <= self.tolerance:
             size = f"{self.largest_difference:.3g} σᵏ from exact at δ = {self.at_delta:g}"
             return f"{name} is {size}, beyond the tolerance of {self.tolerance:g}"
+        # The exact value is itself only this near the truth.
         if not self.largest_undershoot <= CERTIFIED_GAP:
             return f"{name} is {self.largest_undershoot:.3g} σᵏ below the truth"
         return None

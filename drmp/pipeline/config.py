@@ -14,13 +14,13 @@ from drmp.pipeline.logs import with_config_keys
 from drmp.pipeline.overlays import locate_files
 from drmp.pipeline.schema import validate
 from drmp.problems import find_problem
+from drmp.radius import KINDS
 from drmp.threshold import resolve_tau
 
 Entry = Mapping[str, Any]
 
 READER_KEYS = tuple(field.name for field in dataclasses.fields(ReadOptions))
 _BASKET_KEYS = ("start", "end", "rebalance")
-_RADIUS_KINDS = ("delta", "relative", "beta", "bootstrap")
 
 
 def check_config(config: Mapping[str, Any], overlays: Sequence[Path] = ()) -> dict[str, Any]:
@@ -93,9 +93,9 @@ def _question_faults(entry: Entry) -> Iterator[str]:
     except InputError as error:
         yield with_config_keys(str(error))
     if "radius" in entry:
-        kinds = _given(entry["radius"], *_RADIUS_KINDS)
+        kinds = _given(entry["radius"], *KINDS)
         if len(kinds) != 1:
-            yield f"radius takes exactly one of {', '.join(_RADIUS_KINDS)}"
+            yield f"radius takes exactly one of {', '.join(KINDS)}"
         elif "seed" in entry["radius"] and kinds != ["bootstrap"]:
             yield "radius.seed applies only to bootstrap"
     for key in _given(entry, "order", "backtest"):

@@ -14,6 +14,9 @@ from drmp.pipeline.config import check_config
 from drmp.pipeline.layout import ROOT
 from drmp.pipeline.overlays import merge, read_overlay
 
+# Else each job lists every module that it depends on.
+_BRIEFLY = ("--quiet", "rules", "host", "reason")
+
 
 def reproduce(
     out: str | Path,
@@ -54,7 +57,7 @@ def reproduce(
         write_text(state / "config.json", json.dumps(settings, indent=2))
         if was_killed:
             _run([*command, "--unlock", "--quiet", "all"], marker)
-        status = _run([*command, *extra], marker)
+        status = _run([*command, *(extra or _BRIEFLY)], marker)
         if status >= 0:  # else a signal ended Snakemake before it could remove its lock
             marker.truncate(0)
     return status if status >= 0 else 128 - status

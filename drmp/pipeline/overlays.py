@@ -52,6 +52,10 @@ def locate_files(config: dict[str, Any], overlays: Sequence[Path]) -> None:
         if found is None:
             raise InputError(f"{place}.file: there is no file {' or '.join(map(str, tried))}")
         entry["file"] = str(found.resolve())
+        if set(entry["file"]) & set("{}"):
+            raise InputError(
+                f"{place}.file: Snakemake cannot take a path with braces; rename {found}"
+            )
 
 
 def _entries_with_files(config: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -7,10 +7,12 @@ Snakemake reruns a job whenever the text of its parameters changes.
 from typing import Any
 
 from drmp.paper.datasets import STUDIES
+from drmp.pipeline.agreement import TOLERANCES
 from drmp.pipeline.config import READER_KEYS, Entry, holds_returns
 from drmp.problems import PROBLEMS, find_problem
+from drmp.radius import R1_CAVEAT, Radius
 
-METHODS = ("exact", "dd", "sm")
+METHODS = ("exact", *TOLERANCES)
 
 _RADIUS = {"bootstrap": 0.95}
 _RISK_LEVEL = 0.95
@@ -83,6 +85,25 @@ def table(entry: Entry, kind: str, name: str = "") -> dict[str, Any]:
 
 def backtest(entry: Entry) -> dict[str, Any]:
     return dict(sorted({**entry["backtest"], "support_min": entry.get("support_min")}.items()))
+
+
+def in_words(entry: Entry) -> list[str]:
+    """What an entry asks, with its defaults, for a reader of the report."""
+    radius = Radius(**_radius(entry))
+    lines = [f"The radius δ: {radius}."]
+    if radius.kind == "beta":
+        lines.append(f"Caution: {R1_CAVEAT}.")
+    if "support_min" in entry:
+        lines.append(f"No outcome is below {entry['support_min']:g}.")
+    for kind in ("order", "backtest"):
+        if goal := entry.get(kind):
+            terms = (f"{key.replace('_', ' ')} {value}" for key, value in goal.items())
+            lines.append(f"{kind.capitalize()}: {', '.join(terms)}.")
+    if "risk" in entry:
+        risk = table(entry, "risk")
+        loss = "minus a value" if risk["gains"] else "the value itself"
+        lines.append(f"Risk: at level {risk['level']:g}. Positive is bad, and a loss is {loss}.")
+    return lines
 
 
 def _radius(entry: Entry) -> dict[str, Any]:

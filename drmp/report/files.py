@@ -1,7 +1,7 @@
 """Show a run's files in the report: pictures, tables and notes."""
 
 import csv
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from urllib.parse import quote
@@ -19,18 +19,27 @@ _SUMMARY_KEY = (
 )
 
 
-def folder_sections(files: Sequence[Path], root: Path) -> list[Section]:
-    """A section for each data set or panel, whose files share a folder of its name."""
+def folder_sections(
+    files: Sequence[Path], root: Path, questions: Mapping[Path, Sequence[str]]
+) -> list[Section]:
+    """A section for each data set or panel, whose files share a folder of its name.
+
+    `questions` says, by folder, what was asked.
+    """
     folders = dict.fromkeys(path.parent for path in files)
     return [
-        _folder_section(folder.name, [path for path in files if path.parent == folder], root)
+        _folder_section(
+            folder.name, [path for path in files if path.parent == folder], root, questions[folder]
+        )
         for folder in folders
     ]
 
 
-def _folder_section(title: str, files: Sequence[Path], root: Path) -> Section:
+def _folder_section(
+    title: str, files: Sequence[Path], root: Path, question: Sequence[str]
+) -> Section:
     """Notes, then tables, then pictures."""
-    blocks: list[Block] = []
+    blocks: list[Block] = [Text(" ".join(question))]
     for path in _with_suffix(files, ".txt"):
         blocks.append(Verbatim(_first_lines(path, root)))
     for path in _with_suffix(files, ".csv"):

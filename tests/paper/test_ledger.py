@@ -30,6 +30,9 @@ def test_the_docs_give_the_counts_and_every_difference(entries):
     counts = Counter(entry.verdict for entry in entries.values())
     headline = "{total} claims: {reproduced} reproduced, {close} close and {differs} that differ"
     assert headline.format(total=len(entries), **counts) in page
+    assert headline.format(total=len(entries), **counts) in (
+        HERE.parents[1] / "README.md"
+    ).read_text(encoding="utf-8")
     named = set(re.findall(r"`([\w.-]+)`", page))
     assert {name for name, entry in entries.items() if entry.verdict != "reproduced"} <= named
 

@@ -22,7 +22,11 @@ def html(tmp_path):
     }
     for name, text in contents.items():
         (folder / name).write_text(text)
-    return render(NAME, NAME, files.folder_sections([folder / name for name in contents], tmp_path))
+    return render(
+        NAME,
+        NAME,
+        files.folder_sections([folder / name for name in contents], tmp_path, {folder: [NAME]}),
+    )
 
 
 def test_users_words_stay_text(html):

@@ -19,6 +19,7 @@ def test_the_example_gets_bounds_plots_and_a_section_without_the_paper(example):
     report = (example.results / "report.html").read_text()
     assert "sourdough" in report
     assert "shop" in report
+    assert "Order: underage 4, overage 1." in report
 
 
 def test_the_examples_tables_are_the_librarys_answers(example):
@@ -46,6 +47,17 @@ def test_the_risk_of_returns_is_a_loss(workflow):
     entry = {"file": "prices.csv", "returns": True, "risk": {"level": 0.9}, "radius": {"delta": 0}}
     workflow.run("results/datasets/fund/risk.csv", config={"datasets": {"fund": entry}})
     assert workflow.table("datasets/fund/risk.csv").cvar[0] == pytest.approx(20)
+
+
+def test_own_data_take_nothing_from_the_paper_by_name_and_r1_warns(workflow):
+    (workflow.folder / "mine.csv").write_text("12\n30\n15\n23\n")
+    entry = {"file": "mine.csv", "radius": {"beta": 0.95}}
+    workflow.run(
+        "results/datasets/iphone/summary.csv",
+        config={"paper": False, "datasets": {"iphone": entry}},
+    )
+    assert set(workflow.table("datasets/iphone/summary.csv").tau) == {20}
+    assert "depends on the data's units" in workflow.output
 
 
 def test_a_typo_stops_the_run_with_one_message(workflow):

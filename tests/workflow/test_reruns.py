@@ -1,5 +1,6 @@
 """What a change reruns, on a copy of the project that the tests may edit."""
 
+import os
 import shutil
 
 import pytest
@@ -46,6 +47,7 @@ def test_a_change_to_the_config_or_the_data_reruns_what_it_affects(finished, con
     assert finished.table("bounds.csv").tau.iloc[-1] == 6
 
     (finished.folder / "two.csv").write_text("7\n3\n5\n9\n")
+    os.utime(finished.folder / "two.csv", (1e9, 1e9))  # older than the results, as from an archive
     assert finished.run(TARGET, config=config) == two | {"read_dataset/two"}
 
     config["datasets"]["one"]["solvers"] = ["dd"]

@@ -17,7 +17,7 @@ rule solve_bounds:
     output:
         curves=CURVES,
     params:
-        curves=lambda wildcards: settings.curves(entry(wildcards), wildcards.dataset, WITH_PAPER),
+        curves=lambda wildcards: settings.curves(entry(wildcards), study(wildcards.dataset), WITH_PAPER),
     wildcard_constraints:
         method=one_of(settings.METHODS),
     log:

@@ -32,6 +32,7 @@ from drmp.pipeline import settings
 from drmp.pipeline.config import check_config
 from drmp.pipeline.layout import code
 from drmp.pipeline.logs import failures
+from drmp.radius import R1_CAVEAT
 
 try:
     config.update(check_config(config, workflow.overwrite_configfiles))
@@ -75,6 +76,19 @@ def one_of(names):
     return "|".join(re.escape(name) for name in names) or "(?!)"
 
 
+def stamp(chosen):
+    """A parameter that changes with a user's file. Snakemake misses one replaced by an older file."""
+    if "file" not in chosen:
+        return None
+    status = Path(chosen["file"]).stat()
+    return status.st_size, status.st_mtime_ns
+
+
+def study(name):
+    """The paper's study whose τ a data set takes, if any: a user's own data take none by name."""
+    return name if WITH_PAPER or settings.source(ENTRIES[name]) == "bundled" else ""
+
+
 def entry(wildcards):
     return ENTRIES[wildcards.dataset]
 
@@ -85,6 +99,11 @@ wildcard_constraints:
 
 
 STARTED = time.time()
+
+
+onstart:
+    if any("beta" in chosen.get("radius", {}) for chosen in [*ENTRIES.values(), *PANELS.values()]):
+        print(f"warning: {R1_CAVEAT}", file=sys.stderr)
 
 
 onerror:

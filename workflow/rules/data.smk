@@ -36,6 +36,7 @@ rule read_dataset:
         notes=NOTES,
     params:
         reader=lambda wildcards: settings.reader(entry(wildcards)),
+        stamp=lambda wildcards: stamp(entry(wildcards)),
     wildcard_constraints:
         dataset=datasets_from("file"),
     log:
@@ -79,6 +80,7 @@ rule build_basket:
         notes=NOTES,
     params:
         reader=lambda wildcards: settings.reader(entry(wildcards)),
+        stamp=lambda wildcards: stamp(entry(wildcards)),
         basket=lambda wildcards: settings.basket(entry(wildcards)),
     wildcard_constraints:
         dataset=datasets_from("basket"),

@@ -18,7 +18,7 @@ def dataset_files(name):
     files += expand(
         PLOT,
         dataset=name,
-        problem=list(settings.thresholds(chosen, name)),
+        problem=list(settings.thresholds(chosen, study(name))),
         plot=["bound", "worst_case"],
         format=PICTURE_FORMATS,
     )
@@ -40,7 +40,7 @@ rule tabulate_dataset:
         table=TABLE,
     params:
         question=lambda wildcards: settings.table(
-            entry(wildcards), wildcards.table, wildcards.dataset
+            entry(wildcards), wildcards.table, study(wildcards.dataset)
         ),
     wildcard_constraints:
         table="summary|order|risk",

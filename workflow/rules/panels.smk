@@ -32,6 +32,7 @@ checkpoint split_panel:
         notes="results/panels/{panel}/reading.txt",
     params:
         reader=lambda wildcards: settings.reader(PANELS[wildcards.panel]),
+        stamp=lambda wildcards: stamp(PANELS[wildcards.panel]),
         chunk_size=lambda wildcards: settings.chunk_size(PANELS[wildcards.panel]),
     log:
         "results/logs/split_panel/{panel}.log",
@@ -93,6 +94,7 @@ rule backtest_panel:
         **backtest_outputs(PANEL_BACKTEST),
     params:
         reader=lambda wildcards: settings.reader(PANELS[wildcards.panel]),
+        stamp=lambda wildcards: stamp(PANELS[wildcards.panel]),
         backtest=lambda wildcards: settings.backtest(PANELS[wildcards.panel]),
     log:
         "results/logs/backtest_panel/{panel}.log",

@@ -112,7 +112,7 @@ def _mark_confidence(axes: Axes, curve: Curve, evidence: Evidence) -> None:
         return
     mark_radius(axes, bound.delta, f"β = {CONFIDENCE} by (R1)")
     axes.annotate(
-        f"δ = {bound.delta:.3g}, bound {as_plotted(curve.problem, bound.value):#.3g}",
+        f"δ = {bound.delta:.4g}, bound {as_plotted(curve.problem, bound.value):#.4g}",
         (bound.delta, 0.04),
         xycoords=axes.get_xaxis_transform(),
         xytext=(6, 0),

@@ -74,9 +74,11 @@ def solve(queries: Queries) -> Plan:
     jump, shrink = split.jump_and_shrink(queries.slack)
     slope = 1 - shrink
     rest_level = slope * split.z - jump * split.tail
+    # F has a kink here, and far out in the tail it rises steeply for a ξ that is rounded down.
+    xi = (1 + 4e-15 * (t > 1)) / (2 * jump)
     return Plan(
         slope * split.moment + split.tail * (jump * split.rest - t),
-        multipliers_of(1 / (2 * jump), -jump * split.tail, shrink),
+        multipliers_of(xi, -jump * split.tail, shrink),
         *cut,
         anchor=cut.atom.copy(),
         threshold=t.copy(),
