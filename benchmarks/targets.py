@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -46,9 +47,11 @@ def small_trajectory(problem: str) -> Iterator[Result]:
     sample = returns(59)
     tau, deltas = float(np.quantile(sample, 0.9)), radii(sample, 1000)
     peer, answers = Peer(sample, problem, tau), []
-    theirs = seconds(lambda: answers.extend(map(peer.bound, deltas)), 1)
-    values = drmp.trajectory(sample, problem, tau=tau, deltas=deltas)["value"].to_numpy()
-    ours = seconds(lambda: drmp.trajectory(sample, problem, tau=tau, deltas=deltas), 101)
+    work = partial(drmp.trajectory, sample, problem, tau=tau, deltas=deltas)
+    values, ours, theirs = work()["value"].to_numpy(), 0.0, 0.0
+    for part in np.split(deltas, 20):  # in turns, so that a machine's slow spells hit both alike
+        theirs += seconds(partial(answers.extend, map(peer.bound, part)), 1)
+        ours += seconds(work, 9) / 20
     error = _error(values, answers, sample.std(), problem)
     yield Result(
         "trajectory, 1,000 radii, n = 59",
