@@ -167,7 +167,10 @@ def read_claim(data: dict[str, Any]) -> Claim:
     sample = normalised(values, weights, "weights")
     mean, variance = moments(sample)
     delta = number(data["delta"], "delta")
-    std = None if data["std"] is None else number(data["std"], "std")
+    given_mean, std, floor = (
+        None if data[name] is None else number(data[name], name)
+        for name in ("mean", "std", "support_min")
+    )
     require(delta >= 0 and (std is None or std >= 0), "delta or std is negative")
     return Claim(
         sign=1 if tag[0] == "U" else -1,
@@ -175,11 +178,9 @@ def read_claim(data: dict[str, Any]) -> Claim:
         tau=number(data["tau"], "tau"),
         delta=delta,
         sample=sample,
-        mean=mean if data["mean"] is None else number(data["mean"], "mean"),
+        mean=mean if given_mean is None else given_mean,
         variance=variance if std is None else std**2,
-        support_min=None
-        if data["support_min"] is None
-        else number(data["support_min"], "support_min"),
+        support_min=floor,
     )
 
 
@@ -211,9 +212,8 @@ def check_distribution(claim: Claim, stated: dict[str, Any], value: Fraction) ->
 
 
 def allowed_gap(claim: Claim, value: Fraction) -> Fraction:
-    return Fraction(CERTIFIED_GAP) * root(claim.variance) ** claim.order + 16 * ROUNDING * abs(
-        value
-    )
+    unit = root(claim.variance) ** claim.order
+    return Fraction(CERTIFIED_GAP) * unit + 16 * ROUNDING * abs(value)
 
 
 def shown(x: Fraction) -> str:
