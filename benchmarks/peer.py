@@ -3,7 +3,7 @@
 import cvxpy as cp
 import numpy as np
 
-from drmp.arrays import Floats
+from drmp.model.arrays import Floats
 from tests.cone import build, order_of
 
 

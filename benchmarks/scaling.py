@@ -7,7 +7,7 @@ import numpy as np
 
 import drmp
 from benchmarks.timing import PROBLEMS, seconds
-from drmp.output import csv_text, write_text
+from drmp.data.writing import csv_text, write_text
 from drmp.plots.style import log_ticks, new_figure, save
 
 # name: (options, the largest n). With a floor, the lower problems are the ones that feel it.

@@ -9,10 +9,10 @@ import numpy as np
 import drmp
 from benchmarks.peer import Peer
 from benchmarks.timing import PROBLEMS, peak_bytes, radii, returns, seconds
-from drmp.arrays import Floats
 from drmp.certificate import CERTIFIED_GAP
-from drmp.panel import bound_table
+from drmp.model.arrays import Floats
 from drmp.radius import Radius
+from drmp.risk.panel import bound_table
 from tests.cone import order_of
 
 PEER_ACCURACY = 1e-5  # in σᵏ; the peer runs at Clarabel's default tolerances, for its own sake

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from drmp.arrays import Floats
+from drmp.model.arrays import Floats
 
 PROBLEMS = ("UZPM", "UFPM", "USPM")
 

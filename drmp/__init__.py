@@ -28,16 +28,24 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from drmp.bounds import bound, dual_value, trajectory
     from drmp.certificate import CertificateError, verify
-    from drmp.classical import classical_bound
-    from drmp.decisions import cvar, order_quantity, var
     from drmp.errors import InputError
+    from drmp.model.classical import classical_bound
     from drmp.radius import bootstrap_delta, r1_beta, r1_delta, relative_delta
-    from drmp.results import Bound, Distribution, Order, Risk
+    from drmp.risk.bounds import bound, dual_value, trajectory
+    from drmp.risk.decisions import cvar, order_quantity, var
+    from drmp.risk.results import Bound, Distribution, Order, Risk
 else:
     # Names load on first use, so that checking a certificate imports no solver.
-    _MODULES = ("errors", "certificate", "classical", "radius", "results", "bounds", "decisions")
+    _MODULES = (
+        "errors",
+        "certificate",
+        "model.classical",
+        "radius",
+        "risk.results",
+        "risk.bounds",
+        "risk.decisions",
+    )
 
     def __getattr__(name: str) -> object:
         if name in __all__:

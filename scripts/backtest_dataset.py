@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from drmp.backtest import backtest
+from drmp.inventory.backtest import backtest
 from drmp.pipeline.backtests import write_backtest
 from drmp.pipeline.files import read_sample
 from drmp.pipeline.logs import logged

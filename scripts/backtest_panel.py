@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from drmp.backtest import backtest
 from drmp.data.reading import ReadOptions, read_all
+from drmp.inventory.backtest import backtest
 from drmp.pipeline.backtests import write_backtest
 from drmp.pipeline.logs import logged
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from drmp.output import write_text
+from drmp.data.writing import write_text
 from drmp.paper import sections as paper
 from drmp.pipeline import settings
 from drmp.pipeline.files import read_rows

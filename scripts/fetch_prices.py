@@ -4,8 +4,8 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from drmp.data.writing import write_text
 from drmp.data.yahoo import fetch_prices
-from drmp.output import write_text
 from drmp.pipeline.logs import logged
 
 if TYPE_CHECKING:

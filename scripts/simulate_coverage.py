@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from drmp.coverage import simulate
 from drmp.pipeline.files import write_table
 from drmp.pipeline.logs import logged
+from drmp.risk.coverage import simulate
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -8,11 +8,10 @@ import drmp
 PACKAGE = Path(drmp.__file__).parent
 # Each may import only those after it.
 ORDER = """
-    __main__ cli pipeline paper report plots coverage backtest panel decisions saturation bounds
-    results radius tails solving standard budget solvers classical threshold ambiguity
-    leaves samples dual problems data certificate output inputs arrays errors
+    __main__ cli pipeline paper report plots data inventory portfolio risk radius solvers model
+    certificate errors
 """.split()  # noqa: SIM905
-MATHEMATICS = ORDER[ORDER.index("coverage") : ORDER.index("data")]
+MATHEMATICS = ORDER[ORDER.index("inventory") : ORDER.index("certificate")]
 
 
 def imports():
@@ -30,11 +29,16 @@ def test_no_module_imports_one_above_it():
         (owner, name[1]) for owner, name in imports() if name[0] == "drmp" and owner != "__init__"
     }
     assert {pair for pair in inner if ORDER.index(pair[0]) > ORDER.index(pair[1])} == set()
-    assert not {used for owner, used in inner if owner in MATHEMATICS} & {"data", "output"}
 
 
-def test_the_package_needs_neither_snakemake_nor_a_cone_solver_to_compute():
-    assert not {name[0] for _, name in imports()} & {"snakemake", "cvxpy", "clarabel", "tests"}
+def test_the_package_imports_no_peer_and_its_mathematics_touches_no_file():
+    assert not {name[0] for _, name in imports()} & {
+        "snakemake",
+        "cvxpy",
+        "skfolio",
+        "statsforecast",
+        "tests",
+    }
     assert not {name[0] for owner, name in imports() if owner in MATHEMATICS} & {
         "matplotlib",
         "pathlib",

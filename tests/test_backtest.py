@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 import drmp
-from drmp.backtest import backtest
+from drmp.inventory.backtest import backtest
 
 DEMAND = np.random.default_rng(2).gamma(2, 5, 26).round()
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import drmp
-from drmp.saturation import saturation_delta
+from drmp.risk.saturation import saturation_delta
 from drmp.solvers import descent, spherical
 from tests.cases import INTERMITTENT, IPHONE, problem_case
 from tests.cone import TAGS, cone_bound, order_of

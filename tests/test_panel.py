@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import drmp
-from drmp.output import csv_text
-from drmp.panel import BELOW_ZERO, bound_table, order_table, risk_table
+from drmp.data.writing import csv_text
 from drmp.radius import Radius
+from drmp.risk.panel import BELOW_ZERO, bound_table, order_table, risk_table
 from tests.cases import INTERMITTENT, ordinary_sample
 from tests.cone import TAGS, cone_bound
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import drmp
-from drmp.coverage import simulate
 from drmp.radius import Radius, r1_reach
+from drmp.risk.coverage import simulate
 from tests.cases import IPHONE
 
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from drmp.cli.parser import parse
-from drmp.errors import InputError
+from drmp.errors import InputError, Option, spell
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -26,9 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (InputError, OSError, MemoryError) as error:
-        message = str(error) or "out of memory"
-        if command != "reproduce":  # whose messages are about config keys
-            message = message.replace("support_min", "--support-min")
+        spelling = Option.as_key if command == "reproduce" else Option.as_flag
+        message = spell(error, spelling) or "out of memory"
         print(f"drmp: error: {message}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:

@@ -3,9 +3,9 @@
 import math
 from argparse import Namespace
 
-from drmp.backtest import RELATIVES, backtest
 from drmp.cli import text
 from drmp.cli.job import Job, number_list, progress_bar, rows_of
+from drmp.inventory.backtest import RELATIVES, backtest
 
 
 def run(arguments: Namespace) -> None:

@@ -4,13 +4,13 @@ import math
 from argparse import Namespace
 from typing import Any
 
-from drmp import bounds, panel
 from drmp.cli import text, worst_case
 from drmp.cli.job import Job
 from drmp.cli.trajectory import SEMIDEVIATION, plot
-from drmp.problems import Problem, find_problem
-from drmp.results import Bound
-from drmp.saturation import useful_radii
+from drmp.model.problems import Problem, find_problem
+from drmp.risk import bounds, panel
+from drmp.risk.results import Bound
+from drmp.risk.saturation import useful_radii
 
 _FIELDS = "problem method n mean std support_min tau delta value empirical classical gap attained"
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from drmp.ambiguity import Ambiguity, Constraints
 from drmp.cli import text
 from drmp.cli.job import Job
 from drmp.data.reading import Series
-from drmp.threshold import thresholds
+from drmp.model.ambiguity import Ambiguity, Constraints
+from drmp.model.threshold import thresholds
 
 _CONVENTIONS = "The deviation divides by n, and percentiles are Hazen's."
 _PERCENTILES = {"min": "p0", "p10": "p10", "median": "p50", "p90": "p90", "max": "p100"}

@@ -9,12 +9,12 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from drmp.arrays import Floats
 from drmp.cli.text import printable
 from drmp.data.reading import ReadOptions, read_all, read_one
-from drmp.errors import InputError
-from drmp.output import csv_text, plain, write_text
-from drmp.panel import with_errors
+from drmp.data.writing import csv_text, plain, write_text
+from drmp.errors import InputError, Option, spell
+from drmp.model.arrays import Floats
+from drmp.risk.panel import with_errors
 
 _FILE_OPTIONS = ("out", "plot", "worst_case", "certificate")
 
@@ -27,8 +27,8 @@ class Job:
             **{item.name: getattr(arguments, item.name) for item in fields(ReadOptions)}
         )
         reading = (read_all if arguments.all else read_one)(arguments.file, options)
-        self.series, self.notes = reading.series, list(reading.notes)
-        self.warnings: list[str] = []
+        self.series, self.notes = reading.series, list(map(_with_flags, reading.notes))
+        self.warnings = list(map(_with_flags, reading.warnings))
 
     def _check_outputs(self, plots_all: bool) -> None:
         taken = {Path(self.arguments.file).resolve(): "the input"}
@@ -79,7 +79,9 @@ class Job:
 
     def answer_all(self, table: Mapping[str, Any]) -> None:
         """Print a table with a `note` for each series, or write it to --out."""
-        table = with_errors(table, {one.name: one.error for one in self.series if one.error})
+        table = with_errors(
+            table, {one.name: _with_flags(one.error) for one in self.series if one.error}
+        )
         if self.arguments.out:
             write_text(self.arguments.out, csv_text(table))
             self.notes.append(f"Wrote {len(table['note']):,} rows to {self.arguments.out}.")
@@ -101,6 +103,10 @@ class Job:
     def _print_warnings(self) -> None:
         for message in self.warnings:
             print(f"drmp: warning: {message}", file=sys.stderr)
+
+
+def _with_flags(text: str) -> str:
+    return spell(text, Option.as_flag)
 
 
 def rows_of(table: Mapping[str, Any]) -> list[dict[str, Any]]:

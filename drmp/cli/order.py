@@ -3,11 +3,11 @@
 import math
 from argparse import Namespace
 
-from drmp import bounds, panel
 from drmp.cli import text, worst_case
 from drmp.cli.job import Job
-from drmp.decisions import Goal, order_quantity
-from drmp.results import Order
+from drmp.risk import bounds, panel
+from drmp.risk.decisions import Goal, order_quantity
+from drmp.risk.results import Order
 
 
 def run(arguments: Namespace) -> None:

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 from drmp.data.reading import ReadOptions
 from drmp.errors import InputError
-from drmp.problems import PROBLEMS
+from drmp.model.problems import PROBLEMS
 
 _PROBLEMS = "problems:\n" + "\n".join(
     f"  {problem.tag}  {problem.name:<20} {problem.formula}" for problem in PROBLEMS.values()

@@ -3,14 +3,14 @@
 from argparse import Namespace
 from typing import Any
 
-from drmp import bounds, panel
 from drmp.cli import text, worst_case
 from drmp.cli.job import Job, rows_of
-from drmp.decisions import order_quantity
 from drmp.errors import InputError
-from drmp.problems import problem_of
+from drmp.model.problems import problem_of
 from drmp.radius import Radius
-from drmp.tails import Level
+from drmp.risk import bounds, panel
+from drmp.risk.decisions import order_quantity
+from drmp.solvers.pinned.tail_measures import Level
 
 
 def run(arguments: Namespace) -> None:

@@ -6,21 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from drmp import bounds, inputs, panel
-from drmp.arrays import Floats
 from drmp.cli import text, worst_case
 from drmp.cli.job import Job, number_list, rows_of
-from drmp.problems import find_problem
+from drmp.model import checks
+from drmp.model.arrays import Floats
+from drmp.model.problems import find_problem
+from drmp.model.threshold import resolve_tau
 from drmp.radius import Radius
-from drmp.saturation import useful_radii
-from drmp.threshold import resolve_tau
+from drmp.risk import bounds, panel
+from drmp.risk.saturation import useful_radii
 
 SEMIDEVIATION = "Semideviation is the root of {}, averaged over all outcomes and not only the tail."
 
 
 def run(arguments: Namespace) -> None:
     problem, job = find_problem(arguments.problem), Job(arguments)
-    points = inputs.as_count(arguments.points, "--points", least=2)
+    points = checks.as_count(arguments.points, "--points", least=2)
     given = arguments.deltas and number_list(arguments.deltas, "--deltas")
     if arguments.all:
         radii = [Radius("delta", delta) for delta in given or []]

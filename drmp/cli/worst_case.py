@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from drmp import panel
-from drmp.ambiguity import Ambiguity, Constraints
-from drmp.arrays import Floats
-from drmp.budget import Budget
 from drmp.cli.job import Job, progress_bar
 from drmp.cli.text import number
+from drmp.data.writing import csv_text, write_text
 from drmp.errors import InputError
-from drmp.output import csv_text, write_text
-from drmp.problems import PROBLEMS
+from drmp.model.ambiguity import Ambiguity, Constraints
+from drmp.model.arrays import Floats
+from drmp.model.problems import PROBLEMS
 from drmp.radius import KINDS, R1_CAVEAT, Radius
-from drmp.results import Bound
-from drmp.saturation import useful_radii
-from drmp.solving import below_zero
-from drmp.standard import StandardForm
+from drmp.risk import panel
+from drmp.risk.results import Bound
+from drmp.risk.saturation import useful_radii
+from drmp.solvers.ball import Budget
+from drmp.solvers.pinned.partial_moments import below_zero
+from drmp.solvers.standard_form import StandardForm
 
 _IMAGES = (".png", ".pdf", ".svg")
 _REMEDY = "If outcomes cannot be negative, add --support-min 0."

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from drmp.arrays import Floats
 from drmp.data.reading import Reading, ReadOptions, Series, read_all
 from drmp.data.returns import month_ends, simple_returns
 from drmp.errors import InputError
+from drmp.model.arrays import Floats
 
 Days = NDArray[np.datetime64]
 

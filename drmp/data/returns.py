@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drmp.arrays import Floats, Indices
 from drmp.errors import InputError
+from drmp.model.arrays import Floats, Indices
 
 
 def simple_returns(prices: ArrayLike) -> Floats:

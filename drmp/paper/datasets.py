@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from drmp.arrays import Floats
 from drmp.errors import InputError
+from drmp.model.arrays import Floats
+from drmp.model.problems import PROBLEMS
 from drmp.paper import printed
 from drmp.paper.bundled import read_rows
-from drmp.problems import PROBLEMS
 
 
 @dataclass(frozen=True)

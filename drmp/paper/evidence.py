@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from drmp.arrays import Floats
-from drmp.bounds import bound
+from drmp.model.arrays import Floats
+from drmp.model.problems import PROBLEMS
+from drmp.model.threshold import resolve_tau
 from drmp.paper.datasets import STUDIES, load
-from drmp.problems import PROBLEMS
 from drmp.radius import r1_delta, r1_reach
-from drmp.results import Bound
-from drmp.threshold import resolve_tau
+from drmp.risk.bounds import bound
+from drmp.risk.results import Bound
 
 CONFIDENCE = 0.95  # the level at which the paper quotes its robust estimates
 

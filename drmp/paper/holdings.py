@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 
-from drmp.arrays import Floats
+from drmp.model.arrays import Floats
 
 
 def rebalanced_returns(prices: Floats) -> Floats:

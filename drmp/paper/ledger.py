@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from drmp.certificate import verify_file
-from drmp.output import write_text
+from drmp.data.writing import write_text
 from drmp.paper import numbers, printed, slips, statements, verdicts
 from drmp.paper.evidence import Evidence
 from drmp.paper.printed import Printed, reasons
-from drmp.results import Bound
+from drmp.risk.results import Bound
 
 CERTIFICATES = "certificates"  # the folder, beside the ledger
 

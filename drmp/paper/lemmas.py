@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from drmp.arrays import Floats
-from drmp.problems import Problem
+from drmp.model.arrays import Floats
+from drmp.model.problems import Problem
 
 ClosedForm = Callable[[Floats, Floats, Floats], Floats]  # of a, b and τ
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from drmp.bounds import curve
 from drmp.paper import printed
 from drmp.paper.datasets import STUDIES
 from drmp.paper.evidence import Evidence, as_plotted
+from drmp.risk.bounds import curve
 
 SIZES = (94, 188, 375, 750, 1500)  # the paper's 750, halved three times and doubled once
 EXAMPLES = tuple((name, problem) for name, study in STUDIES.items() for problem in study.problems)

@@ -6,8 +6,8 @@ import numpy as np
 
 from drmp.paper.evidence import Evidence, Measured, as_plotted
 from drmp.paper.printed import Printed
-from drmp.results import Bound
-from drmp.saturation import saturation_delta
+from drmp.risk.results import Bound
+from drmp.risk.saturation import saturation_delta
 
 
 def mean(row: Printed, evidence: Evidence) -> Measured:

@@ -7,11 +7,11 @@ from itertools import permutations
 
 import numpy as np
 
-from drmp.bounds import dual_value
+from drmp.model.problems import PROBLEMS
 from drmp.paper import lemmas, printed, verdicts
 from drmp.paper.evidence import Evidence, Finding
 from drmp.paper.printed import Printed
-from drmp.problems import PROBLEMS
+from drmp.risk.bounds import dual_value
 
 
 def two_sample_distance(row: Printed, evidence: Evidence) -> Finding:

@@ -6,12 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from drmp.certificate import CERTIFIED_GAP
+from drmp.model.problems import PROBLEMS
 from drmp.paper import holdings, lemmas, mesh, printed, verdicts
 from drmp.paper.datasets import STUDIES, prices_2020
 from drmp.paper.evidence import CONFIDENCE, Evidence, Finding, as_plotted
 from drmp.paper.numbers import least_saturating_delta
 from drmp.paper.printed import Printed
-from drmp.problems import PROBLEMS
 from drmp.radius import r1_delta
 
 # What to multiply sales in millions by.

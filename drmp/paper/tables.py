@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.arrays import Floats
-from drmp.output import csv_text
+from drmp.data.writing import csv_text
+from drmp.model.arrays import Floats
+from drmp.model.problems import PROBLEMS, Problem
 from drmp.paper import bundled, printed
 from drmp.paper.datasets import load
-from drmp.problems import PROBLEMS, Problem
 from drmp.report import latex
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from drmp.arrays import Floats
 from drmp.certificate import CERTIFIED_GAP
 from drmp.errors import InputError
-from drmp.problems import PROBLEMS
+from drmp.model.arrays import Floats
+from drmp.model.problems import PROBLEMS
 
 Row = Mapping[str, str]
 

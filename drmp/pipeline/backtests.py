@@ -1,6 +1,6 @@
 """A backtest's files."""
 
-from drmp.backtest import Backtest
+from drmp.inventory.backtest import Backtest
 from drmp.pipeline.files import write_notes, write_table
 from drmp.plots.decisions import plot_backtest
 from drmp.plots.style import save

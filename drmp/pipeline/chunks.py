@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from drmp.arrays import Floats
+from drmp.model.arrays import Floats
 
 if TYPE_CHECKING:
     from drmp.data.reading import Series

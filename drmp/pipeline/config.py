@@ -9,13 +9,13 @@ import numpy as np
 
 from drmp.data.reading import ReadOptions
 from drmp.errors import InputError
+from drmp.model.problems import find_problem
+from drmp.model.threshold import resolve_tau
 from drmp.paper.datasets import STUDIES
 from drmp.pipeline.logs import with_config_keys
 from drmp.pipeline.overlays import locate_files
 from drmp.pipeline.schema import validate
-from drmp.problems import find_problem
 from drmp.radius import KINDS
-from drmp.threshold import resolve_tau
 
 Entry = Mapping[str, Any]
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from drmp.arrays import Floats
-from drmp.bounds import curve
-from drmp.problems import PROBLEMS
+from drmp.model.arrays import Floats
+from drmp.model.problems import PROBLEMS
+from drmp.model.threshold import resolve_tau
 from drmp.radius import r1_beta, r1_reach
-from drmp.saturation import useful_radii
-from drmp.threshold import resolve_tau
+from drmp.risk.bounds import curve
+from drmp.risk.saturation import useful_radii
 
 _GRID_POINTS = 46
 _PAST_SATURATION = 1.15

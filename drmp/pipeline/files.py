@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from drmp.arrays import Floats
-from drmp.output import csv_text, write_text
+from drmp.data.writing import csv_text, write_text
+from drmp.model.arrays import Floats
 from drmp.pipeline.logs import with_config_keys
 
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TextIO
 
+from drmp.data.writing import write_text
 from drmp.errors import InputError
-from drmp.output import write_text
 from drmp.pipeline.config import check_config
 from drmp.pipeline.layout import ROOT
 from drmp.pipeline.overlays import merge, read_overlay

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from drmp.arrays import Floats
-from drmp.bounds import bound
+from drmp.model.arrays import Floats
 from drmp.plots.trajectory import plot_trajectory
 from drmp.plots.worst_case import plot_worst_case
+from drmp.risk.bounds import bound
 
 Rows = Sequence[Mapping[str, str]]
 

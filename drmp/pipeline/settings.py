@@ -6,10 +6,10 @@ Snakemake reruns a job whenever the text of its parameters changes.
 
 from typing import Any
 
+from drmp.model.problems import PROBLEMS, find_problem
 from drmp.paper.datasets import STUDIES
 from drmp.pipeline.agreement import TOLERANCES
 from drmp.pipeline.config import READER_KEYS, Entry, holds_returns
-from drmp.problems import PROBLEMS, find_problem
 from drmp.radius import R1_CAVEAT, Radius
 
 METHODS = ("exact", *TOLERANCES)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from drmp.arrays import Floats
-from drmp.panel import Table, bound_table, interleaved, order_table, risk_table, with_errors
+from drmp.model.arrays import Floats
 from drmp.radius import Radius
+from drmp.risk.panel import Table, bound_table, interleaved, order_table, risk_table, with_errors
 
 
 def tabulate(

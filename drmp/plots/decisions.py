@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from drmp.arrays import Floats
-from drmp.backtest import BASELINES, Backtest
+from drmp.inventory.backtest import BASELINES, Backtest
+from drmp.model.arrays import Floats
 from drmp.plots.style import (
     BLUE,
     GREEN,

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drmp.arrays import Floats
+from drmp.model.arrays import Floats
+from drmp.model.problems import Problem
 from drmp.plots.style import with_unit
-from drmp.problems import Problem
 
 
 def shown(problem: Problem, moments: ArrayLike) -> Floats:

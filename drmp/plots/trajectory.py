@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from drmp.model.problems import Problem, find_problem
 from drmp.plots.scale import radius_label, shown, value_label
 from drmp.plots.style import BLUE, GREEN, GREY, INK, new_figure, plain
-from drmp.problems import Problem, find_problem
 
 
 class Columns(Protocol):

@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from drmp.arrays import Floats
 from drmp.errors import InputError
+from drmp.model.arrays import Floats
+from drmp.model.problems import find_problem
 from drmp.plots.scale import formula, shown
 from drmp.plots.style import BLUE, INK, VERMILION, new_figure, plain, with_unit
-from drmp.problems import find_problem
-from drmp.results import Bound
+from drmp.risk.results import Bound
 
 _SAMPLE_COLOR = "#a0a0a0"
 _MOST_STEMS = 30  # more atoms than this are gathered into bins

@@ -6,7 +6,7 @@ from itertools import islice
 from pathlib import Path
 from urllib.parse import quote
 
-from drmp.problems import PROBLEMS
+from drmp.model.problems import PROBLEMS
 from drmp.report.page import Block, Grid, Link, Links, Picture, Section, Text, Verbatim
 
 MOST_ROWS = 25

@@ -1,1 +1,1 @@
-"""The solvers. Each works on the standard form of `drmp.ambiguity`."""
+"""The solvers. Each works on the standard form of `drmp.model.ambiguity`."""

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drmp.arrays import Floats
+from drmp.model.arrays import Floats
 
 
 class Tails(NamedTuple):

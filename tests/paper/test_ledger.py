@@ -9,11 +9,11 @@ import pytest
 from scipy.optimize import linprog
 
 from drmp.certificate import CertificateError, verify_file
-from drmp.output import csv_text
+from drmp.data.writing import csv_text
+from drmp.model.problems import PROBLEMS
 from drmp.paper import holdings, ledger, lemmas, mesh, printed
 from drmp.paper.datasets import prices_2020
 from drmp.paper.evidence import Evidence
-from drmp.problems import PROBLEMS
 from tests.cone import cone_bound
 
 HERE = Path(__file__).parent

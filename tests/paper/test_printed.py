@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from drmp.errors import InputError
+from drmp.model.problems import PROBLEMS
 from drmp.paper import bundled, datasets, printed
-from drmp.problems import PROBLEMS
 
 
 def test_ids_are_unique_and_every_topic_and_reason_exists():

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from drmp.model.problems import PROBLEMS
 from drmp.paper.datasets import STUDIES, load
 from drmp.pipeline.curves import bound_rows
-from drmp.problems import PROBLEMS
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

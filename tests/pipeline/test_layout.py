@@ -9,8 +9,8 @@ def names(files):
 
 def test_a_script_depends_on_what_it_imports_at_any_depth_and_on_nothing_else():
     files = names(code("solve_bounds"))
-    assert {"scripts/solve_bounds.py", "drmp/bounds.py", "drmp/problems.py"} <= files
-    assert not [file for file in files if file.startswith(("drmp/plots", "drmp/data", "drmp/cli"))]
+    assert {"scripts/solve_bounds.py", "drmp/risk/bounds.py", "drmp/model/problems.py"} <= files
+    assert not [file for file in files if file.startswith(("drmp/plots", "drmp/cli"))]
 
 
 def test_unused_modules_can_be_left_out():

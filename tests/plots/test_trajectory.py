@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from drmp.bounds import trajectory
 from drmp.plots.trajectory import plot_trajectory
+from drmp.risk.bounds import trajectory
 
 
 @pytest.mark.parametrize(("problem", "power"), [("UZPM", 1), ("shortfall", 1), ("USPM", 0.5)])

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from drmp.bounds import bound
 from drmp.errors import InputError
 from drmp.plots.worst_case import plot_worst_case
+from drmp.risk.bounds import bound
 
 
 def drawn_masses(axes):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drmp.dual import standard_dual
+from drmp.solvers.dual import standard_dual
 from tests.cone import cone_bound
 
 CONE_ERROR = 3e-8

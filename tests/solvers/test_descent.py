@@ -5,11 +5,11 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import drmp
-from drmp.dual import standard_dual
 from drmp.solvers import descent
 from drmp.solvers.descent.arrangement import Arrangement, Atoms
 from drmp.solvers.descent.line_search import line_search
 from drmp.solvers.descent.walk import Walk
+from drmp.solvers.dual import standard_dual
 from tests.solvers.dual_cases import (
     CASES,
     CONE_ERROR,
@@ -40,7 +40,7 @@ def test_tiny_radii_match_closed_forms(order):
 def test_hard_samples_agree_with_the_exact_solver(seed):
     case, slacks = hard_case(seed)
     tag = ("UZPM", "UFPM", "USPM")[case.order]
-    exact = drmp.bounds.curve(case.z, tag, tau=case.t, deltas=2 * slacks, weights=case.weights)
+    exact = drmp.risk.bounds.curve(case.z, tag, tau=case.t, deltas=2 * slacks, weights=case.weights)
     assert case.values(descent.minimise, slacks) == pytest.approx(exact["value"], abs=1e-8)
 
 

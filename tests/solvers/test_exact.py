@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import drmp
-from drmp.bounds import curve
 from drmp.paper.datasets import load
+from drmp.risk.bounds import curve
 from tests.cases import INTERMITTENT, IPHONE, problem_case
 from tests.cone import TAGS, cone_bound, order_of
 

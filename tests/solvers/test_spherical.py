@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import drmp
-from drmp.dual import standard_dual
 from drmp.errors import InputError
 from drmp.solvers import spherical
+from drmp.solvers.dual import standard_dual
 from drmp.solvers.spherical import mesh as mesh_module
 from drmp.solvers.spherical.mesh import Mesh, direction
 from drmp.solvers.spherical.radial import RadialSearch
@@ -39,7 +39,7 @@ def test_tiny_radii_match_closed_forms(order):
 def test_refinement_reaches_the_exact_solver_on_hard_samples_from_a_coarse_mesh(seed):
     case, slacks = hard_case(seed)
     tag = ("UZPM", "UFPM", "USPM")[case.order]
-    exact = drmp.bounds.curve(case.z, tag, tau=case.t, deltas=2 * slacks, weights=case.weights)
+    exact = drmp.risk.bounds.curve(case.z, tag, tau=case.t, deltas=2 * slacks, weights=case.weights)
     values = case.values(spherical.minimise, slacks, mesh=40)
     assert values == pytest.approx(exact["value"], abs=1e-7)
 

@@ -54,7 +54,7 @@ BOUNDS = "results/work/bounds/{dataset}.csv"
 MEMORY_MB = 1000
 MINUTES = 10
 
-# drmp.bounds imports every solver, but a job depends only on those that it calls.
+# drmp.risk.bounds imports every solver, but a job depends only on those that it calls.
 PAPER_SOLVERS = {"dd": "solvers.descent", "sm": "solvers.spherical"}
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices
 from drmp.data.reading.grid import Grid
 from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.results import Dates, Series
@@ -13,6 +12,7 @@ from drmp.data.reading.selection import Pick
 from drmp.data.reading.shapes import Kind
 from drmp.data.returns import month_ends, simple_returns
 from drmp.errors import InputError
+from drmp.model.arrays import Floats, Indices
 
 _MOST_DECADES = 300  # Beyond this a ratio of two prices overflows.
 _REORDERED = "Put the values in time order, oldest first."

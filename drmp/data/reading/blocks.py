@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from drmp.arrays import Indices, Mask
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.names import SUMMARY, counted, find
 from drmp.data.reading.numbers import parse_numbers
 from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.shapes import WITH_UNIT, Kind
 from drmp.errors import InputError
+from drmp.model.arrays import Indices, Mask
 
 _MOST_DETAILS = 20
 _COMMENT = re.compile(r"#(?: |$)|#[^\W\d]+ |```|[-=_+:| ]{4,}$")

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from drmp.arrays import Indices
 from drmp.data.reading import names
 from drmp.data.reading.layout import period_cells
 from drmp.data.reading.roles import Role, own_name, with_role
 from drmp.data.reading.selection import Pick, Request, made_unique, unknown_name
 from drmp.data.reading.table import Table
 from drmp.data.reading.timeline import read_timeline
+from drmp.model.arrays import Indices
 
 
 def pick_rows(request: Request) -> list[Pick]:

@@ -5,10 +5,10 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from drmp.arrays import Floats, Indices
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.results import Dates
 from drmp.data.reading.shapes import CLOCK, MONTHS, date_shape
+from drmp.model.arrays import Floats, Indices
 
 Integers = NDArray[np.int64]
 Fields = dict[str, Integers]

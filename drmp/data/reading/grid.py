@@ -10,10 +10,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from drmp.arrays import Indices, Mask
 from drmp.data.reading import limits
 from drmp.data.reading.names import quote
 from drmp.data.reading.shapes import kind_of, tidy, visible
+from drmp.model.arrays import Indices, Mask
 
 Bytes = NDArray[np.uint8]
 # Some rows: their cells in UTF-8 with a zero byte between them, and each row's number of cells.

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.arrays import Indices
 from drmp.data.reading import names
 from drmp.data.reading.grid import Grid, fill
 from drmp.data.reading.options import ReadOptions
@@ -13,6 +12,7 @@ from drmp.data.reading.shapes import PERIOD, Kind, shape_of
 from drmp.data.reading.table import Table
 from drmp.data.reading.timeline import Timeline
 from drmp.errors import InputError
+from drmp.model.arrays import Indices
 
 _BLANK = "(blank)"
 

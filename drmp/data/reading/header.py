@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from drmp.arrays import Indices
 from drmp.data.reading import names
 from drmp.data.reading.blocks import Block, holds_years
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.numbers import parse_numbers
 from drmp.data.reading.shapes import Kind, number_shape, shape_of
 from drmp.errors import InputError
+from drmp.model.arrays import Indices
 
 _PROFILE_ROWS = 200
 _MOST_HEADER_ROWS = 50

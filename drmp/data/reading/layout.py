@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from drmp.arrays import Indices
 from drmp.data.reading import names
 from drmp.data.reading.dates import dates_from_numbers
 from drmp.data.reading.groups import read_labels
@@ -15,6 +14,7 @@ from drmp.data.reading.shapes import PERIOD, Kind
 from drmp.data.reading.table import Table
 from drmp.data.reading.timeline import period_numbers
 from drmp.errors import InputError
+from drmp.model.arrays import Indices
 
 
 def period_cells(table: Table) -> Indices:

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from drmp.arrays import Floats, Indices
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.names import listing, quote
 from drmp.data.reading.shapes import UNCOMPUTED, WITH_UNIT, Kind, NumberShape, number_shape
 from drmp.errors import InputError
+from drmp.model.arrays import Floats, Indices
 
 _MARKS = ("point", "comma")
 _EXACT_DIGITS = 15

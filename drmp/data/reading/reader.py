@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices
 from drmp.data.reading.assembly import Assembler
 from drmp.data.reading.by_column import pick_columns
 from drmp.data.reading.by_row import pick_rows
@@ -19,6 +18,7 @@ from drmp.data.reading.splitting import split_text
 from drmp.data.reading.table import Table, find_table
 from drmp.data.reading.workbook import is_zip, read_workbook
 from drmp.errors import InputError
+from drmp.model.arrays import Floats, Indices
 
 _CONTEXT_CELLS = 100_000
 _MISSING_CODES = (-99.99, -999.0, -9999.0, -99999.0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from drmp.arrays import Floats
+from drmp.model.arrays import Floats
 
 Dates = NDArray[np.datetime64]
 
@@ -27,7 +27,11 @@ class Series:
 
 @dataclass(frozen=True)
 class Reading:
-    """The series of a file, and notes for a person on what was read and what was skipped."""
+    """The series of a file, and notes for a person on what was read and what was skipped.
+
+    `warnings` say what may make an answer wrong.
+    """
 
     series: tuple[Series, ...]
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()

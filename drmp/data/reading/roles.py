@@ -5,12 +5,12 @@ from enum import Enum
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, Mask
 from drmp.data.reading import names
 from drmp.data.reading.dates import dates_from_numbers, parse_dates
 from drmp.data.reading.numbers import parse_numbers
 from drmp.data.reading.shapes import CLOCK, PERIOD, WITH_UNIT, Kind
 from drmp.data.reading.table import Table
+from drmp.model.arrays import Floats, Indices, Mask
 
 # So many successive whole numbers are no accident, whatever the column is called.
 _SURE_RUN = 6

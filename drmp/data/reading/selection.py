@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from drmp.arrays import Indices
 from drmp.data.reading import names
 from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.roles import Role
 from drmp.data.reading.table import Table
 from drmp.data.reading.timeline import Timeline
 from drmp.errors import InputError
+from drmp.model.arrays import Indices
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.arrays import Indices
 from drmp.data.reading import names
 from drmp.data.reading.blocks import choose_block, is_comment
 from drmp.data.reading.grid import Bytes, Grid
@@ -13,6 +12,7 @@ from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.shapes import Kind
 from drmp.data.reading.totals import find_totals
 from drmp.errors import InputError
+from drmp.model.arrays import Indices
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices
 from drmp.data.reading import names
 from drmp.data.reading.dates import (
     UNIT,
@@ -23,6 +22,7 @@ from drmp.data.reading.roles import Role, own_name, with_role
 from drmp.data.reading.shapes import CLOCK, MONTHS, PERIOD, Kind
 from drmp.data.reading.table import Table
 from drmp.errors import InputError
+from drmp.model.arrays import Floats, Indices
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from drmp.arrays import Indices, Mask
 from drmp.data.reading import names
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.numbers import parse_numbers
 from drmp.data.reading.shapes import MONTHS, Kind, date_shape
+from drmp.model.arrays import Indices, Mask
 
 _LONG_PERIOD = re.compile(
     r"(?:[qh]9|fy|(?:full )?year)(?:[-/' ]*(?:fy ?)?9+)?|(?:fy ?)?9999[-/: ]?[qh]9", re.I

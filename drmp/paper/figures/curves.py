@@ -8,14 +8,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from drmp.arrays import Floats
+from drmp.model.arrays import Floats
+from drmp.model.problems import PROBLEMS
 from drmp.paper import printed
 from drmp.paper.datasets import STUDIES
 from drmp.paper.evidence import CONFIDENCE, Evidence, as_plotted
 from drmp.plots.scale import formula, radius_label, shown
 from drmp.plots.style import BLUE, GREY, INK, VERMILION, log_ticks, new_figure
 from drmp.plots.trajectory import mark_radius
-from drmp.problems import PROBLEMS
 
 BoundRows = Sequence[Mapping[str, str]]  # rows of results/bounds.csv
 

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from drmp.arrays import Floats
-from drmp.bounds import dual_value
+from drmp.model.arrays import Floats
+from drmp.model.problems import PROBLEMS
 from drmp.paper.datasets import STUDIES
 from drmp.paper.evidence import Evidence
 from drmp.plots.style import BLUE, INK, VERMILION, new_figure
-from drmp.problems import PROBLEMS
+from drmp.risk.bounds import dual_value
 
 # Data set, problem, δ and ξ. The paper gives no δ; these are radii that it plots or quotes.
 FIGURES = {

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from drmp.arrays import Floats
+from drmp.model.arrays import Floats
 from drmp.plots.style import BLUE, INK, new_figure
 
 _LABEL = "Monthly return (%)"

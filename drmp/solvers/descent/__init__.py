@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices
-from drmp.dual import EDGE_STEP
+from drmp.model.arrays import Floats, Indices
 from drmp.solvers.descent.arrangement import Arrangement, Atoms
 from drmp.solvers.descent.line_search import line_search
 from drmp.solvers.descent.walk import Walk
+from drmp.solvers.dual import EDGE_STEP
 from drmp.solvers.dual_sums import to_multipliers
 
 MAX_POINTS = 10_000

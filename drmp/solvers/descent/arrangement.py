@@ -14,7 +14,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from drmp.arrays import Floats
+from drmp.model.arrays import Floats
 from drmp.solvers.dual_sums import run_sums, tail_sums
 
 # In order 0, a region with all but one atom between the fans is flat in some direction. This trace

@@ -5,9 +5,9 @@ docs/method.md derives it.
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, Mask
-from drmp.dual import EDGE_STEP
-from drmp.samples import Samples
+from drmp.model.arrays import Floats, Indices, Mask
+from drmp.model.samples import Samples
+from drmp.solvers.dual import EDGE_STEP
 from drmp.solvers.exact import limited, tail_mean, whole_line
 from drmp.solvers.exact.condensed import solve_condensed
 from drmp.solvers.exact.floored import floor_everything

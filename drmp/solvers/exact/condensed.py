@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from drmp.arrays import Floats
-from drmp.leaves import Leaves
-from drmp.samples import Samples
+from drmp.model.arrays import Floats
+from drmp.model.long_sample import Leaves
+from drmp.model.samples import Samples
 from drmp.solvers.exact.solution import Solution
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from drmp.arrays import Floats, Mask
-from drmp.dual import EDGE_STEP
+from drmp.model.arrays import Floats, Mask
+from drmp.solvers.dual import EDGE_STEP
 from drmp.solvers.exact.floored import Floored, floor_tail
 from drmp.solvers.exact.plan import Cut, Plan, cut_at, multipliers_of
 from drmp.solvers.exact.search import first_true, last_nonpositive

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, Mask
+from drmp.model.arrays import Floats, Indices, Mask
 from drmp.solvers.exact.plan import Cut, Plan
 from drmp.solvers.exact.search import first_true
 from drmp.solvers.exact.sums import Queries, ratio

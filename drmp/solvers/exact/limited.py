@@ -7,8 +7,8 @@ limit swallows one whole side of the cut, which has its own solution. The dual j
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, Mask
-from drmp.dual import standard_dual
+from drmp.model.arrays import Floats, Indices, Mask
+from drmp.solvers.dual import standard_dual
 from drmp.solvers.exact import exhausted, whole_line
 from drmp.solvers.exact.plan import Plan
 from drmp.solvers.exact.remainder import Limit, Remainder

@@ -7,8 +7,8 @@ radius pays for. An inner search finds where the block ends.
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, Mask
-from drmp.dual import EDGE_STEP
+from drmp.model.arrays import Floats, Indices, Mask
+from drmp.solvers.dual import EDGE_STEP
 from drmp.solvers.exact.floored import Refit, floor_everything
 from drmp.solvers.exact.order1 import Split
 from drmp.solvers.exact.plan import Cut, Plan, cut_of_rows, multipliers_of

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, Mask
+from drmp.model.arrays import Floats, Indices, Mask
 from drmp.solvers.exact.plan import Cut, Plan, cut_of_rows, multipliers_of
 from drmp.solvers.exact.search import first_true
 from drmp.solvers.exact.sums import Queries, Sums, ratio

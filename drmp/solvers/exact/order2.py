@@ -6,8 +6,8 @@ radius grows, κ reaches the top atom, which then splits, and at last the varian
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, Mask
-from drmp.dual import EDGE_STEP
+from drmp.model.arrays import Floats, Indices, Mask
+from drmp.solvers.dual import EDGE_STEP
 from drmp.solvers.exact.floored import floor_everything
 from drmp.solvers.exact.plan import Plan, multipliers_of
 from drmp.solvers.exact.search import first_true, last_nonpositive

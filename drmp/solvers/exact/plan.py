@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, Mask
+from drmp.model.arrays import Floats, Indices, Mask
 from drmp.solvers.exact.search import first_true
 from drmp.solvers.exact.sums import Queries
 

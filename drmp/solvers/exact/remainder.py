@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, Mask, row_sums
-from drmp.samples import Samples, Scale, standardise
+from drmp.model.arrays import Floats, Indices, Mask, row_sums
+from drmp.model.samples import Samples, Scale, standardise
 from drmp.solvers.exact.floored import Refit
 from drmp.solvers.exact.plan import Plan, multipliers_of
 from drmp.solvers.exact.sums import Queries, Sums, ratio

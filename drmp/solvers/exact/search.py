@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, Mask
+from drmp.model.arrays import Floats, Indices, Mask
 
 # A NumPy call on this many elements costs little more than on one.
 _FREE_ELEMENTS = 512

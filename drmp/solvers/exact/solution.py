@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.arrays import Floats
+from drmp.model.arrays import Floats
 from drmp.solvers.exact.plan import Plan
 from drmp.solvers.exact.remainder import Limit, free_atoms
 from drmp.solvers.exact.sums import Queries

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, Mask
-from drmp.samples import Samples
+from drmp.model.arrays import Floats, Indices, Mask
+from drmp.model.samples import Samples
 
 
 def ratio(numerator: Floats, mass: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, Mask
+from drmp.model.arrays import Floats, Indices, Mask
 from drmp.solvers.exact.limited import ROUNDING, batches
 from drmp.solvers.exact.order1 import Split
 from drmp.solvers.exact.plan import cut_at

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices
+from drmp.model.arrays import Floats, Indices
 from drmp.solvers.exact.search import first_true
 from drmp.solvers.exact.sums import Queries
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices
-from drmp.dual import standard_dual
+from drmp.model.arrays import Floats, Indices
+from drmp.solvers.dual import standard_dual
 from drmp.solvers.dual_sums import to_multipliers
 from drmp.solvers.spherical.mesh import Mesh, direction
 from drmp.solvers.spherical.radial import RadialSearch

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices
 from drmp.errors import InputError
+from drmp.model.arrays import Floats, Indices
 from drmp.solvers.spherical.radial import RadialSearch
 
 _DIRECTIONS_IN_MEMORY = 2**19

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, Mask
-from drmp.dual import EDGE_STEP
+from drmp.model.arrays import Floats, Indices, Mask
+from drmp.solvers.dual import EDGE_STEP
 from drmp.solvers.dual_sums import run_sums, tail_sums
 
 _TINY = 1e-100  # stands in for a zero that is divided by

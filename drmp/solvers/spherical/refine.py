@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices
+from drmp.model.arrays import Floats, Indices
 from drmp.solvers.spherical.mesh import direction
 from drmp.solvers.spherical.radial import RadialSearch
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.ambiguity import Ambiguity, raise_first
-from drmp.arrays import Floats, Mask
+from drmp.model.ambiguity import Ambiguity, raise_first
+from drmp.model.arrays import Floats, Mask
 from drmp.solvers import exact
 
 

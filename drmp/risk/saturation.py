@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drmp.ambiguity import Ambiguity, Constraints, raise_first
-from drmp.arrays import Floats
-from drmp.bounds import solved, worst_case
-from drmp.budget import Budget
-from drmp.solving import Method
+from drmp.model.ambiguity import Ambiguity, Constraints, raise_first
+from drmp.model.arrays import Floats
+from drmp.risk.bounds import solved, worst_case
+from drmp.solvers.ball import Budget
+from drmp.solvers.pinned.partial_moments import Method
 
 
 def saturation_delta(

@@ -13,14 +13,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from drmp import inputs, tails
-from drmp.ambiguity import Ambiguity, Constraints
-from drmp.arrays import Floats, Mask
-from drmp.budget import Budget
-from drmp.decisions import Goal
 from drmp.errors import InputError
+from drmp.model import checks
+from drmp.model.ambiguity import Ambiguity, Constraints
+from drmp.model.arrays import Floats, Mask
 from drmp.radius import Radius
-from drmp.solving import Method
+from drmp.risk.decisions import Goal
+from drmp.solvers.ball import Budget
+from drmp.solvers.pinned import tail_measures
+from drmp.solvers.pinned.partial_moments import Method
 
 RELATIVES = (0.0, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 BASELINES = ("sample quantile", "normal", "Scarf")
@@ -124,7 +125,7 @@ def backtest(
     all series into earlier and later; without, they are taken to start together.
     """
     goal, constraints = Goal(underage, overage, service_level), Constraints(support_min=support_min)
-    window = inputs.as_count(window, "window", least=2)
+    window = checks.as_count(window, "window", least=2)
     radii = tuple(sorted({0.0, *(float(Radius("relative", one).value) for one in relatives)}))
     skipped = {
         name: why for name, values in series.items() if (why := _unfit(values, window, support_min))
@@ -164,8 +165,8 @@ def _unfit(values: Floats, window: int, support_min: float | None) -> str | None
         return f"no more values than the window of {window}"
     if support_min is not None and values.min() < support_min:
         return f"values below support_min = {support_min:g}"
-    if np.abs(values).max() > inputs.LARGEST_VALUE:
-        return f"values beyond ±{inputs.LARGEST_VALUE:g}"
+    if np.abs(values).max() > checks.LARGEST_VALUE:
+        return f"values beyond ±{checks.LARGEST_VALUE:g}"
     return None
 
 
@@ -195,9 +196,15 @@ def _orders(
         goal.level,
     )
     deltas = np.column_stack([Radius("relative", one).deltas(ambiguity, 1) for one in radii])
-    _, robust = tails.worst_tail_moment(ambiguity, Budget.of(ambiguity, deltas), level, Method())
+    _, robust = tail_measures.worst_tail_moment(
+        ambiguity, Budget.of(ambiguity, deltas), level, Method()
+    )
     normal = ambiguity.empirical.mean + ambiguity.empirical.std * NormalDist().inv_cdf(level.below)
-    baselines = tails.sample_quantile(ambiguity, level), normal, tails.scarf_order(ambiguity, level)
+    baselines = (
+        tail_measures.sample_quantile(ambiguity, level),
+        normal,
+        tail_measures.scarf_order(ambiguity, level),
+    )
     # Nobody would order a negative amount for demand that has never been negative.
     least = np.where(ambiguity.values[:, :1] >= 0, 0.0, -np.inf)
     return ambiguity.above_floor(np.maximum(np.column_stack([*baselines, robust]), least))

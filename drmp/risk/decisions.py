@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drmp import inputs, tails
-from drmp.ambiguity import Ambiguity, Constraints, raise_first
-from drmp.arrays import Floats
-from drmp.budget import Budget
 from drmp.errors import InputError
-from drmp.problems import Problem, problem_of
-from drmp.results import Order, Risk
-from drmp.solving import Method
-from drmp.tails import Level
+from drmp.model import checks
+from drmp.model.ambiguity import Ambiguity, Constraints, raise_first
+from drmp.model.arrays import Floats
+from drmp.model.problems import Problem, problem_of
+from drmp.risk.results import Order, Risk
+from drmp.solvers.ball import Budget
+from drmp.solvers.pinned import tail_measures
+from drmp.solvers.pinned.partial_moments import Method
+from drmp.solvers.pinned.tail_measures import Level
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,9 @@ class Goal:
                 "give either both unit costs, underage and overage, or a service level"
             )
         if self.service_level is not None:
-            inputs.as_probability(self.service_level, "the service level")
+            checks.as_probability(self.service_level, "the service level")
         for name, cost in costs.items():
-            if cost is not None and inputs.as_number(cost, name) <= 0:
+            if cost is not None and checks.as_number(cost, name) <= 0:
                 raise InputError(f"{name} is a unit cost and must be positive; it is {cost:g}")
 
     @property
@@ -59,13 +60,16 @@ def orders(ambiguity: Ambiguity, budget: Budget, method: Method, goal: Goal) -> 
     """The fields of `Order`; the cost is NaN for a service level."""
     level = goal.level
     if goal.service_level is None:
-        found = tails.worst_tail_moment(ambiguity, budget, level, method)
+        found = tail_measures.worst_tail_moment(ambiguity, budget, level, method)
         cost, quantity = sum(goal.costs) * found[0][:, 0], found[1][:, 0]
-        scarf = tails.scarf_order(ambiguity, level)
+        scarf = tail_measures.scarf_order(ambiguity, level)
     else:
-        quantity = tails.worst_quantile(ambiguity, budget, level, method)
-        cost, scarf = np.full_like(quantity, np.nan), tails.classical_quantile(ambiguity, level)
-    return quantity, cost, tails.sample_quantile(ambiguity, level), scarf
+        quantity = tail_measures.worst_quantile(ambiguity, budget, level, method)
+        cost, scarf = (
+            np.full_like(quantity, np.nan),
+            tail_measures.classical_quantile(ambiguity, level),
+        )
+    return quantity, cost, tail_measures.sample_quantile(ambiguity, level), scarf
 
 
 def values_at_risk(
@@ -73,9 +77,9 @@ def values_at_risk(
 ) -> tuple[Floats, Floats, Floats]:
     """The worst case's, the sample's and the classical, for the loss sign · X."""
     return (
-        tails.worst_quantile(ambiguity, budget, level, method, sign),
-        tails.sample_quantile(ambiguity, level, sign),
-        tails.classical_quantile(ambiguity, level, sign),
+        tail_measures.worst_quantile(ambiguity, budget, level, method, sign),
+        tail_measures.sample_quantile(ambiguity, level, sign),
+        tail_measures.classical_quantile(ambiguity, level, sign),
     )
 
 
@@ -84,10 +88,10 @@ def expected_shortfalls(
 ) -> tuple[Floats, Floats, Floats]:
     """As `values_at_risk`."""
     # The mass below a cut falls short of the mean by as much as the mass above exceeds it.
-    moment, _ = tails.worst_tail_moment(ambiguity, budget, level.seen_from(sign), method)
-    classical = tails.classical_quantile(ambiguity, level, sign)
+    moment, _ = tail_measures.worst_tail_moment(ambiguity, budget, level.seen_from(sign), method)
+    classical = tail_measures.classical_quantile(ambiguity, level, sign)
     worst = np.minimum(sign * ambiguity.required.mean + moment[:, 0] / level.above, classical)
-    return worst, tails.sample_tail_mean(ambiguity, level, sign), classical
+    return worst, tail_measures.sample_tail_mean(ambiguity, level, sign), classical
 
 
 def order_quantity(
@@ -161,7 +165,7 @@ def _posed(
     delta: float,
     method: str,
 ) -> tuple[Ambiguity, Budget, Method]:
-    solver, radius = Method(method), inputs.as_number(delta, "delta", least=0)
+    solver, radius = Method(method), checks.as_number(delta, "delta", least=0)
     ambiguity = Ambiguity.of_sample(sample, weights, constraints, radii=1)
     budget = Budget.checked(ambiguity, np.array([[radius]]))
     raise_first(solver.faults(ambiguity))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from drmp.arrays import Floats, row_sums
+from drmp.model.arrays import Floats, row_sums
 
 # F is infinite on the edge of ξ's range. Multipliers that belong there sit this far inside.
 EDGE_STEP = 1e-11

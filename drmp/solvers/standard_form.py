@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from drmp.ambiguity import Ambiguity
-from drmp.arrays import Floats, Mask
-from drmp.dual import EDGE_STEP
 from drmp.errors import InputError
-from drmp.problems import Problem
-from drmp.samples import Samples
+from drmp.model.ambiguity import Ambiguity
+from drmp.model.arrays import Floats, Mask
+from drmp.model.problems import Problem
+from drmp.model.samples import Samples
+from drmp.solvers.dual import EDGE_STEP
 from drmp.solvers.exact import Limit
 
 _FARTHEST_TAU = 1e60

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.arrays import Floats
 from drmp.errors import InputError
+from drmp.model.arrays import Floats
 
 
 @dataclass(frozen=True)

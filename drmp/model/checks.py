@@ -6,8 +6,8 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drmp.arrays import Floats
 from drmp.errors import InputError
+from drmp.model.arrays import Floats
 
 # Beyond these, the square of a value or of a deviation leaves the range of a float.
 LARGEST_VALUE = 1e100

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from drmp import certificate
-from drmp.ambiguity import Constraints
-from drmp.arrays import Floats
 from drmp.errors import InputError
-from drmp.problems import PROBLEMS
+from drmp.model.ambiguity import Constraints
+from drmp.model.arrays import Floats
+from drmp.model.problems import PROBLEMS
 
 
 class Readable:

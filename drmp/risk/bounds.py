@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from drmp import inputs
-from drmp.ambiguity import Ambiguity, Constraints, raise_first
-from drmp.arrays import Floats
-from drmp.budget import Budget
-from drmp.dual import standard_dual
 from drmp.errors import InputError
-from drmp.problems import find_problem
-from drmp.results import Bound, Distribution, Evidence
+from drmp.model import checks
+from drmp.model.ambiguity import Ambiguity, Constraints, raise_first
+from drmp.model.arrays import Floats
+from drmp.model.problems import find_problem
+from drmp.model.threshold import thresholds
+from drmp.risk.results import Bound, Distribution, Evidence
 from drmp.solvers import exact
-from drmp.solving import MESH, Answers, Method, solve
-from drmp.standard import StandardForm
-from drmp.threshold import thresholds
+from drmp.solvers.ball import Budget
+from drmp.solvers.dual import standard_dual
+from drmp.solvers.pinned.partial_moments import MESH, Answers, Method, solve
+from drmp.solvers.standard_form import StandardForm
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,7 +68,7 @@ def bound(
     ----------
     Singh and Zhang (2020), arXiv:2010.05398, problems (P1)–(P6).
     """
-    solver, delta = Method(method, mesh), inputs.as_number(delta, "delta", least=0)
+    solver, delta = Method(method, mesh), checks.as_number(delta, "delta", least=0)
     ambiguity = Ambiguity.of_sample(sample, weights, Constraints(mean, std, support_min))
     form, budget, answers = solved(ambiguity, problem, tau, np.array([delta]), solver)
     required, rigid, is_exact = ambiguity.required, budget.rigid.item(), solver.name == "exact"
@@ -142,7 +142,7 @@ def curve(
     **constraints: float | None,
 ) -> dict[str, NDArray[Any]]:
     """The columns of `trajectory`, without the cost of importing pandas."""
-    solver, radii = Method(method, mesh), inputs.as_deltas(deltas)
+    solver, radii = Method(method, mesh), checks.as_deltas(deltas)
     ambiguity = Ambiguity.of_sample(sample, weights, Constraints(**constraints), len(radii))
     form, _, answers = solved(ambiguity, problem, tau, radii, solver)
     lambda1, lambda2, lambda3 = form.multipliers(answers.standard_multipliers)[:, 0]
@@ -178,8 +178,8 @@ def dual_value(
     `multipliers` is (λ₁, λ₂, λ₃): three numbers, which give a float, or an array of shape (3, ...),
     which gives an array. F is infinite where λ₁ < 0 or λ₁ + λ₃ is not inside its range.
     """
-    found, delta = find_problem(problem), inputs.as_number(delta, "delta", least=0)
-    lambdas = inputs.require_finite(inputs.as_numbers(multipliers, "multipliers"), "multipliers")
+    found, delta = find_problem(problem), checks.as_number(delta, "delta", least=0)
+    lambdas = checks.require_finite(checks.as_numbers(multipliers, "multipliers"), "multipliers")
     if lambdas.shape[:1] != (3,):
         raise InputError("multipliers must be the three values (λ₁, λ₂, λ₃)")
     ambiguity = Ambiguity.of_sample(sample, weights, Constraints(mean, std, support_min))

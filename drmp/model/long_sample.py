@@ -6,8 +6,8 @@ only through its mass, mean and variance, and two atoms can stand in for it with
 
 import numpy as np
 
-from drmp.arrays import Floats, Mask
-from drmp.samples import Samples, Scale, merge_ties, standardise
+from drmp.model.arrays import Floats, Mask
+from drmp.model.samples import Samples, Scale, merge_ties, standardise
 
 _CACHED_VALUES = 1 << 15
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drmp import inputs
-from drmp.ambiguity import Ambiguity, Constraints, raise_first
-from drmp.arrays import Floats
 from drmp.errors import InputError
+from drmp.model import checks
+from drmp.model.ambiguity import Ambiguity, Constraints, raise_first
+from drmp.model.arrays import Floats
 
 KINDS = ("delta", "relative", "beta", "bootstrap")  # beta is by (R1)
 R1_CAVEAT = (
@@ -26,10 +26,10 @@ def r1_delta(beta: ArrayLike, n: int, r: ArrayLike) -> Any:
     (R1) is 1 − β = exp(−n (√(1 + 4δ/c) − 1)²) with c = 4r + 3. It depends on the data's units, so
     its β is no guarantee; for new data use `bootstrap_delta`. Arrays broadcast.
     """
-    levels = inputs.require_finite(inputs.as_numbers(beta, "beta"), "beta")
+    levels = checks.require_finite(checks.as_numbers(beta, "beta"), "beta")
     if ((levels < 0) | (levels >= 1)).any():
         raise InputError(f"beta must be at least 0 and below 1, like 0.95; it is {levels}")
-    rise = np.sqrt(-np.log1p(-levels) / inputs.as_count(n, "n", least=1))
+    rise = np.sqrt(-np.log1p(-levels) / checks.as_count(n, "n", least=1))
     return _plain(_r1_scale(r) * rise * (rise + 2) / 4)
 
 
@@ -37,12 +37,12 @@ def r1_beta(delta: ArrayLike, n: int, r: ArrayLike) -> Any:
     """The confidence that (R1) gives a radius: the inverse of `r1_delta`."""
     growth = 4 * _non_negative(delta, "delta") / _r1_scale(r)
     rise = growth / (np.sqrt(1 + growth) + 1)
-    return _plain(-np.expm1(-inputs.as_count(n, "n", least=1) * rise**2))
+    return _plain(-np.expm1(-checks.as_count(n, "n", least=1) * rise**2))
 
 
 def _non_negative(values: ArrayLike, name: str) -> Floats:
-    array = inputs.require_finite(inputs.as_numbers(values, name), name)
-    inputs.as_number(array.min(initial=0), name, least=0)
+    array = checks.require_finite(checks.as_numbers(values, name), name)
+    checks.as_number(array.min(initial=0), name, least=0)
     return array
 
 
@@ -56,7 +56,7 @@ def _plain(values: Floats) -> Any:
 
 def r1_reach(sample: ArrayLike, sign: int) -> float:
     """r as in the paper: how far the tail reaches past zero or, if it does not, max |x|."""
-    values = inputs.as_sample(sample)
+    values = checks.as_sample(sample)
     return float(_reach(values.min(keepdims=True), values.max(keepdims=True), sign)[0])
 
 
@@ -85,11 +85,11 @@ def bootstrap_delta(
     ambiguity = Ambiguity.of_sample(sample, None, Constraints())
     raise_first(ambiguity.range_faults())
     beta, count = (
-        inputs.as_probability(beta, "beta"),
-        inputs.as_count(resamples, "resamples", least=1),
+        checks.as_probability(beta, "beta"),
+        checks.as_count(resamples, "resamples", least=1),
     )
     if not isinstance(rng, np.random.Generator):
-        rng = np.random.default_rng(inputs.as_count(rng, "the seed", least=0))
+        rng = np.random.default_rng(checks.as_count(rng, "the seed", least=0))
     return float(_bootstrap(ambiguity.values, beta, rng, count)[0])
 
 
@@ -118,10 +118,10 @@ class Radius:
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
             raise InputError(f"unknown kind of radius {self.kind!r}")
-        inputs.as_count(self.seed, "the seed", least=0)
+        checks.as_count(self.seed, "the seed", least=0)
         if self.kind in ("beta", "bootstrap"):
-            inputs.as_probability(self.value, self.kind)
-        elif inputs.as_number(self.value, self.kind, least=0) > 1 and self.kind == "relative":
+            checks.as_probability(self.value, self.kind)
+        elif checks.as_number(self.value, self.kind, least=0) > 1 and self.kind == "relative":
             raise InputError(f"a relative radius lies between 0 and 1; it is {self.value:g}")
 
     def __str__(self) -> str:

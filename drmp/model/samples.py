@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.arrays import Floats, Indices, row_sums
+from drmp.model.arrays import Floats, Indices, row_sums
 
 # Standardised values this close differ by rounding alone, as 0.1 + 0.2 and 0.3 do.
 _TIE = 4e-15

@@ -11,12 +11,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drmp import inputs
-from drmp.arrays import Floats, Mask, row_sums
-from drmp.errors import InputError
-from drmp.leaves import Leaves
-from drmp.problems import Problem
-from drmp.samples import Samples, Scale, merge_ties, standardise
+from drmp.errors import InputError, Message, Option
+from drmp.model import checks
+from drmp.model.arrays import Floats, Mask, row_sums
+from drmp.model.long_sample import Leaves
+from drmp.model.problems import Problem
+from drmp.model.samples import Samples, Scale, merge_ties, standardise
 
 _CONDENSE_FROM = 1 << 17
 _CACHED_COLUMNS = 1 << 15
@@ -33,7 +33,7 @@ class Constraints:
     def __post_init__(self) -> None:
         for name, least in (("mean", -np.inf), ("std", 0), ("support_min", -np.inf)):
             if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, inputs.as_number(value, name, least=least))
+                object.__setattr__(self, name, checks.as_number(value, name, least=least))
 
     @property
     def own_moments(self) -> bool:
@@ -58,15 +58,15 @@ class Ambiguity:
         radii: int | None = None,
     ) -> "Ambiguity":
         """`radii` allows a long sample to be condensed, in the way best for so many queries."""
-        values = inputs.as_vector(sample, "the sample")
+        values = checks.as_vector(sample, "the sample")
         if weights is not None:
-            counts = inputs.as_weights(weights, len(inputs.as_sample(values)))
+            counts = checks.as_weights(weights, len(checks.as_sample(values)))
             order = np.argsort(values, kind="stable")
             order = order[counts[order] > 0]
             return cls(values[None, order], counts[None, order], constraints)
         ascending = np.sort(values)[None]
         if not np.isfinite(ascending[0, [0, -1]]).all():  # NaN sorts last
-            inputs.as_sample(values)
+            checks.as_sample(values)
         leaf_size = 0
         if radii is not None and len(values) >= _CONDENSE_FROM:
             leaf_size = max(int(np.sqrt(len(values) / radii)), 16)
@@ -179,17 +179,21 @@ class Ambiguity:
     def range_faults(self) -> dict[int, str]:
         """The rows whose least or largest value rules them out at any radius, and why."""
         least, largest = self.values[:, 0], self.values[:, -1]
-        faults = {}
+        faults: dict[int, str] = {}
         limit = self.constraints.support_min
         if limit is not None:
             for row in np.flatnonzero(least < limit):
-                faults[int(row)] = f"the sample holds {least[row]:g}, below support_min = {limit:g}"
-        huge = np.maximum(-least, largest) > inputs.LARGEST_VALUE
+                faults[int(row)] = Message(
+                    f"the sample holds {least[row]:g}, below ",
+                    Option("support_min"),
+                    f" = {limit:g}",
+                )
+        huge = np.maximum(-least, largest) > checks.LARGEST_VALUE
         span = np.where(huge, 1.0, largest) - np.where(huge, 0.0, least)
-        for row in np.flatnonzero(huge | ((span > 0) & (span < inputs.SMALLEST_SPREAD))):
+        for row in np.flatnonzero(huge | ((span > 0) & (span < checks.SMALLEST_SPREAD))):
             faults[int(row)] = (
-                f"the values must stay within ±{inputs.LARGEST_VALUE:g} and vary by more than "
-                f"{inputs.SMALLEST_SPREAD:g}; change their units"
+                f"the values must stay within ±{checks.LARGEST_VALUE:g} and vary by more than "
+                f"{checks.SMALLEST_SPREAD:g}; change their units"
             )
         return faults
 

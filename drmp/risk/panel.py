@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drmp import decisions
-from drmp.ambiguity import Ambiguity, Constraints
-from drmp.arrays import LONGEST_BATCHED, Floats, Indices, Mask
-from drmp.budget import Budget
-from drmp.decisions import Goal
-from drmp.problems import find_problem, problem_of
+from drmp.model.ambiguity import Ambiguity, Constraints
+from drmp.model.arrays import LONGEST_BATCHED, Floats, Indices, Mask
+from drmp.model.problems import find_problem, problem_of
+from drmp.model.threshold import thresholds
 from drmp.radius import Radius
-from drmp.solving import Method, below_zero, solve
-from drmp.standard import StandardForm
-from drmp.tails import Level
-from drmp.threshold import thresholds
+from drmp.risk import decisions
+from drmp.risk.decisions import Goal
+from drmp.solvers.ball import Budget
+from drmp.solvers.pinned.partial_moments import Method, below_zero, solve
+from drmp.solvers.pinned.tail_measures import Level
+from drmp.solvers.standard_form import StandardForm
 
 Table = dict[str, NDArray[Any]]
 Progress = Callable[[float], object]  # told how many more series are done

@@ -5,10 +5,10 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drmp import inputs
-from drmp.ambiguity import Ambiguity, Constraints
-from drmp.arrays import Floats
 from drmp.errors import InputError
+from drmp.model import checks
+from drmp.model.ambiguity import Ambiguity, Constraints
+from drmp.model.arrays import Floats
 
 _PERCENTILE = re.compile(r"p\s*(\d+\.?\d*)|(\d+\.?\d*)\s*(?:%|th)")
 
@@ -34,7 +34,7 @@ def thresholds(tau: float | str, ambiguity: Ambiguity) -> Floats:
             raise InputError(
                 f"tau must be a number, 'mean' or a percentile such as 'p90', not {tau!r}"
             ) from None
-    return np.full(len(ambiguity.values), inputs.as_number(tau, "tau"))
+    return np.full(len(ambiguity.values), checks.as_number(tau, "tau"))
 
 
 def _hazen(ambiguity: Ambiguity, percent: float) -> Floats:

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp import inputs
-from drmp.ambiguity import Ambiguity
-from drmp.arrays import Floats, Indices, Mask
-from drmp.budget import Budget
 from drmp.certificate import CERTIFIED_GAP
-from drmp.classical import classical_limits
-from drmp.dual import standard_dual
 from drmp.errors import InputError
-from drmp.samples import Samples
+from drmp.model import checks
+from drmp.model.ambiguity import Ambiguity
+from drmp.model.arrays import Floats, Indices, Mask
+from drmp.model.classical import classical_limits
+from drmp.model.samples import Samples
 from drmp.solvers import descent, exact, spherical
-from drmp.standard import StandardForm
+from drmp.solvers.ball import Budget
+from drmp.solvers.dual import standard_dual
+from drmp.solvers.standard_form import StandardForm
 
 # The methods that minimise the dual. Each module has `minimise` and `MAX_POINTS`.
 _DUAL_METHODS = {"dd": descent, "sm": spherical, "sm-plain": spherical}
@@ -33,7 +33,7 @@ class Method:
         if name not in METHODS:
             raise InputError(f"unknown method {self.name!r}; choose one of {', '.join(METHODS)}")
         object.__setattr__(self, "name", name)
-        object.__setattr__(self, "mesh", inputs.as_count(self.mesh, "mesh", least=8))
+        object.__setattr__(self, "mesh", checks.as_count(self.mesh, "mesh", least=8))
 
     def faults(self, ambiguity: Ambiguity) -> dict[int, str]:
         """The rows too large for this method. Raises if it can solve no row."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from drmp import inputs
-from drmp.ambiguity import Ambiguity, Constraints, raise_first
-from drmp.arrays import Floats
-from drmp.problems import Problem, find_problem
-from drmp.samples import Scale
+from drmp.model import checks
+from drmp.model.ambiguity import Ambiguity, Constraints, raise_first
+from drmp.model.arrays import Floats
+from drmp.model.problems import Problem, find_problem
+from drmp.model.samples import Scale
 
 
 def classical_bound(
@@ -17,11 +17,11 @@ def classical_bound(
     It is Cantelli's bound for order 0 and Scarf's for order 1, and the limit of `bound` as δ grows.
     With `support_min`, only distributions at or above that value count.
     """
-    centre = np.array([[inputs.as_number(mean, "mean")]])
-    constraints = Constraints(mean, inputs.as_number(std, "std"), support_min)
+    centre = np.array([[checks.as_number(mean, "mean")]])
+    constraints = Constraints(mean, checks.as_number(std, "std"), support_min)
     ambiguity = Ambiguity(centre, np.ones((1, 1)), constraints)
     raise_first(ambiguity.moment_faults())
-    taus = np.array([inputs.as_number(tau, "tau")])
+    taus = np.array([checks.as_number(tau, "tau")])
     limits = classical_limits(find_problem(problem), taus, ambiguity.required, support_min)
     return float(limits[0])
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drmp import inputs
-from drmp.ambiguity import Ambiguity
-from drmp.arrays import Floats
-from drmp.budget import Budget
-from drmp.problems import problem_of
+from drmp.model import checks
+from drmp.model.ambiguity import Ambiguity
+from drmp.model.arrays import Floats
+from drmp.model.problems import problem_of
 from drmp.solvers import exact
-from drmp.solving import Method, solve
-from drmp.standard import StandardForm
+from drmp.solvers.ball import Budget
+from drmp.solvers.pinned.partial_moments import Method, solve
+from drmp.solvers.standard_form import StandardForm
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Level:
 
     @classmethod
     def of(cls, level: float) -> "Level":
-        level = inputs.as_probability(level, "level")
+        level = checks.as_probability(level, "level")
         return cls(level, 1 - level)
 
     @classmethod

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from drmp import inputs
-from drmp.panel import bound_table
+from drmp.model import checks
 from drmp.radius import Radius
+from drmp.risk.panel import bound_table
 
 LEVEL = 0.95
 POPULATIONS = {
@@ -37,13 +37,13 @@ def simulate(
 
     `tightness` is the median of bound / truth.
     """
-    repetitions = inputs.as_count(repetitions, "repetitions", least=1)
+    repetitions = checks.as_count(repetitions, "repetitions", least=1)
     rows = []
     for index, (name, population) in enumerate(POPULATIONS.items()):
         tau = float(population.ppf(0.9))
         truth = population.expect(lambda x, tau=tau: x - tau, lb=tau)
         for size in sizes:
-            n = inputs.as_count(size, "a sample size", least=2)
+            n = checks.as_count(size, "a sample size", least=2)
             samples = population.rvs(
                 size=(repetitions, n), random_state=np.random.default_rng([seed, index, n])
             )

@@ -1,0 +1,1 @@
+"""The library's questions about one variable, and their results."""
