@@ -1,59 +1,68 @@
 """Certified worst-case risk from a small sample, its moments and a Wasserstein radius.
 
-The names in `__all__` are the whole public interface. Every submodule is private.
+`__version__` and the names in `__all__` are the whole public interface. Submodules are private.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = [
-    "Bound",
-    "CertificateError",
-    "Distribution",
-    "InputError",
-    "Order",
-    "Risk",
-    "bootstrap_delta",
-    "bound",
-    "classical_bound",
-    "cvar",
-    "dual_value",
-    "order_quantity",
-    "r1_beta",
-    "r1_delta",
-    "relative_delta",
-    "trajectory",
-    "var",
-    "verify",
-]
+_HOMES = {
+    "Bound": "risk.results",
+    "CertificateError": "certificate",
+    "Distribution": "risk.results",
+    "InputError": "errors",
+    "Order": "risk.results",
+    "Risk": "risk.results",
+    "bootstrap_delta": "radius.bootstrap",
+    "bound": "risk.bounds",
+    "classical_bound": "model.classical",
+    "cvar": "risk.value_at_risk",
+    "dual_value": "risk.dual",
+    "each_column": "risk.columns",
+    "order_quantity": "inventory.order",
+    "plan": "inventory.planning",
+    "portfolio_cvar": "portfolio.bound",
+    "r1_beta": "radius.r1",
+    "r1_delta": "radius.r1",
+    "read": "data.frames",
+    "relative_delta": "radius.relative",
+    "robust_portfolio": "portfolio.holdings",
+    "trajectory": "risk.bounds",
+    "var": "risk.value_at_risk",
+    "verify": "certificate",
+}
+__all__ = list(_HOMES)
+__version__: str
 
 if TYPE_CHECKING:
-    from drmp.certificate import CertificateError, verify
-    from drmp.errors import InputError
-    from drmp.model.classical import classical_bound
-    from drmp.radius import bootstrap_delta, r1_beta, r1_delta, relative_delta
-    from drmp.risk.bounds import bound, dual_value, trajectory
-    from drmp.risk.decisions import cvar, order_quantity, var
-    from drmp.risk.results import Bound, Distribution, Order, Risk
+    from drmp.certificate import CertificateError as CertificateError
+    from drmp.certificate import verify as verify
+    from drmp.errors import InputError as InputError
+    from drmp.inventory.order import order_quantity as order_quantity
+    from drmp.model.classical import classical_bound as classical_bound
+    from drmp.radius.bootstrap import bootstrap_delta as bootstrap_delta
+    from drmp.radius.r1 import r1_beta as r1_beta
+    from drmp.radius.r1 import r1_delta as r1_delta
+    from drmp.radius.relative import relative_delta as relative_delta
+    from drmp.risk.bounds import bound as bound
+    from drmp.risk.bounds import trajectory as trajectory
+    from drmp.risk.columns import each_column as each_column
+    from drmp.risk.dual import dual_value as dual_value
+    from drmp.risk.results import Bound as Bound
+    from drmp.risk.results import Distribution as Distribution
+    from drmp.risk.results import Order as Order
+    from drmp.risk.results import Risk as Risk
+    from drmp.risk.value_at_risk import cvar as cvar
+    from drmp.risk.value_at_risk import var as var
 else:
     # Names load on first use, so that checking a certificate imports no solver.
-    _MODULES = (
-        "errors",
-        "certificate",
-        "model.classical",
-        "radius",
-        "risk.results",
-        "risk.bounds",
-        "risk.decisions",
-    )
-
     def __getattr__(name: str) -> object:
-        if name in __all__:
-            for module in _MODULES:
-                if found := getattr(import_module(f"drmp.{module}"), name, None):
-                    globals()[name] = found
-                    return found
-        raise AttributeError(f"module 'drmp' has no attribute {name!r}")
+        if name == "__version__":
+            return import_module("importlib.metadata").version("drmp")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'drmp' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"drmp.{_HOMES[name]}"), name)
+        return globals()[name]
 
     def __dir__() -> list[str]:
-        return __all__
+        return [*__all__, "__version__"]

@@ -1,6 +1,6 @@
 """Messages that hold the options they name as data, so that each front end spells them its way."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple, Self
 
 
@@ -41,6 +41,10 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return str(Message(*self.args))
+
+
+def joined(separator: str, parts: Iterable[object]) -> Message:
+    return Message(*[piece for part in parts for piece in (separator, part)][1:])
 
 
 def spell(text: object, spelling: Spelling) -> str:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from drmp.pipeline.logs import logged
-from drmp.plots.decisions import plot_coverage
+from drmp.plots.coverage import plot_coverage
 from drmp.plots.style import save
 
 if TYPE_CHECKING:

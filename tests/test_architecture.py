@@ -25,9 +25,8 @@ def imports():
 
 
 def test_no_module_imports_one_above_it():
-    inner = {
-        (owner, name[1]) for owner, name in imports() if name[0] == "drmp" and owner != "__init__"
-    }
+    ours = [(owner, name) for owner, name in imports() if name[0] == "drmp" and name[1:]]
+    inner = {(owner, name[1]) for owner, name in ours if owner != "__init__"}
     assert {pair for pair in inner if ORDER.index(pair[0]) > ORDER.index(pair[1])} == set()
 
 

@@ -1,8 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import drmp
-from drmp.radius import Radius, r1_reach
+from drmp.radius import r1_reach
 from drmp.risk.coverage import simulate
 from tests.cases import IPHONE
 
@@ -34,7 +35,7 @@ def test_bootstrap_is_seeded_and_follows_the_units():
     assert drmp.bootstrap_delta(1e3 * np.array(IPHONE[::-1]) + 5, rng=3) == pytest.approx(
         1e6 * radius
     )
-    assert radius == Radius("bootstrap", 0.95, seed=3).delta_for(IPHONE, 1)
+    assert radius == drmp.each_column(pd.DataFrame(IPHONE), "risk", bootstrap=0.95, seed=3).delta[0]
     assert radius != drmp.bootstrap_delta(IPHONE, rng=4)
 
 

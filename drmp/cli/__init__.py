@@ -1,11 +1,10 @@
-"""The `drmp` command. Each subcommand is a module here with a function `run(arguments)`."""
+"""The `drmp` command: arguments in, text out."""
 
 import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
 
 from drmp.cli.parser import parse
 from drmp.errors import InputError, Option, spell
@@ -20,7 +19,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = parse(argv)
         command = arguments.command
-        status: int | None = import_module(f"drmp.cli.{command}").run(arguments)
+        with warnings.catch_warnings():  # a job collects them for its output
+            status: int | None = arguments.run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,11 +1,41 @@
 """`drmp backtest`."""
 
 import math
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
-from drmp.cli import text
+from drmp.cli import options, text
 from drmp.cli.job import Job, number_list, progress_bar, rows_of
-from drmp.inventory.backtest import RELATIVES, backtest
+from drmp.cli.outputs import add_outputs
+from drmp.cli.reading import add_reading
+from drmp.inventory.backtest import backtest
+from drmp.model.defaults import COMMAND_LINE, RELATIVES
+
+PURPOSE = "compare ordering rules on past demand, and recommend a radius"
+EXAMPLES = [
+    "backtest sales.csv --underage 9 --overage 1 --window 12 --plot backtest.png",
+    "backtest parts.csv --all --service-level 0.99 --support-min 0",
+]
+NOTES = "Here --service-level L stands for the unit costs L and 1 − L."
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = options.add_goal(parser)
+    add(
+        "--window",
+        type=int,
+        default=COMMAND_LINE.window,
+        metavar="N",
+        help="periods of history behind each order (%(default)s)",
+    )
+    add(
+        "--relatives",
+        nargs="+",
+        metavar="R",
+        help="the relative radii to try (default: nine from 0 to 1)",
+    )
+    options.add_support(add)
+    add_outputs(parser, plot=True, proof=False)
+    add_reading(parser)
 
 
 def run(arguments: Namespace) -> None:
@@ -18,9 +48,7 @@ def run(arguments: Namespace) -> None:
         result = backtest(
             job.panel,
             window=arguments.window,
-            underage=arguments.underage,
-            overage=arguments.overage,
-            service_level=arguments.service_level,
+            **options.goal(arguments),
             relatives=number_list(arguments.relatives, "--relatives")
             if arguments.relatives
             else RELATIVES,
@@ -57,6 +85,7 @@ def run(arguments: Namespace) -> None:
         text.table(header, shown),
         "",
         result.summary(),
+        options.PLAN,
     ]
     fields = {
         "recommended_relative": result.recommended,

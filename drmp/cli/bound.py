@@ -1,81 +1,87 @@
 """`drmp bound`."""
 
-import math
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from drmp.cli import text, worst_case
+from drmp.cli import options, questions, text
 from drmp.cli.job import Job
-from drmp.cli.trajectory import SEMIDEVIATION, plot
+from drmp.cli.outputs import add_outputs
+from drmp.cli.reading import add_reading
+from drmp.cli.trajectory import plot
+from drmp.model.measures import PartialMoment
 from drmp.model.problems import Problem, find_problem
-from drmp.risk import bounds, panel
-from drmp.risk.results import Bound
+from drmp.risk.bounds import curve
+from drmp.risk.results import Bound, fields_of_set
 from drmp.risk.saturation import useful_radii
 
+PURPOSE = "the worst case of a tail probability, an expected excess or a semideviation"
+EXAMPLES = [
+    "bound sales.csv --problem excess --tau p90",
+    "bound sales.csv --problem UFPM --tau 221.77 --delta 290 --certificate proof.json",
+    "bound parts.csv --all --problem UZPM --tau 5 --relative 0.1 --support-min 0 --out all.csv",
+]
+NOTES = options.PROBLEM_LIST
 _FIELDS = "problem method n mean std support_min tau delta value empirical classical gap attained"
 
 
-def run(arguments: Namespace) -> None:
-    problem, job = find_problem(arguments.problem), Job(arguments)
-    radius = worst_case.chosen_radius(job)
-    if arguments.all:
-        worst_case.all_series(
-            job, panel.bound_table, problem=problem.tag, tau=arguments.tau, radius=radius
-        )
-        return
-    delta = radius.delta_for(job.values, problem.sign, **job.constraints)
-    result = bounds.bound(
-        job.values,
-        problem.tag,
-        tau=arguments.tau,
-        delta=delta,
-        method=arguments.method,
-        **job.constraints,
-    )
-    if arguments.plot:
-        question = {"problem": problem.tag, "tau": result.tau, **job.constraints}
-        deltas = useful_radii(job.values, 201, reaching=delta, **question)
-        plot(job, bounds.curve(job.values, deltas=deltas, **question), result.tau, chosen=delta)
-    worst_case.write_evidence(job, result)
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_problem(parser)
+    options.add_radius(parser)
+    options.add_model(parser)
+    add_outputs(parser, plot=True, proof=True)
+    add_reading(parser)
 
+
+def run(arguments: Namespace) -> None:
+    problem = find_problem(arguments.problem)
+    query, job = options.query(arguments, PartialMoment(problem, arguments.tau)), Job(arguments)
+    if arguments.all:
+        questions.all_series(job, query)
+        return
+    _, result = questions.one_series(job, query, condense=False)
+    if arguments.plot:
+        question = {"problem": problem.tag, "tau": result.tau, **vars(query.constraints)}
+        deltas = useful_radii(job.values, 201, reaching=result.delta, **question)
+        plot(
+            job,
+            curve(job.values, deltas=deltas, **question),
+            result.tau,
+            result.moments,
+            result.delta,
+        )
+
+    moments = [result.empirical, result.value, result.classical]
+    own, value, _ = shown = problem.in_data_units(moments).tolist()
+    rows: list[tuple[str | float, ...]] = [(problem.formula, *moments)]
     fields: dict[str, Any] = {"series": job.name}
     fields |= {name: getattr(result, name) for name in _FIELDS.split()}
     fields["multipliers"] = result.multipliers and list(result.multipliers)
     if problem.order == 2:
-        fields["semideviation"] = math.sqrt(result.value)
-    source = "" if _is_number(arguments.tau) else f" ({_in_words(arguments.tau)})"
-    heading = (
-        f"Worst-case {problem.formula} ({problem.tag}) at τ = {text.number(result.tau)}{source},"
-    )
+        fields["semideviation"] = value
+        rows.insert(0, ("semideviation", *shown))
+    measure = "the semideviation" if problem.order == 2 else problem.formula
+    at = text.number(result.tau) + _source(arguments.tau)
     lines = [
-        heading,
-        worst_case.describe_model(job, radius, result),
+        f"Worst-case {problem.formula} ({problem.tag}) at τ = {at},",
+        questions.describe_set(query, result),
         "",
-        _comparison(problem, result),
+        text.table(["", *questions.column_names(query)], rows),
         "",
+        *_remarks(problem, result),
+        questions.conclusion(query, f"{measure} is at most {text.number(value)}", value, own),
     ]
-    job.answer(fields, "\n".join(lines + _remarks(problem, result)))
+    job.answer(fields | fields_of_set(result), "\n".join(lines))
 
 
-def _is_number(tau: str) -> bool:
-    return tau.strip()[-1:] in set("0123456789.") and not tau.strip().lower().startswith("p")
-
-
-def _in_words(tau: str) -> str:
-    digits = tau.lower().strip("pth% ")
-    return "the mean" if digits == "mean" else f"percentile {digits}"
-
-
-def _comparison(problem: Problem, result: Bound) -> str:
-    values = result.empirical, result.value, result.classical
-    rows: list[tuple[str | float, ...]] = [(problem.formula, *values)]
-    if problem.order == 2:
-        rows.insert(0, ("semideviation", *map(math.sqrt, values)))
-    return text.table(["", "sample", "robust bound", "classical limit"], rows)
+def _source(tau: str) -> str:
+    """Where a τ that was not given as a number came from."""
+    word = tau.strip().lower()
+    digits = word.strip("pth% ")
+    return " (the mean)" if word == "mean" else "" if digits == word else f" (percentile {digits})"
 
 
 def _remarks(problem: Problem, result: Bound) -> list[str]:
-    remarks = [SEMIDEVIATION.format(problem.formula)] if problem.order == 2 else []
+    remarks = [questions.SEMIDEVIATION.format(problem.formula)] if problem.order == 2 else []
     if result.gap is None:
         return [*remarks, f"Method {result.method} gives an upper bound, without a certificate."]
     if result.attained is False:

@@ -1,18 +1,24 @@
 """`drmp describe`."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from typing import Any
-
-import numpy as np
 
 from drmp.cli import text
 from drmp.cli.job import Job
+from drmp.cli.outputs import add_outputs
+from drmp.cli.reading import add_reading
 from drmp.data.reading import Series
-from drmp.model.ambiguity import Ambiguity, Constraints
-from drmp.model.threshold import thresholds
+from drmp.errors import InputError
+from drmp.model.empirical import SUMMARY, summary
 
+PURPOSE = "say what was read from a file, and summarise it"
+EXAMPLES = ["describe sales.csv", "describe prices.csv --column Close --returns --monthly"]
 _CONVENTIONS = "The deviation divides by n, and percentiles are Hazen's."
-_PERCENTILES = {"min": "p0", "p10": "p10", "median": "p50", "p90": "p90", "max": "p100"}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_outputs(parser, plot=False, proof=False)
+    add_reading(parser)
 
 
 def run(arguments: Namespace) -> None:
@@ -30,29 +36,19 @@ def run(arguments: Namespace) -> None:
     body = text.table(
         [], [(name, f"{value:,}" if isinstance(value, int) else value) for name, value in shown]
     )
-    job.answer(
-        fields,
-        f"{text.printable(job.name)}\n{body}\n{_CONVENTIONS}",
-    )
+    job.answer(fields, f"{text.printable(job.name)}\n{body}\n{_CONVENTIONS}")
 
 
 def _summary(series: Series) -> dict[str, Any]:
     values, dates = series.values, series.dates
     row: dict[str, Any] = {"series": series.name, "n": len(values), "missing": series.missing}
-    row |= dict.fromkeys(["mean", "std", "sum", *_PERCENTILES, "first_date", "last_date"])
+    row |= dict.fromkeys([*SUMMARY, "first_date", "last_date"])
     if not len(values):
         return {**row, "note": "no values"}
     if dates is not None:
         row |= {"first_date": str(dates[0]), "last_date": str(dates[-1])}
-    sample = Ambiguity.of_sample(values, None, Constraints())
-    if faults := sample.range_faults():
-        return {**row, "note": faults[0]}
-    row |= {
-        "mean": sample.empirical.mean.item(),
-        "std": sample.empirical.std.item(),
-        "sum": float(np.sum(values)),
-    }
-    row |= {
-        name: thresholds(percentile, sample).item() for name, percentile in _PERCENTILES.items()
-    }
+    try:
+        row |= summary(values)
+    except InputError as error:
+        return {**row, "note": str(error)}
     return {**row, "note": "" if row["std"] else "constant series"}

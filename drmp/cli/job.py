@@ -2,44 +2,31 @@
 
 import json
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
+from drmp.cli.outputs import check_outputs
+from drmp.cli.reading import read
 from drmp.cli.text import printable
-from drmp.data.reading import ReadOptions, read_all, read_one
 from drmp.data.writing import csv_text, plain, write_text
 from drmp.errors import InputError, Option, spell
 from drmp.model.arrays import Floats
 from drmp.risk.panel import with_errors
 
-_FILE_OPTIONS = ("out", "plot", "worst_case", "certificate")
-
 
 class Job:
     def __init__(self, arguments: Namespace, *, plots_all: bool = False) -> None:
-        self.arguments = arguments
-        self._check_outputs(plots_all)
-        options = ReadOptions(
-            **{item.name: getattr(arguments, item.name) for item in fields(ReadOptions)}
-        )
-        reading = (read_all if arguments.all else read_one)(arguments.file, options)
-        self.series, self.notes = reading.series, list(map(_with_flags, reading.notes))
-        self.warnings = list(map(_with_flags, reading.warnings))
-
-    def _check_outputs(self, plots_all: bool) -> None:
-        taken = {Path(self.arguments.file).resolve(): "the input"}
-        for option in _FILE_OPTIONS:
-            flag, path = "--" + option.replace("_", "-"), getattr(self.arguments, option, None)
-            if path is None:
-                continue
-            if self.arguments.all and option != "out" and not plots_all:
-                raise InputError(f"{flag} needs one series; use --series instead of --all")
-            if (other := taken.setdefault(Path(path).resolve(), flag)) != flag:
-                raise InputError(f"{flag} would overwrite {other}, {path}")
+        check_outputs(arguments, plots_all=plots_all)
+        self.arguments, self.reading = arguments, read(arguments)
+        self.series, self.notes = self.reading.series, list(map(with_flags, self.reading.notes))
+        self.warnings: list[str] = []
+        self.warn(*self.reading.warnings)
+        # What the library warns of belongs in the JSON too.
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = lambda one, *_, **__: self.warn(*getattr(one, "args", [one])[:1])
 
     @property
     def name(self) -> str:
@@ -53,12 +40,8 @@ class Job:
     def panel(self) -> dict[str, Floats]:
         return {one.name: one.values for one in self.series}
 
-    @property
-    def constraints(self) -> dict[str, Any]:
-        return {name: getattr(self.arguments, name) for name in ("mean", "std", "support_min")}
-
-    def warn(self, message: str) -> None:
-        self.warnings.append(message)
+    def warn(self, *messages: object) -> None:
+        self.warnings = list(dict.fromkeys([*self.warnings, *map(with_flags, messages)]))
 
     def answer(
         self, fields: Mapping[str, Any], text: str, table: Mapping[str, Any] | None = None
@@ -79,9 +62,8 @@ class Job:
 
     def answer_all(self, table: Mapping[str, Any]) -> None:
         """Print a table with a `note` for each series, or write it to --out."""
-        table = with_errors(
-            table, {one.name: _with_flags(one.error) for one in self.series if one.error}
-        )
+        table = with_errors(table, {one.name: one.error for one in self.series if one.error})
+        table["note"][:] = list(map(with_flags, table["note"]))
         if self.arguments.out:
             write_text(self.arguments.out, csv_text(table))
             self.notes.append(f"Wrote {len(table['note']):,} rows to {self.arguments.out}.")
@@ -102,10 +84,10 @@ class Job:
 
     def _print_warnings(self) -> None:
         for message in self.warnings:
-            print(f"drmp: warning: {message}", file=sys.stderr)
+            print(f"drmp: warning: {printable(message)}", file=sys.stderr)
 
 
-def _with_flags(text: str) -> str:
+def with_flags(text: object) -> str:
     return spell(text, Option.as_flag)
 
 

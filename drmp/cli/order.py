@@ -1,77 +1,77 @@
 """`drmp order`."""
 
-import math
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
-from drmp.cli import text, worst_case
+import numpy as np
+
+from drmp.cli import options, questions, text
 from drmp.cli.job import Job
-from drmp.risk import bounds, panel
-from drmp.risk.decisions import Goal, order_quantity
-from drmp.risk.results import Order
+from drmp.cli.outputs import add_outputs
+from drmp.cli.reading import add_reading
+from drmp.inventory.order import as_order
+from drmp.model.measures import ordering_goal
+from drmp.risk.query import Query
+from drmp.risk.results import Order, plain_fields
+from drmp.solvers.answers import worst_scores
+
+PURPOSE = "how much to stock: the least worst-case cost, or a worst-case service level"
+EXAMPLES = [
+    "order sales.csv --underage 9 --overage 1 --relative 0.1 --support-min 0",
+    "order parts.csv --all --service-level 0.9 --confidence 0.95",
+]
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_goal(parser)
+    options.add_radius(parser, required=True)
+    options.add_model(parser)
+    add_outputs(parser, plot=True, proof=True)
+    add_reading(parser)
 
 
 def run(arguments: Namespace) -> None:
-    goal = Goal(arguments.underage, arguments.overage, arguments.service_level)
-    job = Job(arguments)
-    radius = worst_case.chosen_radius(job)
+    goal, level = ordering_goal(**options.goal(arguments)), arguments.service_level
+    query, job = options.query(arguments, goal), Job(arguments)
     if arguments.all:
-        worst_case.all_series(job, panel.order_table, radius=radius, **vars(goal))
+        job.notes.append(options.PLAN)
+        questions.all_series(job, query)
         return
-    delta = radius.delta_for(job.values, 1, **job.constraints)
-    options = {"method": arguments.method, **job.constraints}
-    order = order_quantity(job.values, delta=delta, **vars(goal), **options)
-    behind = bounds.bound(job.values, goal.problem.tag, tau=order.quantity, delta=delta, **options)
+    solved, behind = questions.one_series(job, query)
+    order = as_order(solved)
 
     def rules(found: Order) -> dict[str, float]:
-        classical = "Scarf's rule" if goal.service_level is None else "Scarf/Cantelli"
         return {
             "robust order": found.quantity,
             "sample quantile": found.sample_quantile,
-            classical: found.scarf,
+            "Scarf/Cantelli" if level else "Scarf's rule": found.scarf,
         }
 
-    def rules_at(radius: float) -> dict[str, float]:
-        return rules(order_quantity(job.values, delta=radius, **vars(goal), **job.constraints))
+    def rules_at(other: Query) -> dict[str, float]:
+        return rules(as_order(other.solve(job.values)))
 
     if arguments.plot:
-        worst_case.plot_decision(job, behind, rules_at, "Order")
-    worst_case.write_evidence(job, behind)
+        questions.plot_decision(job, query, order.delta, rules_at, "Order")
 
-    quantities = rules(order)
-    scores = [
-        _worst_score(job, goal, delta, quantity, behind.mean) for quantity in quantities.values()
-    ]
-    if goal.service_level is None:
-        aim = f"the least worst-case cost, at {goal.underage:g} a unit short"
-        aim += f" and {goal.overage:g} left over"
-        score = "worst-case cost"
+    quantities, amount = rules(order), text.number(order.quantity)
+    scores = [worst_scores(goal, solved.ball, np.array([q])).item() for q in quantities.values()]
+    if order.worst_cost is None:
+        aim, score = f"a service level of {level:g} in the worst case", "worst-case service level"
+        claim = f"a stock of {amount} meets demand in at least {100 * level:g}% of periods"
     else:
-        aim, score = (
-            f"a service level of {goal.service_level:g} in the worst case",
-            "worst-case service level",
+        aim = "the least worst-case cost, at {:g} a unit short and {:g} left over".format(
+            *goal.costs
         )
+        score, scores[0] = "worst-case cost", order.worst_cost
+        claim = f"the safest order is {amount}"
     lines = [
-        f"Order {text.number(order.quantity)} for {aim},",
-        worst_case.describe_model(job, radius, behind),
+        f"Order {amount} for {aim},",
+        questions.describe_set(query, behind),
         "",
         text.table(["", *quantities], [("quantity", *quantities.values()), (score, *scores)]),
+        "",
+        options.PLAN,
+        questions.conclusion(query, claim, order.quantity, order.sample_quantile),
     ]
     fields = {"series": job.name, "n": behind.n, "mean": behind.mean, "std": behind.std}
-    job.answer(
-        {**fields, "support_min": behind.support_min, **vars(goal), **vars(order)}, "\n".join(lines)
-    )
-
-
-def _worst_score(job: Job, goal: Goal, delta: float, quantity: float, mean: float) -> float:
-    """An order's worst cost, or its worst chance of no shortage, over the same ambiguity set."""
-    # A shortage is demand strictly above the order.
-    tau = quantity if goal.service_level is None else math.nextafter(quantity, math.inf)
-    value = float(
-        bounds.curve(job.values, goal.problem.tag, tau=tau, deltas=[delta], **job.constraints)[
-            "value"
-        ][0]
-    )
-    if goal.service_level is not None:
-        return 1 - value
-    underage, overage = goal.costs
-    return (underage + overage) * value + overage * (quantity - mean)
+    fields |= {"support_min": behind.support_min, **options.goal(arguments), **plain_fields(order)}
+    job.answer(fields, "\n".join(lines))

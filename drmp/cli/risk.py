@@ -1,72 +1,89 @@
 """`drmp risk`."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
+from collections import Counter
 from typing import Any
 
-from drmp.cli import text, worst_case
+from drmp.cli import options, questions, text
 from drmp.cli.job import Job, rows_of
+from drmp.cli.outputs import add_outputs
+from drmp.cli.reading import add_reading
 from drmp.errors import InputError
-from drmp.model.problems import problem_of
-from drmp.radius import Radius
-from drmp.risk import bounds, panel
-from drmp.risk.decisions import order_quantity
-from drmp.solvers.pinned.tail_measures import Level
+from drmp.model.defaults import LEVEL
+from drmp.model.measures import ConditionalValueAtRisk, Level
+from drmp.risk.panel import BELOW_ZERO, tabulate
+from drmp.risk.query import Query
+from drmp.risk.results import fields_of_set
+
+PURPOSE = "worst-case value at risk (VaR) and conditional value at risk (CVaR)"
+EXAMPLES = [
+    "risk prices.csv --column Close --returns --monthly --level 0.95",
+    "risk claims.csv --losses --level 0.99 --relative 0.05 --support-min 0",
+]
+NOTES = (
+    "Results are losses: 12 means losing 12. --mean, --std and --support-min describe the\n"
+    "values as they were read, so a return that cannot pass −100% has --support-min -100."
+)
+_NAMES = {"var": "VaR", "cvar": "CVaR"}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the question").add_argument
+    about = "the share of outcomes that are not in the tail (%(default)s)"
+    add("--level", type=float, default=LEVEL, metavar="L", help=about)
+    add("--losses", action="store_true", help="the values are losses: large is bad")
+    about = "the values are returns or profits: small is bad (implied by --returns)"
+    add("--gains", action="store_true", help=about)
+    options.add_radius(parser)
+    options.add_model(parser)
+    add_outputs(parser, plot=True, proof=True)
+    add_reading(parser)
 
 
 def run(arguments: Namespace) -> None:
     level, job = Level.of(arguments.level), Job(arguments)
-    gains, radius = _are_gains(job), worst_case.chosen_radius(job)
+    gains = _are_gains(job)
+    query = options.query(arguments, ConditionalValueAtRisk(level, -1 if gains else 1))
     convention = "a loss is minus a value read" if gains else "the values read are losses"
     job.notes.append(f"Results are losses, so positive is bad: {convention}.")
-    question = {"level": arguments.level, "gains": gains}
+    job.warn(*level.doubts())
     if arguments.all:
-        worst_case.all_series(job, panel.risk_table, radius=radius, **question)
+        questions.all_series(job, query)
         return
-    sign = -1 if gains else 1
-    delta = radius.delta_for(job.values, sign, **job.constraints)
-    options = {"method": arguments.method, **job.constraints}
-    # Expected shortfall is the least of q + E(loss − q)₊ / (1 − level), so the bound at the best q
-    # proves it. That q is a newsvendor's order.
-    costs = level.seen_from(sign)
-    best = order_quantity(
-        job.values, delta=delta, underage=costs.below, overage=costs.above, **options
-    )
-    behind = bounds.bound(
-        job.values, problem_of(1, sign).tag, tau=best.quantity, delta=delta, **options
-    )
+    _, behind = questions.one_series(job, query)
 
-    def risk_at(delta: float, method: str = "exact") -> dict[str, Any]:
-        at = Radius("delta", delta)
-        return rows_of(
-            panel.risk_table(job.panel, radius=at, method=method, **question, **job.constraints)
-        )[0]
+    def row_of(asked: Query, warned: Counter[str] | None = None) -> dict[str, Any]:
+        return rows_of(tabulate(asked, job.panel, warned=warned))[0]
 
-    def measures_at(delta: float) -> dict[str, float]:
-        row = risk_at(delta)
-        return {"expected shortfall": row["cvar"], "value at risk": row["var"]}
+    def measures_at(other: Query) -> dict[str, float]:
+        row = row_of(other)
+        return {name: row[key] for key, name in reversed(_NAMES.items())}
 
     if arguments.plot:
-        worst_case.plot_decision(
-            job, behind, measures_at, f"Worst-case loss at level {arguments.level:g}"
-        )
-    worst_case.write_evidence(job, behind)
+        label = f"Worst-case loss at level {level.below:g}"
+        questions.plot_decision(job, query, behind.delta, measures_at, label)
 
-    row = risk_at(delta, arguments.method)
+    row = row_of(query, warned := Counter[str]())
+    job.warn(*(message for message in warned if message != BELOW_ZERO))
     del row["note"]
     rows = [
         (name, row[f"{key}_empirical"], row[key], row[f"{key}_classical"])
-        for key, name in (("var", "value at risk"), ("cvar", "expected shortfall"))
+        for key, name in _NAMES.items()
     ]
+    own_radius = f" It has its own δ = {text.number(row['var_delta'])}." if query.confidence else ""
+    claim = f"the worst {100 * level.above:g}% of losses average at most {text.number(row['cvar'])}"
     lines = [
-        f"Worst-case loss at level {arguments.level:g}{', in percent' * arguments.returns},",
-        worst_case.describe_model(job, radius, behind),
+        f"Worst-case loss at level {level.below:g}{', in percent' * arguments.returns},",
+        questions.describe_set(query, behind),
         "",
-        text.table(["", "sample", "robust bound", "classical limit"], rows),
+        text.table(["", *questions.column_names(query)], rows),
         "",
-        f"The loss passes its value at risk with chance at most {level.above:g}.",
-        f"Expected shortfall is the mean of the worst {100 * level.above:g}% of losses.",
+        f"The loss passes its VaR with chance at most {level.above:g}.{own_radius}",
+        f"CVaR is the mean of the worst {100 * level.above:g}% of losses.",
+        questions.conclusion(query, claim, row["cvar"], row["cvar_empirical"]),
     ]
-    job.answer({**row, "support_min": behind.support_min, **question}, "\n".join(lines))
+    row |= {"support_min": behind.support_min, "level": level.below, "gains": gains}
+    job.answer(row | fields_of_set(behind), "\n".join(lines))
 
 
 def _are_gains(job: Job) -> bool:

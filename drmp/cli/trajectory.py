@@ -1,79 +1,87 @@
 """`drmp trajectory`."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from drmp.cli import text, worst_case
+from drmp.cli import options, questions, text
 from drmp.cli.job import Job, number_list, rows_of
+from drmp.cli.outputs import add_outputs
+from drmp.cli.reading import add_reading
 from drmp.model import checks
-from drmp.model.arrays import Floats
+from drmp.model.measures import PartialMoment
 from drmp.model.problems import find_problem
-from drmp.model.threshold import resolve_tau
 from drmp.radius import Radius
-from drmp.risk import bounds, panel
-from drmp.risk.saturation import useful_radii
+from drmp.risk.bounds import columns
+from drmp.risk.query import Query
+from drmp.risk.saturation import curve_shares, useful_radii
 
-SEMIDEVIATION = "Semideviation is the root of {}, averaged over all outcomes and not only the tail."
+PURPOSE = "the same bound as the radius grows"
+EXAMPLES = [
+    "trajectory sales.csv --problem excess --tau p90 --plot curve.png",
+    "trajectory sales.csv --problem UZPM --tau 200 --deltas 1,10,100 --out curve.csv",
+]
+NOTES = options.PROBLEM_LIST
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = options.add_problem(parser)
+    add(
+        "--deltas",
+        nargs="+",
+        metavar="D",
+        help="the radii (default: from 0 to the classical limit)",
+    )
+    add("--points", type=int, default=21, metavar="N", help="how many default radii (%(default)s)")
+    options.add_model(parser)
+    add_outputs(parser, plot=True, proof=False)
+    add_reading(parser)
 
 
 def run(arguments: Namespace) -> None:
-    problem, job = find_problem(arguments.problem), Job(arguments)
-    points = checks.as_count(arguments.points, "--points", least=2)
-    given = arguments.deltas and number_list(arguments.deltas, "--deltas")
+    problem, shares = find_problem(arguments.problem), curve_shares(arguments.points)
+    measure = PartialMoment(problem, arguments.tau)
+    query = Query.of(measure, Radius("delta", 0), **options.model(arguments))
+    given = (
+        checks.as_deltas(number_list(arguments.deltas, "--deltas")) if arguments.deltas else None
+    )
+    job = Job(arguments)
     if arguments.all:
-        radii = [Radius("delta", delta) for delta in given or []]
-        radii = radii or [Radius("relative", share) for share in np.linspace(0, 1, points) ** 2]
-        worst_case.all_series(job, _long_table, problem=problem.tag, tau=arguments.tau, radii=radii)
+        kind, values = ("relative", shares) if given is None else ("delta", given)
+        questions.all_series(job, *(replace(query, radius=Radius(kind, one)) for one in values))
         return
-    tau = resolve_tau(arguments.tau, job.values, mean=arguments.mean)
-    question = {"problem": problem.tag, "tau": tau, **job.constraints}
-    deltas = given or useful_radii(job.values, points, **question)
-    curve = bounds.curve(job.values, deltas=deltas, method=arguments.method, **question)
+    question = {"problem": problem.tag, "tau": arguments.tau, **vars(query.constraints)}
+    deltas = useful_radii(job.values, len(shares), **question) if given is None else given
+    found = query.along(job.values, None, deltas)
+    curve, tau = columns(found), found.tau.item()
     if arguments.plot:
-        plot(job, curve, tau)
-    worst_case.warn_if_negative(job, problem.tag, tau, curve["delta"])
+        plot(job, curve, tau, query.constraints.moments)
+    questions.warn_if_negative(job, found)
 
     table = {name: curve[name] for name in ("delta", "value", "empirical", "classical", "gap")}
-    shown = [
-        curve[name] ** (0.5 if problem.order == 2 else 1)
-        for name in ("empirical", "value", "classical")
-    ]
-    measure = "semideviation" if problem.order == 2 else problem.formula
+    shown = [problem.in_data_units(curve[name]) for name in ("empirical", "value", "classical")]
+    name = "semideviation" if problem.order == 2 else problem.formula
     lines = [
-        f"Worst-case {measure} ({problem.tag}) at τ = {text.number(tau)}.",
+        f"Worst-case {name} ({problem.tag}) at τ = {text.number(tau)}.",
         "",
-        text.table(
-            ["δ", "sample", "robust bound", "classical limit"],
-            zip(curve["delta"], *shown, strict=True),
-        ),
-        *(["", SEMIDEVIATION.format(problem.formula)] if problem.order == 2 else []),
+        text.table(["δ", *questions.column_names(query)], zip(deltas, *shown, strict=True)),
+        *(["", questions.SEMIDEVIATION.format(problem.formula)] if problem.order == 2 else []),
     ]
     fields = {"series": job.name, "problem": problem.tag, "method": arguments.method, "tau": tau}
-    job.answer({**fields, "n": len(job.values), "rows": rows_of(table)}, "\n".join(lines), table)
+    fields |= {"n": len(job.values), "rows": rows_of(table)}
+    job.answer(
+        fields | ({"moments": "free"} if query.constraints.free else {}), "\n".join(lines), table
+    )
 
 
-def plot(job: Job, curve: Mapping[str, Any], tau: float, chosen: float | None = None) -> None:
+def plot(
+    job: Job, curve: Mapping[str, Any], tau: float, moments: str, chosen: float | None = None
+) -> None:
     from drmp.plots.style import save
     from drmp.plots.trajectory import plot_trajectory
 
     marks = {} if chosen is None else {f"Chosen δ = {chosen:.4g}": chosen}
-    figure = plot_trajectory(curve, job.arguments.problem, tau=tau, title=job.name, marks=marks)
+    problem = job.arguments.problem
+    figure = plot_trajectory(curve, problem, tau=tau, title=job.name, marks=marks, moments=moments)
     save(figure, job.arguments.plot)
-
-
-def _long_table(
-    series: Mapping[str, Floats],
-    *,
-    radii: list[Radius],
-    progress: panel.Progress | None,
-    **question: Any,
-) -> panel.Table:
-    """One row for each series and radius, series by series."""
-    share = progress and (lambda done: progress(done / len(radii)))
-    tables = [
-        panel.bound_table(series, radius=radius, progress=share, **question) for radius in radii
-    ]
-    return panel.interleaved(tables)

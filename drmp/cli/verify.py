@@ -1,11 +1,21 @@
 """`drmp verify`."""
 
 import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from drmp.certificate import CertificateError, verify_file
 from drmp.errors import InputError
+
+PURPOSE = "check certificates in exact arithmetic, without the solvers"
+EXAMPLES = ["verify proof.json", "verify results/certificates"]
+NOTES = "The exit status is 1 if any certificate is refused."
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "paths", nargs="+", metavar="FILE", help="a certificate, or a folder of them"
+    )
 
 
 def run(arguments: Namespace) -> int:

@@ -6,25 +6,25 @@ chooses the radius, and the later half, which had no say in that choice, scores 
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from drmp.errors import InputError
+from drmp.errors import InputError, Message, Option, joined
+from drmp.inventory.usual_rules import USUAL_RULES, usual_orders
 from drmp.model import checks
 from drmp.model.ambiguity import Ambiguity, Constraints
 from drmp.model.arrays import Floats, Mask
+from drmp.model.defaults import RELATIVES
+from drmp.model.measures import Goal, ordering_goal
 from drmp.radius import Radius
-from drmp.risk.decisions import Goal
-from drmp.solvers.ball import Budget
-from drmp.solvers.pinned import tail_measures
-from drmp.solvers.pinned.partial_moments import Method
+from drmp.radius.relative import as_share
+from drmp.solvers.ball import Ball
+from drmp.solvers.methods import Method
+from drmp.solvers.pinned.tail_measures import worst_tail_moment
 
-RELATIVES = (0.0, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
-BASELINES = ("sample quantile", "normal", "Scarf")
 _CELLS_AT_ONCE = 1 << 16
 
 
@@ -44,12 +44,12 @@ class Backtest:
     @property
     def chosen(self) -> int:
         """The robust rule that was cheapest on the earlier periods; ties go to less radius."""
-        costs = self.earlier_cost[len(BASELINES) :]
-        return len(BASELINES) + int(np.argmax(costs <= costs.min() * (1 + 1e-12)))
+        costs = self.earlier_cost[len(USUAL_RULES) :]
+        return len(USUAL_RULES) + int(np.argmax(costs <= costs.min() * (1 + 1e-12)))
 
     @property
     def recommended(self) -> float:
-        return self.relatives[self.chosen - len(BASELINES)]
+        return self.relatives[self.chosen - len(USUAL_RULES)]
 
     def change(self, costs: Floats) -> Floats:
         """Costs in percent above the sample quantile's; NaN if that cost nothing."""
@@ -57,8 +57,8 @@ class Backtest:
 
     def table(self) -> dict[str, Any]:
         return {
-            "rule": [*BASELINES, *["robust"] * len(self.relatives)],
-            "relative": [*[np.nan] * len(BASELINES), *self.relatives],
+            "rule": [*USUAL_RULES, *["robust"] * len(self.relatives)],
+            "relative": [*[np.nan] * len(USUAL_RULES), *self.relatives],
             "earlier_cost": self.earlier_cost,
             "later_cost": self.later_cost,
             "later_change_percent": self.change(self.later_cost),
@@ -93,7 +93,7 @@ class Backtest:
         best = int(np.argmin(self.later_cost))
         if self.later_cost[best] < self.later_cost[self.chosen] * (1 - 1e-3):
             names = [
-                *(f"the {name} rule" for name in BASELINES),
+                *(f"the {name} rule" for name in USUAL_RULES),
                 *(f"relative radius {r:g}" for r in self.relatives),
             ]
             saving = 100 * (1 - self.later_cost[best] / self.later_cost[self.chosen])
@@ -124,16 +124,19 @@ def backtest(
     A service level stands for the unit costs that imply it. With `dates`, one calendar date divides
     all series into earlier and later; without, they are taken to start together.
     """
-    goal, constraints = Goal(underage, overage, service_level), Constraints(support_min=support_min)
+    goal, constraints = (
+        ordering_goal(underage, overage, service_level),
+        Constraints(support_min=support_min),
+    )
     window = checks.as_count(window, "window", least=2)
-    radii = tuple(sorted({0.0, *(float(Radius("relative", one).value) for one in relatives)}))
+    radii = tuple(sorted({0.0, *(as_share(one, "relatives") for one in relatives)}))
     skipped = {
         name: why for name, values in series.items() if (why := _unfit(values, window, support_min))
     }
     names = [name for name in series if name not in skipped]
     if not names:
-        reasons = "; ".join(dict.fromkeys(skipped.values())) or "there is none"
-        raise InputError(f"no series can be backtested: {reasons}")
+        reasons = joined("; ", dict.fromkeys(skipped.values())) or "there is none"
+        raise InputError("no series can be backtested: ", reasons)
     calendar = dates if dates and all(name in dates for name in names) else None
     times = [
         (calendar[name] if calendar else np.arange(len(series[name])))[window:] for name in names
@@ -145,7 +148,7 @@ def backtest(
         )
     later = [time >= distinct[len(distinct) // 2] for time in times]
 
-    totals = np.zeros((4, len(BASELINES) + len(radii)))
+    totals = np.zeros((4, len(USUAL_RULES) + len(radii)))
     for histories, demand, is_later in _periods([series[name] for name in names], later, window):
         order = _orders(histories, goal, radii, constraints)
         short = demand[:, None] - order
@@ -164,7 +167,7 @@ def _unfit(values: Floats, window: int, support_min: float | None) -> str | None
     if len(values) <= window:
         return f"no more values than the window of {window}"
     if support_min is not None and values.min() < support_min:
-        return f"values below support_min = {support_min:g}"
+        return Message("values below ", Option("support_min"), f" = {support_min:g}")
     if np.abs(values).max() > checks.LARGEST_VALUE:
         return f"values beyond ±{checks.LARGEST_VALUE:g}"
     return None
@@ -174,37 +177,28 @@ def _periods(
     series: list[Floats], later: list[Mask], window: int
 ) -> Iterator[tuple[Floats, Floats, Mask]]:
     """Batches of histories, with the demand that followed each and whether it is a later one."""
-    joined = np.concatenate(series)
+    whole = np.concatenate(series)
     is_later = np.concatenate(later)
     ends = np.cumsum([len(values) for values in series])
     scored = np.concatenate(
         [np.arange(end - len(flags), end) for end, flags in zip(ends, later, strict=True)]
     )
-    histories = sliding_window_view(joined, window)
+    histories = sliding_window_view(whole, window)
     step = max(_CELLS_AT_ONCE // window, 1)
     for start in range(0, len(scored), step):
         at = scored[start : start + step]
-        yield histories[at - window], joined[at], is_later[start : start + step]
+        yield histories[at - window], whole[at], is_later[start : start + step]
 
 
 def _orders(
     histories: Floats, goal: Goal, radii: tuple[float, ...], constraints: Constraints
 ) -> Floats:
     """Each rule's order after each history, of shape (histories, rules)."""
-    ambiguity, level = (
-        Ambiguity(np.sort(histories), np.ones(histories.shape), constraints),
-        goal.level,
-    )
-    deltas = np.column_stack([Radius("relative", one).deltas(ambiguity, 1) for one in radii])
-    _, robust = tail_measures.worst_tail_moment(
-        ambiguity, Budget.of(ambiguity, deltas), level, Method()
-    )
-    normal = ambiguity.empirical.mean + ambiguity.empirical.std * NormalDist().inv_cdf(level.below)
-    baselines = (
-        tail_measures.sample_quantile(ambiguity, level),
-        normal,
-        tail_measures.scarf_order(ambiguity, level),
-    )
+    ambiguity = Ambiguity(np.sort(histories), np.ones(histories.shape), constraints)
+    deltas = [Radius("relative", one).radii(ambiguity, goal).deltas for one in radii]
+    ball = Ball.of(ambiguity, np.column_stack(deltas))
+    _, robust = worst_tail_moment(ball, goal.level, Method())
+    orders = np.column_stack([usual_orders(ambiguity, goal.level), robust])
     # Nobody would order a negative amount for demand that has never been negative.
     least = np.where(ambiguity.values[:, :1] >= 0, 0.0, -np.inf)
-    return ambiguity.above_floor(np.maximum(np.column_stack([*baselines, robust]), least))
+    return ambiguity.above_floor(np.maximum(orders, least))

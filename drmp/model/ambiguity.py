@@ -1,8 +1,4 @@
-"""The ambiguity set: samples, the moments required of them, and an optional floor on outcomes.
-
-With z and Y the standardised sample and outcome, W₂² = (μ − μ̂)² + (σ − σ̂)² + 2σσ̂ (1 − E[YZ]). So a
-radius buys `slack` = 1 − ρ, the correlation with the sample that a distribution may give up.
-"""
+"""The ambiguity set but for its radius: samples, their moments pinned or free, and a floor."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,27 +9,39 @@ from numpy.typing import ArrayLike
 
 from drmp.errors import InputError, Message, Option
 from drmp.model import checks
-from drmp.model.arrays import Floats, Mask, row_sums
+from drmp.model.arrays import Floats, Indices, Mask, row_sums
 from drmp.model.long_sample import Leaves
 from drmp.model.problems import Problem
 from drmp.model.samples import Samples, Scale, merge_ties, standardise
 
+MOMENTS = ("pinned", "free")
+FREE = Option("moments", "free")
 _CONDENSE_FROM = 1 << 17
 _CACHED_COLUMNS = 1 << 15
 
 
 @dataclass(frozen=True)
 class Constraints:
-    """What is required besides the radius. A missing moment is the sample's own."""
+    """What is required besides the radius. A pinned moment that is missing is the sample's own."""
 
     mean: float | None = None
     std: float | None = None
     support_min: float | None = None
+    moments: str = "pinned"
 
     def __post_init__(self) -> None:
         for name, least in (("mean", -np.inf), ("std", 0), ("support_min", -np.inf)):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, checks.as_number(value, name, least=least))
+        if self.moments not in MOMENTS:
+            raise InputError(Option("moments"), f" must be pinned or free, not {self.moments!r}")
+        if self.free and not self.own_moments:
+            given = Option("std" if self.mean is None else "mean")
+            raise InputError(given, " pins a moment, so it cannot go with ", FREE)
+
+    @property
+    def free(self) -> bool:
+        return self.moments == "free"
 
     @property
     def own_moments(self) -> bool:
@@ -60,7 +68,9 @@ class Ambiguity:
         """`radii` allows a long sample to be condensed, in the way best for so many queries."""
         values = checks.as_vector(sample, "the sample")
         if weights is not None:
-            counts = checks.as_weights(weights, len(checks.as_sample(values)))
+            counts = checks.as_weights(
+                checks.aligned(weights, sample), len(checks.as_sample(values))
+            )
             order = np.argsort(values, kind="stable")
             order = order[counts[order] > 0]
             return cls(values[None, order], counts[None, order], constraints)
@@ -73,6 +83,13 @@ class Ambiguity:
         return cls(ascending, np.broadcast_to(1.0, ascending.shape), constraints, leaf_size)
 
     @classmethod
+    def checked(cls, sample: ArrayLike) -> "Ambiguity":
+        """Of a plain sample whose squares a float can hold."""
+        ambiguity = cls.of_sample(sample, None, Constraints())
+        raise_first(ambiguity.range_faults())
+        return ambiguity
+
+    @classmethod
     def of_rows(cls, rows: Sequence[Floats], constraints: Constraints) -> "Ambiguity":
         """From finite, non-empty samples of any lengths."""
         sizes = np.array([len(row) for row in rows])
@@ -82,6 +99,12 @@ class Ambiguity:
         values.sort(axis=1)
         np.minimum(values, values[np.arange(len(rows)), sizes - 1, None], out=values)
         return cls(values, filled.astype(np.float64), constraints)
+
+    @property
+    def sizes(self) -> Indices:
+        """How many values each row holds."""
+        sizes: Indices = np.count_nonzero(self.counts, axis=1)
+        return sizes
 
     def __getitem__(self, rows: Mask) -> "Ambiguity":
         if rows.all():
@@ -108,6 +131,7 @@ class Ambiguity:
 
     @cached_property
     def required(self) -> Scale:
+        """The pinned moments; where they are free, the sample's."""
         own, mean, std = self.empirical, self.constraints.mean, self.constraints.std
         return Scale(
             own.centre if mean is None else np.full_like(own.centre, mean),
@@ -136,6 +160,12 @@ class Ambiguity:
         """The least outcome allowed, in standard units."""
         limit = self.constraints.support_min
         return None if limit is None else self.required.standardise(limit)
+
+    @property
+    def unbounded_but_never_negative(self) -> Mask:
+        """The rows whose owner may have forgotten to say that outcomes cannot be negative."""
+        rows: Mask = (self.values[:, 0] >= 0) & (self.floor is None)
+        return rows
 
     def above_floor(self, outcomes: Floats) -> Floats:
         limit = self.constraints.support_min
@@ -203,9 +233,10 @@ class Ambiguity:
             return {}
         mean, std = self.required.mean, self.required.std
         return {
-            int(row): (
-                f"impossible moments: no distribution at or above support_min = "
-                f"{self.constraints.support_min:g} has mean {mean[row]:g} and std {std[row]:g}"
+            int(row): Message(
+                "impossible moments: no distribution at or above ",
+                Option("support_min"),
+                f" = {self.constraints.support_min:g} has mean {mean[row]:g} and std {std[row]:g}",
             )
             for row in np.flatnonzero((self.floor > 0) | ((self.floor == 0) & (std > 0)))
         }

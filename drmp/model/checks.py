@@ -1,12 +1,14 @@
 """Checks on what a caller passes in."""
 
 import math
+import sys
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drmp.errors import InputError
+from drmp.errors import InputError, Option
 from drmp.model.arrays import Floats
 
 # Beyond these, the square of a value or of a deviation leaves the range of a float.
@@ -14,10 +16,20 @@ LARGEST_VALUE = 1e100
 SMALLEST_SPREAD = 1e-100
 
 
+def _refusal(name: str, fault: str) -> InputError:
+    """`name` is an option's keyword, or words such as "the sample"."""
+    return InputError(Option(name) if name.isidentifier() else name, f" {fault}")
+
+
+def _is_pandas(value: object, *classes: str) -> bool:
+    pandas = sys.modules.get("pandas")  # whoever passes a Series has imported it
+    return pandas is not None and isinstance(value, tuple(getattr(pandas, c) for c in classes))
+
+
 def as_numbers(values: ArrayLike, name: str) -> Floats:
     """Any array of real numbers; NaN and infinity are left for `require_finite`."""
     if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
-        raise InputError(f"{name} has masked values; drop them first")
+        raise _refusal(name, "has masked values; drop them first")
     try:
         array = np.asarray(values)
         if array.dtype.kind not in "cmM":
@@ -25,15 +37,19 @@ def as_numbers(values: ArrayLike, name: str) -> Floats:
         reason = f"its values are of type {array.dtype}"
     except (TypeError, ValueError, OverflowError) as error:
         reason = str(error)
-    raise InputError(f"{name} must hold real numbers: {reason}")
+    raise _refusal(name, f"must hold real numbers: {reason}")
 
 
 def as_vector(values: ArrayLike, name: str) -> Floats:
+    if _is_pandas(values, "DataFrame") and (width := np.shape(values)[1]) != 1:
+        raise _refusal(name, f"has {width} columns; pass one, or use drmp.each_column for all")
     array = as_numbers(values, name)
+    if _is_pandas(values, "DataFrame"):
+        array = array[:, 0]
     if array.ndim != 1:
-        raise InputError(f"{name} must be a one-dimensional sequence, not of shape {array.shape}")
+        raise _refusal(name, f"must be a one-dimensional sequence, not of shape {array.shape}")
     if not array.size:
-        raise InputError(f"{name} is empty")
+        raise _refusal(name, "is empty")
     return array
 
 
@@ -41,12 +57,27 @@ def require_finite(array: Floats, name: str) -> Floats:
     bad = np.flatnonzero(~np.isfinite(array))
     if bad.size:
         kind = "NaN (a missing value)" if np.isnan(array.flat[bad[0]]) else "infinity"
-        raise InputError(f"{name} holds {kind} at position {bad[0]}; every value must be finite")
+        raise _refusal(name, f"holds {kind} at position {bad[0]}; every value must be finite")
     return array
 
 
 def as_sample(sample: ArrayLike) -> Floats:
     return require_finite(as_vector(sample, "the sample"), "the sample")
+
+
+def aligned(weights: Any, sample: Any) -> Any:
+    """Labelled weights in the order of a labelled sample. Any others go by position."""
+    labelled = all(_is_pandas(one, "Series", "DataFrame") for one in (weights, sample))
+    if not labelled or weights.index.equals(sample.index):
+        return weights
+    if not (weights.index.is_unique and sample.index.is_unique):
+        fault = "a label repeats"
+    elif len(absent := sample.index[weights.index.get_indexer(sample.index) < 0]):
+        fault = f"they lack the label {absent[0]!r}"
+    else:
+        return weights.loc[sample.index]
+    remedy = "to pair them by position, pass weights.to_numpy()"
+    raise _refusal("weights", f"cannot be aligned with the sample's index, as {fault}; {remedy}")
 
 
 def as_weights(weights: ArrayLike, size: int) -> Floats:
@@ -66,33 +97,31 @@ def as_number(value: object, name: str, *, least: float = -math.inf) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise InputError(f"{name} must be a number, not {value!r}")
+        raise _refusal(name, f"must be a number, not {value!r}")
     number = float(value)
     if not math.isfinite(number):
-        raise InputError(
-            f"{name} must be finite, not {'NaN' if math.isnan(number) else 'infinity'}"
-        )
+        raise _refusal(name, f"must be finite, not {'NaN' if math.isnan(number) else 'infinity'}")
     if number < least:
         floor = "negative" if least == 0 else f"below {least:g}"
-        raise InputError(f"{name} cannot be {floor}, but it is {number:g}")
+        raise _refusal(name, f"cannot be {floor}, but it is {number:g}")
     return number
 
 
 def as_probability(value: object, name: str) -> float:
     number = as_number(value, name)
     if not 0 < number < 1:
-        raise InputError(f"{name} must lie strictly between 0 and 1, like 0.95; it is {number:g}")
+        raise _refusal(name, f"must lie strictly between 0 and 1, like 0.95; it is {number:g}")
     return number
 
 
 def as_count(value: object, name: str, *, least: int) -> int:
     number = as_number(value, name, least=least)
     if number != int(number):
-        raise InputError(f"{name} must be a whole number, not {number:g}")
+        raise _refusal(name, f"must be a whole number, not {number:g}")
     return int(number)
 
 
 def as_deltas(deltas: ArrayLike) -> Floats:
     array = as_vector(np.atleast_1d(as_numbers(deltas, "deltas")), "deltas")
-    as_number(require_finite(array, "deltas").min(), "delta", least=0)
+    as_number(require_finite(array, "deltas").min(), "deltas", least=0)
     return array

@@ -1,10 +1,11 @@
-"""The bounds that use the mean and the variance alone: (C1)–(C6), and their forms with a floor."""
+"""The answers that use the mean and the variance alone, with or without a floor."""
 
 import numpy as np
 
 from drmp.model import checks
 from drmp.model.ambiguity import Ambiguity, Constraints, raise_first
 from drmp.model.arrays import Floats
+from drmp.model.measures import Level
 from drmp.model.problems import Problem, find_problem
 from drmp.model.samples import Scale
 
@@ -14,8 +15,28 @@ def classical_bound(
 ) -> float:
     """The largest partial moment over all distributions with this mean and deviation.
 
-    It is Cantelli's bound for order 0 and Scarf's for order 1, and the limit of `bound` as δ grows.
-    With `support_min`, only distributions at or above that value count.
+    This is the paper's (C1)–(C6), and the limit of `bound` as δ grows. With t = (τ − μ)/σ, an
+    upper problem has Cantelli's 1/(1 + t₊²) for order 0, Scarf's σ(√(1 + t²) − t)/2 for order 1,
+    and σ²(1 + (−t)₊²) for order 2.
+
+    Parameters
+    ----------
+    problem : str
+        As for `bound`.
+    tau, mean, std : float
+        The threshold τ, the mean μ and the deviation σ.
+    support_min : float, optional
+        Only distributions at or above this value count.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import drmp
+    >>> drmp.classical_bound("probability-above", tau=13, mean=10, std=1)
+    0.1
     """
     centre = np.array([[checks.as_number(mean, "mean")]])
     constraints = Constraints(mean, checks.as_number(std, "std"), support_min)
@@ -58,3 +79,22 @@ def _with_floor(problem: Problem, t: Floats, floor: Floats, whole_line: Floats) 
     if problem.tag == "LSPM":
         return np.where(t * floor > -1, at_floor, whole_line)
     return whole_line
+
+
+def classical_quantile(ambiguity: Ambiguity, level: Level, sign: int = 1) -> Floats:
+    """Cantelli's bound or, with a floor, Markov's. The worst tail is one point, so this is also the
+    classical tail mean."""
+    t = np.full(len(ambiguity.values), level.quantile_range[1])
+    if ambiguity.floor is not None and sign > 0:
+        t = np.minimum(t, -ambiguity.floor * level.below / level.above)
+    return sign * ambiguity.above_floor(ambiguity.required.restore(sign * t))
+
+
+def scarf_order(ambiguity: Ambiguity, level: Level) -> Floats:
+    low, high = level.quantile_range
+    order = ambiguity.required.restore(np.full(len(ambiguity.values), (low + high) / 2))
+    if ambiguity.floor is not None:
+        order[(low < ambiguity.floor) & (ambiguity.required.std > 0)] = (
+            ambiguity.constraints.support_min
+        )
+    return order

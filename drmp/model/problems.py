@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from drmp.errors import InputError
 from drmp.model.arrays import Floats
@@ -24,6 +25,11 @@ class Problem:
             return (excess >= 0).astype(np.float64)
         return np.maximum(excess, 0.0) ** self.order
 
+    def in_data_units(self, moments: ArrayLike) -> Floats:
+        """A bound as people read it: for order 2 its root, the semideviation."""
+        values = np.asarray(moments, dtype=np.float64)
+        return np.sqrt(np.maximum(values, 0.0)) if self.order == 2 else values
+
 
 PROBLEMS = {
     problem.tag: problem
@@ -36,6 +42,8 @@ PROBLEMS = {
         Problem("USPM", 2, +1, "upper-semideviation", "E(X − τ)₊²"),
     )
 }
+# With a free mean, an order's cost is no partial moment plus a constant, so it has its own proof.
+NEWSVENDOR = Problem("newsvendor", 1, +1, "cost", "expected cost")
 _SYNONYMS = {"stockout": "UZPM", "lost-sales": "UFPM", "leftover": "LFPM", "downside": "LSPM"}
 
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drmp.errors import InputError
+from drmp.errors import InputError, Option
 from drmp.model import checks
 from drmp.model.ambiguity import Ambiguity, Constraints
 from drmp.model.arrays import Floats
@@ -26,21 +26,21 @@ def thresholds(tau: float | str, ambiguity: Ambiguity) -> Floats:
         if match := _PERCENTILE.fullmatch(text):
             percent = float(match[1] or match[2])
             if percent > 100:
-                raise InputError(f"tau = {tau!r} is a percentile above 100")
+                raise InputError(Option("tau"), f" = {tau!r} is a percentile above 100")
             return _hazen(ambiguity, percent)
         try:
             tau = float(text)
         except ValueError:
             raise InputError(
-                f"tau must be a number, 'mean' or a percentile such as 'p90', not {tau!r}"
+                Option("tau"),
+                f" must be a number, 'mean' or a percentile such as 'p90', not {tau!r}",
             ) from None
     return np.full(len(ambiguity.values), checks.as_number(tau, "tau"))
 
 
 def _hazen(ambiguity: Ambiguity, percent: float) -> Floats:
     """Interpolate between the values, each placed at the middle of its own share of the mass."""
-    values, counts = ambiguity.values, ambiguity.counts
-    sizes = np.count_nonzero(counts, axis=1)
+    values, counts, sizes = ambiguity.values, ambiguity.counts, ambiguity.sizes
     if len(values) == 1 and np.ptp(counts) > 0:
         middles = np.cumsum(counts[0]) - counts[0] / 2
         position = np.interp([percent * counts.sum() / 100], middles, np.arange(len(middles)))

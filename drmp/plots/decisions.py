@@ -1,26 +1,22 @@
 """Pictures of decisions: how they move with the radius, and how they fared."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from drmp.inventory.backtest import BASELINES, Backtest
+from drmp.inventory.backtest import Backtest
+from drmp.inventory.usual_rules import USUAL_RULES
 from drmp.model.arrays import Floats
 from drmp.plots.style import (
     BLUE,
     GREEN,
     GREY,
     INK,
-    PALETTE,
     VERMILION,
-    log_ticks,
     new_figure,
     plain,
 )
-
-_MARKERS = "os^vDP"
 
 
 def plot_against_radius(
@@ -39,7 +35,7 @@ def plot_against_radius(
 def plot_backtest(result: Backtest) -> Figure:
     """Each rule's cost, on the periods that chose the radius and on those that score it."""
     figure, panels = new_figure(1, 2, size=(8.4, 4.0), sharey=True)
-    places, chosen = np.arange(len(result.relatives)), result.chosen - len(BASELINES)
+    places, chosen = np.arange(len(result.relatives)), result.chosen - len(USUAL_RULES)
     halves = {
         "Earlier periods: choose the radius": result.earlier_cost,
         "Later periods: score it": result.later_cost,
@@ -48,9 +44,9 @@ def plot_backtest(result: Backtest) -> Figure:
     in_percent = min(result.earlier_cost[0], result.later_cost[0]) > 0
     for axes, (title, costs) in zip(panels, halves.items(), strict=True):
         shown = result.change(costs) if in_percent else costs
-        robust = shown[len(BASELINES) :]
+        robust = shown[len(USUAL_RULES) :]
         axes.plot(places, robust, color=BLUE, marker="o", markersize=4, label="robust")
-        for name, level, (color, style) in zip(BASELINES, shown, styles, strict=False):
+        for name, level, (color, style) in zip(USUAL_RULES, shown, styles, strict=False):
             axes.axhline(level, color=color, linestyle=style, linewidth=1.2, label=name)
         axes.plot(chosen, robust[chosen], "*", color=GREEN, markersize=15, label="recommended")
         axes.set_xticks(places, [f"{relative:g}" for relative in result.relatives], fontsize=8)
@@ -61,34 +57,4 @@ def plot_backtest(result: Backtest) -> Figure:
     )
     key = panels[0].get_legend_handles_labels()
     figure.legend(*key, loc="outside lower center", ncols=5, frameon=False, fontsize=9)
-    return figure
-
-
-def plot_coverage(columns: Mapping[str, Any]) -> Figure:
-    """Coverage above and tightness below, with one column a population."""
-    table = {name: np.asarray(column) for name, column in columns.items()}
-    populations, rules = (list(dict.fromkeys(table[name])) for name in ("population", "rule"))
-    figure, panels = new_figure(2, len(populations), size=(8.4, 5.8), sharex=True, sharey="row")
-    for population, top, bottom in zip(
-        populations, panels, panels[len(populations) :], strict=False
-    ):
-        for rule, color, marker in zip(rules, PALETTE[::-1], _MARKERS, strict=False):
-            rows = (table["population"] == population) & (table["rule"] == rule)
-            look: dict[str, Any] = {
-                "color": color,
-                "marker": marker,
-                "markersize": 4,
-                "label": rule,
-            }
-            top.plot(table["n"][rows], 100 * table["coverage"][rows], **look)
-            bottom.plot(table["n"][rows], table["tightness"][rows], **look)
-        top.axhline(95, color=INK, linestyle="--", linewidth=1, label="nominal 95%")
-        top.set_title(population, fontsize=10)
-        bottom.axhline(1, color=INK, linestyle=":", linewidth=1)
-        bottom.set(xscale="log", xlabel="Sample size n", xticks=np.unique(table["n"]))
-        log_ticks(bottom.xaxis)
-    panels[0].set_ylabel("Bound covers the truth (%)")
-    panels[len(populations)].set_ylabel("Median of bound / truth")
-    key = panels[0].get_legend_handles_labels()
-    figure.legend(*key, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
     return figure

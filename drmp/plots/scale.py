@@ -1,16 +1,9 @@
 """How a bound is shown: order 2 as its root, so that every axis is in the data's units."""
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from drmp.model.arrays import Floats
 from drmp.model.problems import Problem
 from drmp.plots.style import with_unit
 
-
-def shown(problem: Problem, moments: ArrayLike) -> Floats:
-    values = np.asarray(moments, dtype=np.float64)
-    return np.sqrt(np.maximum(values, 0.0)) if problem.order == 2 else values
+shown = Problem.in_data_units
 
 
 def formula(problem: Problem) -> str:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from drmp.model.problems import Problem, find_problem
-from drmp.plots.scale import radius_label, shown, value_label
+from drmp.plots.scale import radius_label, value_label
 from drmp.plots.style import BLUE, GREEN, GREY, INK, new_figure, plain
 
 
@@ -26,11 +26,12 @@ def plot_trajectory(
     title: str = "",
     unit: str = "",
     marks: Mapping[str, float] | None = None,
+    moments: str = "pinned",
 ) -> Figure:
     """Draw what `drmp.trajectory` returns. `marks` names radii to point out: {"chosen δ": 290}."""
     marks = marks or {}
     figure, (axes,) = new_figure()
-    _draw_curve(axes, curve, find_problem(problem), unit, max(marks.values(), default=0.0))
+    _draw_curve(axes, curve, find_problem(problem), unit, max(marks.values(), default=0.0), moments)
     for label, delta in marks.items():
         mark_radius(axes, delta, plain(label))
     axes.set_title(plain(f"{title}, τ = {tau:.6g}" if title else f"τ = {tau:.6g}"), fontsize=11)
@@ -38,16 +39,21 @@ def plot_trajectory(
     return figure
 
 
-def _draw_curve(axes: Axes, curve: Columns, problem: Problem, unit: str, reach: float) -> None:
+def _draw_curve(
+    axes: Axes, curve: Columns, problem: Problem, unit: str, reach: float, moments: str
+) -> None:
     deltas = np.asarray(curve["delta"], dtype=np.float64)
     order = np.argsort(deltas)
-    deltas, values = deltas[order], shown(problem, curve["value"])[order]
-    classical, empirical = (shown(problem, curve[name])[0] for name in ("classical", "empirical"))
+    deltas, values = deltas[order], problem.in_data_units(curve["value"])[order]
+    classical, empirical = (
+        problem.in_data_units(curve[name])[0] for name in ("classical", "empirical")
+    )
     if reach > deltas[-1] and np.isclose(values[-1], classical, rtol=1e-9, atol=0):
         deltas, values = np.append(deltas, reach), np.append(values, classical)  # it stays there
     marker = "o" if len(deltas) < 12 else ""  # a few radii are points, not a curve
     axes.plot(deltas, values, color=BLUE, linewidth=2, marker=marker, label="Worst case")
-    axes.axhline(classical, color=INK, linestyle="--", linewidth=1, label="Classical limit")
+    label = "Classical limit" if moments == "pinned" else "Classical bound"
+    axes.axhline(classical, color=INK, linestyle="--", linewidth=1, label=label)
     axes.axhline(empirical, color=GREY, linestyle=":", linewidth=1.3, label="Sample")
     axes.ticklabel_format(useOffset=False)
     axes.set_xlabel(radius_label(unit))

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from drmp.errors import InputError
 from drmp.model.arrays import Floats
-from drmp.model.problems import find_problem
-from drmp.plots.scale import formula, shown
+from drmp.plots.scale import formula
 from drmp.plots.style import BLUE, INK, VERMILION, new_figure, plain, with_unit
 from drmp.risk.results import Bound
+from drmp.solvers.methods import EXACT
 
 _SAMPLE_COLOR = "#a0a0a0"
 _MOST_STEMS = 30  # more atoms than this are gathered into bins
@@ -47,14 +47,15 @@ def draw_worst_case(
     axes: Axes, sample: ArrayLike, bound: Bound, *, weights: ArrayLike | None = None
 ) -> None:
     """The worst case above the axis and the sample, mirrored, below it."""
-    problem = find_problem(bound.problem)
+    problem = bound._evidence.problem
     values = np.asarray(sample, dtype=np.float64)
     masses = np.ones(len(values)) if weights is None else np.asarray(weights, dtype=np.float64)
     if bound.worst_case is None:
-        raise InputError(f"method {bound.method!r} finds no worst case to draw; use method 'exact'")
+        raise InputError(f"method {bound.method!r} finds no worst case to draw; use ", EXACT)
     atoms, probabilities = bound.worst_case.atoms, bound.worst_case.probabilities
     low, high = min(values.min(), bound.tau), max(values.max(), bound.tau)
-    near = (atoms >= low - _FARTHEST * bound.std) & (atoms <= high + _FARTHEST * bound.std)
+    reach = _FARTHEST * (bound.std if bound.moments == "pinned" else bound.std + bound.delta**0.5)
+    near = (atoms >= low - reach) & (atoms <= high + reach)
     in_tail = problem.sign * (atoms - bound.tau) >= 0
 
     edges = None
@@ -70,7 +71,9 @@ def draw_worst_case(
     axes.locator_params(nbins=5)
     axes.margins(y=0.1)
     axes.set_ylabel("Probability" if edges is None else "Mass per bin", fontsize=9)
-    heading = f"δ = {bound.delta:.4g}:  {formula(problem)} = {shown(problem, bound.value):.4g}"
+    heading = (
+        f"δ = {bound.delta:.4g}:  {formula(problem)} = {problem.in_data_units(bound.value):.4g}"
+    )
     note = _left_out(atoms[~near], probabilities[~near], bool(bound.attained))
     axes.set_title(heading + note, loc="left", fontsize=9)
 

@@ -1,108 +1,65 @@
 """Many series at once, one row of results each. A series that cannot be solved gets a note."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from drmp.model.ambiguity import Ambiguity, Constraints
+from drmp.errors import joined
+from drmp.model.ambiguity import Ambiguity
 from drmp.model.arrays import LONGEST_BATCHED, Floats, Indices, Mask
-from drmp.model.problems import find_problem, problem_of
-from drmp.model.threshold import thresholds
-from drmp.radius import Radius
-from drmp.risk import decisions
-from drmp.risk.decisions import Goal
-from drmp.solvers.ball import Budget
-from drmp.solvers.pinned.partial_moments import Method, below_zero, solve
-from drmp.solvers.pinned.tail_measures import Level
-from drmp.solvers.standard_form import StandardForm
+from drmp.model.measures import ConditionalValueAtRisk, Goal, PartialMoment, ValueAtRisk
+from drmp.risk.query import Posed, Query
+from drmp.solvers.answers import Answer, answer
+from drmp.solvers.ball import Ball
 
 Table = dict[str, NDArray[Any]]
 Progress = Callable[[float], object]  # told how many more series are done
 BELOW_ZERO = "the worst case goes below 0 (see support_min)"
-_Found = tuple[tuple[Floats, ...], Mask]  # the columns, and the rows whose worst case is negative
 _CELLS_AT_ONCE = 1 << 17
-_BOUND_COLUMNS = ("tau", "value", "empirical", "classical", "gap")
-_ORDER_COLUMNS = ("quantity", "worst_cost", "sample_quantile", "scarf")
-_RISK_COLUMNS = (
-    "var",
-    "var_empirical",
-    "var_classical",
-    "cvar",
-    "cvar_empirical",
-    "cvar_classical",
-)
 
 
-def bound_table(
-    series: Mapping[str, Floats],
-    problem: str,
-    *,
-    tau: float | str,
-    radius: Radius,
-    method: str = "exact",
+def tabulate(
+    query: Query,
+    series: Mapping[Any, Floats],
     progress: Progress | None = None,
-    **constraints: float | None,
+    warned: Counter[str] | None = None,
 ) -> Table:
-    found, solver = find_problem(problem), Method(method)
+    """The query's answer for each series of finite values; for CVaR, the VaR as well.
 
-    def columns(ambiguity: Ambiguity, budget: Budget) -> _Found:
-        form = StandardForm(ambiguity, found, thresholds(tau, ambiguity))
-        answers = solve(form, budget, solver)
-        value, gap = answers.value[:, 0], answers.gap[:, 0]
-        values = form.tau, value, answers.empirical, answers.classical, gap
-        return values, below_zero(form, budget, answers)
-
-    panel = _Panel(series, radius, found.sign, solver, Constraints(**constraints))
-    return panel.table(_BOUND_COLUMNS, columns, progress)
-
-
-def order_table(
-    series: Mapping[str, Floats],
-    *,
-    radius: Radius,
-    underage: float | None = None,
-    overage: float | None = None,
-    service_level: float | None = None,
-    method: str = "exact",
-    progress: Progress | None = None,
-    **constraints: float | None,
-) -> Table:
-    goal, solver = Goal(underage, overage, service_level), Method(method)
-
-    def columns(ambiguity: Ambiguity, budget: Budget) -> _Found:
-        values = decisions.orders(ambiguity, budget, solver, goal)
-        return values, below_zero(StandardForm(ambiguity, goal.problem, values[0]), budget)
-
-    panel = _Panel(series, radius, 1, solver, Constraints(**constraints))
-    return panel.table(_ORDER_COLUMNS, columns, progress)
-
-
-def risk_table(
-    series: Mapping[str, Floats],
-    *,
-    radius: Radius,
-    level: float,
-    gains: bool,
-    method: str = "exact",
-    progress: Progress | None = None,
-    **constraints: float | None,
-) -> Table:
-    """Worst-case VaR and CVaR, as losses. With `gains`, a loss is minus a value.
-
-    The constraints, and the mean in the table, describe the values as given.
+    `warned` counts the series that each warning concerns. The warnings are in their notes too.
     """
-    at, sign, solver = Level.of(level), -1 if gains else 1, Method(method)
-
-    def columns(ambiguity: Ambiguity, budget: Budget) -> _Found:
-        posed = (ambiguity, budget, solver, at, sign)
-        values = *decisions.values_at_risk(*posed), *decisions.expected_shortfalls(*posed)
-        form = StandardForm(ambiguity, problem_of(0, sign), sign * values[0])
-        return values, below_zero(form, budget)
-
-    panel = _Panel(series, radius, sign, solver, Constraints(**constraints))
-    return panel.table(_RISK_COLUMNS, columns, progress)
+    samples, free = list(series.values()), query.constraints.free
+    sizes = np.array([len(sample) for sample in samples], dtype=np.intp)
+    table = {name: np.full(len(sizes), np.nan) for name in ("mean", "std", *_names(query))}
+    notes = np.where(sizes == 0, "no values", "").astype(object)
+    for batch in _batches(sizes, alone=not query.method.exact):
+        posed = query.pose(Ambiguity.of_rows([samples[row] for row in batch], query.constraints))
+        for row, fault in posed.faults.items():
+            notes[batch[row]] = fault
+        if ball := posed.ball:
+            rows, moments = batch[posed.rows], ball.ambiguity.required
+            columns, cautions = _columns(query, ball, posed.warnings)
+            for column, values in zip(
+                table.values(), (moments.mean, moments.std, *columns), strict=True
+            ):
+                column[rows] = values + 0.0  # which turns −0 into 0
+            for text, concerned in cautions.items():
+                for row in rows[concerned]:
+                    notes[row] = joined("; ", [notes[row], text]) if notes[row] else text
+                if warned is not None and concerned.any():
+                    warned[text] += int(concerned.sum())
+            notes[rows[(ball.ambiguity.empirical.std == 0) & ~(free & (notes[rows] != ""))]] = (
+                "constant series"
+            )
+        if progress:
+            progress(len(batch))
+    names = np.fromiter(series, dtype=object, count=len(series))
+    named_set = {"moments": np.full(len(sizes), "free", dtype=object)} if free else {}
+    return {"series": names, "n": sizes, **table, **named_set, "note": notes}
 
 
 def interleaved(tables: Sequence[Table]) -> Table:
@@ -110,68 +67,61 @@ def interleaved(tables: Sequence[Table]) -> Table:
     return {name: np.column_stack([table[name] for table in tables]).ravel() for name in tables[0]}
 
 
-def with_errors(table: Mapping[str, Any], errors: Mapping[str, str]) -> Table:
+def with_errors(table: Mapping[str, Any], errors: Mapping[Any, str]) -> Table:
     """Put the reason that a series could not be read in place of its note."""
-    notes = [
-        errors.get(name, note) for name, note in zip(table["series"], table["note"], strict=True)
-    ]
-    return {**table, "note": np.array(notes, dtype=object)}
+    notes = map(errors.get, table["series"], table["note"])
+    return {**table, "note": np.fromiter(notes, dtype=object)}
 
 
-class _Panel:
-    def __init__(
-        self,
-        series: Mapping[str, Floats],
-        radius: Radius,
-        sign: int,
-        method: Method,
-        constraints: Constraints,
-    ) -> None:
-        self.names, self.samples = list(series), list(series.values())
-        self.radius, self.sign, self.method, self.constraints = radius, sign, method, constraints
-        self.sizes = np.array([len(sample) for sample in self.samples], dtype=np.intp)
-        self.notes = np.where(self.sizes == 0, "no values", "").astype(object)
+def _names(query: Query) -> list[str]:
+    if isinstance(query.measure, PartialMoment):
+        return ["delta", "tau", "value", "empirical", "classical", "gap"]
+    if isinstance(query.measure, Goal):
+        return ["delta", "quantity", "worst_cost", "sample_quantile", "scarf"]
+    risks = [risk + kind for risk in ("var", "cvar") for kind in ("", "_empirical", "_classical")]
+    return ["delta", *risks, *(["var_delta"] if query.confidence else [])]
 
-    def table(
-        self,
-        names: tuple[str, ...],
-        columns: Callable[[Ambiguity, Budget], _Found],
-        progress: Progress | None,
-    ) -> Table:
-        table = {
-            name: np.full(len(self.sizes), np.nan) for name in ("mean", "std", "delta", *names)
-        }
-        for batch in _batches(self.sizes, alone=self.method.name != "exact"):
-            if usable := self._usable(batch):
-                rows, ambiguity, deltas = usable
-                found, negative = columns(ambiguity, Budget.of(ambiguity, deltas[:, None]))
-                moments = ambiguity.required.mean, ambiguity.required.std
-                for column, values in zip(table.values(), (*moments, deltas, *found), strict=True):
-                    column[rows] = values + 0.0  # which turns −0 into 0
-                self.notes[rows[negative]] = BELOW_ZERO
-                self.notes[rows[ambiguity.empirical.std == 0]] = "constant series"
-            if progress:
-                progress(len(batch))
-        series = np.array(self.names, dtype=object)
-        return {"series": series, "n": self.sizes, **table, "note": self.notes}
 
-    def _usable(self, rows: Indices) -> tuple[Indices, Ambiguity, Floats] | None:
-        """The rows that can be solved, their ambiguity sets and their radii."""
-        ambiguity = Ambiguity.of_rows([self.samples[row] for row in rows], self.constraints)
-        for check in (Ambiguity.range_faults, Ambiguity.moment_faults, self.method.faults):
-            sound = self._note(rows, check(ambiguity))
-            if not sound.any():
-                return None
-            rows, ambiguity = rows[sound], ambiguity[sound]
-        deltas = self.radius.deltas(ambiguity, self.sign)
-        sound = self._note(rows, Budget.of(ambiguity, deltas[:, None]).faults)
-        return (rows[sound], ambiguity[sound], deltas[sound]) if sound.any() else None
+def _columns(
+    query: Query, ball: Ball, cautions: dict[str, Mask]
+) -> tuple[list[Floats], dict[str, Mask]]:
+    """The values under `_names`, and all the warnings."""
+    measure, deltas = query.measure, ball.deltas[:, 0]
+    found = answer(measure, ball, query.method)
+    if isinstance(measure, PartialMoment):
+        columns = [found.proof().tau, *_trio(found), found.proof().gap[:, 0]]
+    elif isinstance(measure, Goal):
+        cost = np.nan * deltas if found.cost is None else found.cost
+        columns = [found.value, cost, found.empirical, found.classical]
+    else:
+        assert isinstance(measure, ConditionalValueAtRisk)
+        quantile = replace(query, measure=ValueAtRisk(measure.level, measure.sign))
+        # A confidence gives each measure its own radius.
+        posed = Posed(np.arange(len(deltas)), ball, {}, {})
+        posed = quantile.pose(ball.ambiguity) if query.confidence else posed
+        beside = np.full((4, len(deltas)), np.nan)
+        columns = [*beside[:3], *_trio(found), *([beside[3]] if query.confidence else [])]
+        if posed.ball:
+            at_risk = answer(quantile.measure, posed.ball, query.method)
+            beside[:, posed.rows] = *_trio(at_risk), posed.ball.deltas[:, 0]
+            found = found if query.confidence else at_risk
+        cautions = _merged(cautions, posed, len(deltas))
+    if ball.ambiguity.unbounded_but_never_negative.any():
+        cautions = {**cautions, BELOW_ZERO: found.proof().below_zero()}
+    return [deltas, *columns], cautions
 
-    def _note(self, rows: Indices, faults: dict[int, str]) -> Mask:
-        sound = np.ones(len(rows), dtype=bool)
-        for row, message in faults.items():
-            sound[row], self.notes[rows[row]] = False, message
-        return sound
+
+def _trio(found: Answer) -> tuple[Floats, Floats, Floats]:
+    return found.value, found.empirical, found.classical
+
+
+def _merged(cautions: dict[str, Mask], posed: Posed, count: int) -> dict[str, Mask]:
+    merged = {text: mask.copy() for text, mask in cautions.items()}
+    concerns = [(text, posed.rows[mask]) for text, mask in posed.warnings.items()]
+    concerns += [(text, np.array([row])) for row, text in posed.faults.items()]
+    for text, rows in concerns:
+        merged.setdefault(text, np.zeros(count, dtype=bool))[rows] = True
+    return merged
 
 
 def _batches(sizes: Indices, *, alone: bool) -> Iterator[Indices]:
@@ -182,3 +132,23 @@ def _batches(sizes: Indices, *, alone: bool) -> Iterator[Indices]:
         count = 1 if alone or longest > LONGEST_BATCHED else _CELLS_AT_ONCE // longest
         yield waiting[:count]
         waiting = waiting[count:]
+
+
+def bound_table(series: Any, problem: str, *, tau: Any, radius: Any, **options: Any) -> Table:
+    from drmp.model.problems import find_problem
+
+    return tabulate(Query.of(PartialMoment(find_problem(problem), tau), radius, **options), series)
+
+
+def order_table(series: Any, *, radius: Any, **options: Any) -> Table:
+    from drmp.model.measures import ordering_goal
+
+    goal = ordering_goal(*(options.pop(k, None) for k in ("underage", "overage", "service_level")))
+    return tabulate(Query.of(goal, radius, **options), series)
+
+
+def risk_table(series: Any, *, radius: Any, level: float, gains: bool, **options: Any) -> Table:
+    from drmp.model.measures import Level
+
+    measure = ConditionalValueAtRisk(Level.of(level), -1 if gains else 1)
+    return tabulate(Query.of(measure, radius, **options), series)

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from drmp import certificate
+from drmp.certificate import FORMAT
 from drmp.errors import InputError
 from drmp.model.ambiguity import Constraints
 from drmp.model.arrays import Floats
-from drmp.model.problems import PROBLEMS
+from drmp.model.problems import Problem
+from drmp.solvers.methods import EXACT
 
 
 class Readable:
@@ -41,7 +42,15 @@ class Readable:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Distribution(Readable):
-    """Distinct `atoms` in ascending order, and their `probabilities`."""
+    """A discrete distribution.
+
+    Attributes
+    ----------
+    atoms : ndarray
+        Distinct outcomes, ascending.
+    probabilities : ndarray
+        The chance of each.
+    """
 
     atoms: Floats
     probabilities: Floats
@@ -66,6 +75,8 @@ class Distribution(Readable):
 class Evidence:
     """What a certificate needs beyond a bound's own fields."""
 
+    problem: Problem
+    costs: tuple[float, float] | None
     sample: Floats
     weights: Floats | None
     constraints: Constraints
@@ -77,23 +88,32 @@ class Evidence:
 class Bound(Readable):
     """The largest partial moment over an ambiguity set. For order 2 it is not the root.
 
-    Attributes
-    ----------
-    value, empirical, classical
-        The bound, the sample's own value, and the limit of the bound as δ grows.
-    worst_case
-        A distribution in the set whose partial moment is within `gap` of `value`.
-    multipliers
-        The paper's (λ₁, λ₂, λ₃) in the data's units. None if the set holds one distribution, as
-        at δ = 0: the dual then has no minimiser.
-    gap
-        How far F at the multipliers is from the worst case's value.
-    attained
-        False if distributions only approach the bound. `worst_case` then has one very distant
-        atom of vanishing probability.
-
     Only the exact method finds a distribution. For the others, `worst_case`, `gap` and `attained`
     are None.
+
+    Attributes
+    ----------
+    value : float
+        The bound.
+    empirical : float
+        The sample's own value.
+    classical : float
+        The bound from `mean` and `std` alone. With pinned moments it is the limit as δ grows; with
+        free moments `value` may pass it.
+    worst_case : Distribution
+        The scenario behind the bound: it is in the set, and within `gap` of `value`.
+    multipliers : tuple
+        The paper's (λ₁, λ₂, λ₃) in the data's units. None if the set holds one distribution, as
+        at δ = 0: the dual then has no minimiser.
+    gap : float
+        How far F at the multipliers is from the worst case's value.
+    attained : bool
+        False if distributions only approach the bound. `worst_case` then has one very distant
+        atom of vanishing probability.
+    problem, method, tau, delta, n, mean, std, support_min, moments, confidence
+        The question as it was understood. With free moments, `mean` and `std` are the sample's.
+    warnings : tuple of str
+        Why a `confidence` may not hold for this sample.
     """
 
     problem: str
@@ -111,16 +131,28 @@ class Bound(Readable):
     multipliers: tuple[float, float, float] | None
     gap: float | None
     attained: bool | None
+    moments: str = "pinned"
+    confidence: float | None = None
+    warnings: tuple[str, ...] = ()
     _evidence: Evidence = field(kw_only=True)
 
     def certificate(self) -> dict[str, Any]:
-        """The proof of this bound, ready for `json.dump`. `drmp.verify` checks it."""
+        """The proof of this bound, which `drmp.verify` checks.
+
+        Returns
+        -------
+        dict
+            Ready for `json.dump`.
+        """
         if self.worst_case is None:
-            raise InputError(f"method {self.method!r} gives no certificate; use method 'exact'")
+            raise InputError(f"method {self.method!r} gives no certificate; use ", EXACT)
         evidence = self._evidence
+        costs = dict(zip(("underage", "overage"), evidence.costs or (), strict=False))
         return {
-            "format": certificate.FORMAT,
-            "version": certificate.VERSION,
+            "format": FORMAT,
+            # A pinned question stays in version 1, which every installed checker reads.
+            **({"version": 2, "moments": "free"} if self.moments == "free" else {"version": 1}),
+            **{name: float(cost) for name, cost in costs.items()},
             "problem": self.problem,
             "tau": self.tau,
             "delta": self.delta,
@@ -140,8 +172,8 @@ class Bound(Readable):
 
     def _summary(self) -> tuple[str, dict[str, object]]:
         names = "problem tau delta value empirical classical support_min method gap attained"
-        title = f"Worst-case {PROBLEMS[self.problem].formula}"
-        return title, {name: getattr(self, name) for name in names.split()}
+        title = f"Worst-case {self._evidence.problem.formula}"
+        return title, {name: getattr(self, name) for name in names.split()} | fields_of_set(self)
 
 
 @dataclass(frozen=True, repr=False)
@@ -150,13 +182,15 @@ class Order(Readable):
 
     Attributes
     ----------
-    quantity, worst_cost
+    quantity, worst_cost : float
         The order, and its largest expected cost over the set; None for a service level.
-    sample_quantile
+    sample_quantile : float
         The order that trusts the sample wholly: the limit at δ = 0.
-    scarf
-        The order that trusts only the mean and variance: the limit for large δ. For a service
-        level, it is the stock that Cantelli's bound asks for.
+    scarf : float
+        The order that trusts only the mean and variance: with pinned moments, the limit for large
+        δ. For a service level, it is the stock that Cantelli's bound asks for.
+    delta, moments, confidence, warnings
+        As in `Bound`.
     """
 
     quantity: float
@@ -164,14 +198,27 @@ class Order(Readable):
     sample_quantile: float
     scarf: float
     delta: float
+    moments: str = "pinned"
+    confidence: float | None = None
+    warnings: tuple[str, ...] = ()
 
     def _summary(self) -> tuple[str, dict[str, object]]:
-        return "Robust order", vars(self)
+        return "Robust order", plain_fields(self)
 
 
 @dataclass(frozen=True, repr=False)
 class Risk(Readable):
-    """A worst-case "VaR" or "CVaR", with the sample's own and the limit for large δ."""
+    """A worst-case loss. Positive is bad.
+
+    Attributes
+    ----------
+    measure : str
+        "VaR" or "CVaR".
+    level : float
+        Its level.
+    value, empirical, classical, delta, moments, confidence, warnings
+        As in `Bound`.
+    """
 
     measure: str
     level: float
@@ -179,6 +226,22 @@ class Risk(Readable):
     value: float
     empirical: float
     classical: float
+    moments: str = "pinned"
+    confidence: float | None = None
+    warnings: tuple[str, ...] = ()
 
     def _summary(self) -> tuple[str, dict[str, object]]:
-        return f"Worst-case {self.measure}; a loss is positive", vars(self)
+        return f"Worst-case {self.measure}; a loss is positive", plain_fields(self)
+
+
+def fields_of_set(result: Bound | Order | Risk) -> dict[str, Any]:
+    """The fields that name a set other than the paper's."""
+    if result.moments == "pinned":
+        return {}
+    return {"moments": result.moments, "confidence": result.confidence}
+
+
+def plain_fields(result: Order | Risk) -> dict[str, Any]:
+    """The fields that say something about this result."""
+    optional = ("moments", "confidence", "warnings")
+    return {k: v for k, v in vars(result).items() if k not in optional} | fields_of_set(result)

@@ -1,26 +1,34 @@
-"""What a radius buys: whether the ambiguity set is empty, a single distribution, or more."""
+"""Ambiguity sets at given radii: whether each is empty, a single distribution, or more.
 
-from dataclasses import dataclass
+With z and Y the standardised sample and outcome, W₂² = (μ − μ̂)² + (σ − σ̂)² + 2σσ̂ (1 − E[YZ]). So
+with pinned moments a radius buys `slack` = 1 − ρ, the correlation with the sample that may be lost.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from drmp.model.ambiguity import Ambiguity, raise_first
+from drmp.model.ambiguity import Ambiguity
 from drmp.model.arrays import Floats, Mask
 from drmp.solvers import exact
 
 
 @dataclass(frozen=True)
-class Budget:
+class Ball:
     """For radii of shape (samples, radii)."""
 
+    ambiguity: Ambiguity
+    deltas: Floats
     least: Floats  # for each sample, the smallest δ that leaves the set non-empty
     slack: Floats
     rigid: Mask  # the set holds only the sample, shifted and stretched to the required moments
     faults: dict[int, str]  # rows for which some radius leaves the set empty
 
     @classmethod
-    def of(cls, ambiguity: Ambiguity, deltas: Floats) -> "Budget":
+    def of(cls, ambiguity: Ambiguity, deltas: Floats) -> "Ball":
         own, required = ambiguity.empirical, ambiguity.required
+        if ambiguity.constraints.free:
+            return cls(ambiguity, deltas, 0 * own.std, np.nan * deltas, deltas == 0, {})
         price, spent = ambiguity.price, ambiguity.moment_cost
         for_floor = price * _slack_for_floor(ambiguity)
         least = spent + for_floor
@@ -40,16 +48,13 @@ class Budget:
         with np.errstate(over="ignore"):
             slack = (spare + rounding[:, None]) / np.where(price > 0, price, np.nan)[:, None]
         # A constant sample is equally far from every distribution with the required moments.
-        return cls(least, np.nan_to_num(slack, nan=1.0), rigid, faults)
+        return cls(ambiguity, deltas, least, np.nan_to_num(slack, nan=1.0), rigid, faults)
 
-    @classmethod
-    def checked(cls, ambiguity: Ambiguity, deltas: Floats) -> "Budget":
-        """The budget, or an error if any row cannot be solved."""
-        raise_first(ambiguity.range_faults())
-        raise_first(ambiguity.moment_faults())
-        budget = cls.of(ambiguity, deltas)
-        raise_first(budget.faults)
-        return budget
+    def in_full(self) -> "Ball":
+        """The same sets around a sample that is not condensed, as a worst case needs."""
+        if not self.ambiguity.leaf_size:
+            return self
+        return Ball.of(replace(self.ambiguity, leaf_size=0), self.deltas)
 
 
 def _slack_for_floor(ambiguity: Ambiguity) -> Floats:

@@ -7,6 +7,7 @@ import os
 import shlex
 import subprocess
 import sys
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -186,7 +187,9 @@ def test_backtest(run, tmp_path):
     [
         ("describe nowhere.csv", "nowhere.csv"),
         ("describe parts.csv", "--"),
-        (BOUND, "--bootstrap --relative --delta --beta is required"),
+        ("order sales.csv --service-level 0.9", "--relative --delta --beta is required"),
+        ("describe support_min.csv", " support_min.csv"),
+        (f"{BOUND} --mean 9", "the radius is --confidence 0.95"),
         (f"{BOUND} --delta 1 --beta 0.9", "not allowed with"),
         (f"{BOUND} --delta -1e-3", "cannot be negative"),
         (f"{BOUND} --delta nan", "finite"),
@@ -217,7 +220,8 @@ def test_risk_asks_which_tail_is_bad(run, monkeypatch):
 
 
 def test_every_example_in_the_help_parses():
-    for name, (_, examples, _) in parser._COMMANDS.items():
+    for name in parser.COMMANDS:
+        examples = import_module(f"drmp.cli.{name}").EXAMPLES
         assert {parser.parse(example.split()).command for example in examples} == {name}
 
 

@@ -55,8 +55,8 @@ def parameters(function):
     ]
 
 
-def signatures():
-    found = {name: getattr(drmp, name) for name in drmp.__all__}
+def signatures(names=drmp.__all__):
+    found = {name: getattr(drmp, name) for name in names}
     return {
         name: parameters(one)
         for name, one in found.items()

@@ -30,7 +30,7 @@ def test_names():
 
 @pytest.mark.parametrize("name", RELEASED["signatures"])
 def test_every_old_call_is_still_valid(name):
-    old, new = RELEASED["signatures"][name], surface.signatures()[name]
+    old, new = RELEASED["signatures"][name], surface.signatures([name])[name]
     positional = [one[0] for one in old if one[1] == "POSITIONAL_OR_KEYWORD"]
     assert [one[0] for one in new if one[1] == "POSITIONAL_OR_KEYWORD"][
         : len(positional)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from drmp.errors import InputError
+from drmp.errors import InputError, Option
 from drmp.model.ambiguity import Ambiguity
 from drmp.model.arrays import Floats, Mask
 from drmp.model.problems import Problem
@@ -38,7 +38,9 @@ class StandardForm:
         with np.errstate(over="ignore"):
             t = self.sign * self.ambiguity.required.standardise(self.tau)
         if np.abs(t).max() > _FARTHEST_TAU:
-            raise InputError(f"tau is more than {_FARTHEST_TAU:g} deviations from the mean")
+            raise InputError(
+                Option("tau"), f" is more than {_FARTHEST_TAU:g} deviations from the mean"
+            )
         # A τ that misses the mean by rounding alone would put an atom 1e16 deviations away.
         return np.where(np.abs(t) < 1e-14, 0.0, t)
 

@@ -1,0 +1,34 @@
+"""The flags that say how to read a file, and the reading that they ask for."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import fields
+from typing import Any
+
+from drmp.data.reading import Reading, ReadOptions, read_all, read_one
+
+
+def add_reading(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="CSV, TSV, xlsx or a list of numbers; - for standard input"
+    )
+    add = parser.add_argument_group("reading the file").add_argument
+    add("--all", action="store_true", help="take every series in the table")
+    for option in fields(ReadOptions):
+        how: dict[str, Any] = {"choices": option.metadata.get("choices")}
+        if option.default is False:
+            how = {"action": "store_true"}
+        elif "int" in str(option.type):
+            how = {"type": int, "metavar": "N"}
+        add(
+            "--" + option.name.replace("_", "-"),
+            help=option.metadata["help"].replace("%", "%%"),
+            **how,
+        )
+
+
+def read_options(arguments: Namespace) -> ReadOptions:
+    return ReadOptions(**{one.name: getattr(arguments, one.name) for one in fields(ReadOptions)})
+
+
+def read(arguments: Namespace) -> Reading:
+    return (read_all if arguments.all else read_one)(arguments.file, read_options(arguments))

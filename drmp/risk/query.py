@@ -1,0 +1,142 @@
+"""A question, apart from its data. The library, the command line and the workflow all build one."""
+
+import warnings
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drmp.errors import InputError, Option
+from drmp.model import defaults
+from drmp.model.ambiguity import FREE, Ambiguity, Constraints, raise_first
+from drmp.model.arrays import Floats, Indices, Mask
+from drmp.model.measures import Measure, Newsvendor, PartialMoment
+from drmp.radius import Radius
+from drmp.solvers.answers import Answer, answer, bounds
+from drmp.solvers.ball import Ball
+from drmp.solvers.bounds import Bounds
+from drmp.solvers.methods import EXACT, Method
+
+
+class Posed(NamedTuple):
+    """A query on a batch of samples."""
+
+    rows: Indices  # those that can be solved
+    ball: Ball | None  # around those rows, if there are any
+    faults: dict[int, str]  # why each other row cannot
+    warnings: dict[str, Mask]  # over `rows`
+
+
+class Solved(NamedTuple):
+    """A query answered for one sample."""
+
+    ball: Ball
+    answer: Answer
+    fields: dict[str, Any]  # of every result: delta, moments, confidence and warnings
+
+
+@dataclass(frozen=True)
+class Query:
+    measure: Measure
+    radius: Radius
+    constraints: Constraints = field(default_factory=Constraints)
+    method: Method = field(default_factory=Method)
+
+    @classmethod
+    def of(
+        cls,
+        measure: Measure,
+        radius: Radius,
+        *,
+        moments: str | None = None,
+        mean: float | None = None,
+        std: float | None = None,
+        support_min: float | None = None,
+        method: str = defaults.METHOD,
+        mesh: int = defaults.MESH,
+    ) -> "Query":
+        """From a user's options, which must agree with one another."""
+        solver, freed_by = Method(method, mesh), FREE
+        if radius.kind == "confidence":
+            freed_by, remedy = Option("confidence"), ("; give ", Option("delta"), " instead")
+            if isinstance(measure, Newsvendor):
+                raise InputError(freed_by, " needs ", Option("service_level"), ", not unit costs")
+            if moments == "pinned" or mean is not None or std is not None:
+                raise InputError(freed_by, " frees the moments, so they cannot be pinned", *remedy)
+            moments = moments or "free"
+        constraints = Constraints(mean, std, support_min, moments or "pinned")
+        if not solver.exact and (constraints.free or support_min is not None):
+            unmet = freed_by if constraints.free else Option("support_min")
+            raise InputError(f"method {solver.name!r} cannot honour ", unmet, "; use ", EXACT)
+        return cls(measure, radius, constraints, solver)
+
+    @property
+    def confidence(self) -> float | None:
+        return self.radius.value if self.radius.kind == "confidence" else None
+
+    def at(self, delta: float) -> "Query":
+        """The same question at a given radius, for the exact solver."""
+        return replace(self, radius=Radius("delta", delta), method=Method())
+
+    def pose(self, ambiguity: Ambiguity, deltas: Floats | None = None) -> Posed:
+        """Set the problem up for each row, at the query's radius or else at all of `deltas`."""
+        rows, faults = np.arange(len(ambiguity.values)), dict[int, str]()
+
+        def without(found: dict[int, str]) -> Mask:
+            nonlocal rows, ambiguity
+            faults.update({int(rows[row]): reason for row, reason in found.items()})
+            sound = np.ones(len(rows), dtype=bool)
+            sound[list(found)] = False
+            rows, ambiguity = rows[sound], ambiguity[sound]
+            return sound
+
+        for check in (Ambiguity.range_faults, Ambiguity.moment_faults, self.method.faults):
+            if not without(check(ambiguity)).any():
+                return Posed(rows, None, faults, {})
+        radii = self.radius.radii(ambiguity, self.measure)
+        grid = radii.deltas[:, None] if deltas is None else np.tile(deltas, (len(rows), 1))
+        ball = Ball.of(ambiguity, grid)
+        sound = without(ball.faults | radii.faults)
+        if not sound.any():
+            return Posed(rows, None, faults, {})
+        cautions = {text: mask[sound] for text, mask in radii.warnings.items() if mask[sound].any()}
+        return Posed(
+            rows, ball if sound.all() else Ball.of(ambiguity, grid[sound]), faults, cautions
+        )
+
+    def ball(
+        self,
+        sample: ArrayLike,
+        weights: ArrayLike | None = None,
+        deltas: Floats | None = None,
+        *,
+        condense: bool = True,
+    ) -> tuple[Ball, tuple[str, ...]]:
+        """One sample as a panel of one: its ball and the warnings, or an error."""
+        radii = (1 if deltas is None else len(deltas)) if condense else None
+        posed = self.pose(Ambiguity.of_sample(sample, weights, self.constraints, radii), deltas)
+        raise_first(posed.faults)
+        assert posed.ball is not None
+        return posed.ball, tuple(posed.warnings)
+
+    def solve(
+        self, sample: ArrayLike, weights: ArrayLike | None = None, *, condense: bool = True
+    ) -> Solved:
+        ball, cautions = self.ball(sample, weights, condense=condense)
+        for message in cautions:
+            warnings.warn(message, UserWarning, stacklevel=3)
+        fields = {
+            "delta": ball.deltas.item(),
+            "moments": self.constraints.moments,
+            "confidence": self.confidence,
+            "warnings": cautions,
+        }
+        return Solved(ball, answer(self.measure, ball, self.method), fields)
+
+    def along(self, sample: ArrayLike, weights: ArrayLike | None, deltas: Floats) -> Bounds:
+        """A partial moment at each of these radii, in place of the query's own."""
+        assert isinstance(self.measure, PartialMoment)
+        ball, _ = self.ball(sample, weights, deltas)
+        taus = self.measure.thresholds(ball.ambiguity)
+        return bounds(ball, self.measure.problem, taus, self.method)

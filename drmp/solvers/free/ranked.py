@@ -1,0 +1,120 @@
+"""Samples ranked from their tail inward, and what it costs to move their top."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from drmp.model.arrays import Floats, Indices, Mask
+from drmp.solvers.ball import Ball
+from drmp.solvers.exact.search import first_true
+
+
+class Ranked:
+    """The values y = sign · x, descending, in the data's units so that distances to τ stay exact.
+
+    A table's column i sums over the atoms before i. A floor under x is a ceiling over y.
+    Indices and results have the ball's shape, (samples, radii).
+    """
+
+    def __init__(self, ball: Ball, sign: int) -> None:
+        ambiguity, floor = ball.ambiguity, ball.ambiguity.constraints.support_min
+        self.deltas, self.size = ball.deltas, ambiguity.values.shape[1]
+        self.y = ambiguity.values[:, ::-1] if sign > 0 else -ambiguity.values
+        self.counts = ambiguity.counts[:, ::-sign]
+        self.total = self.counts.sum(axis=1, keepdims=True)
+        self.ceiling = np.inf if floor is None or sign > 0 else -floor
+        self._rows = np.arange(len(self.y))[:, None]
+
+    def running(self, terms: Floats | float, step: int = 1) -> Floats:
+        """Σ count × term over the atoms before each column or, with step −1, from it on."""
+        table = np.zeros((len(self.y), self.size + 1))
+        sums = table[:, ::step][:, 1:]
+        np.multiply(self.counts, terms, out=sums[:, ::step])
+        np.cumsum(sums, axis=1, out=sums)
+        return table
+
+    def at(self, table: Floats, index: Indices) -> Floats:
+        """A running sum as a share of the whole sample."""
+        shares: Floats = table[self._rows, index] / self.total
+        return shares
+
+    def atom(self, index: Indices) -> Floats:
+        values: Floats = self.y[self._rows, np.minimum(index, self.size - 1)]
+        return values
+
+    def first(self, test: Callable[[Indices], Mask], stop: Indices | None = None) -> Indices:
+        """The first atom before `stop` that passes a monotone test, or else `stop`."""
+        high = np.full(self.deltas.shape, self.size) if stop is None else stop
+        # A search that has ended still probes its last index.
+        return first_true(
+            lambda i: test(np.minimum(i, self.size - 1)) | (i >= high), 0 * high, high
+        )
+
+    @cached_property
+    def _mass(self) -> Floats:
+        return self.running(1.0)
+
+    def mass(self, stop: Indices) -> Floats:
+        if not self.counts.strides[1]:  # a long unweighted sample is spared a table
+            return np.asarray(stop / self.size)
+        return self.at(self._mass, stop)
+
+    def cut(self, mass: float) -> tuple[Indices, Floats]:
+        """The top `mass` as whole atoms up to an index, and a piece of the atom there."""
+        last = np.full(self.deltas.shape, self.size - 1)
+        stop = self.first(lambda i: self.mass(i + 1) > mass, last)
+        return stop, mass - self.mass(stop)
+
+    @cached_property
+    def _to_ceiling(self) -> tuple[Floats, Floats]:
+        room = self.ceiling - self.y
+        return self.running(room), self.running(room * room)
+
+    def to_ceiling(self, stop: Indices) -> tuple[Floats, Floats]:
+        """Σ w d and Σ w d², if the atoms before `stop` move to the ceiling."""
+        moved, cost = self._to_ceiling
+        return self.at(moved, stop), self.at(cost, stop)
+
+    def step(self, shift: Floats, index: Indices) -> Floats:
+        """How far one atom gets."""
+        step: Floats = np.minimum(shift, self.ceiling - self.atom(index))
+        return step
+
+    def shifted(self, shift: Floats, stop: Indices, piece: Floats | float) -> tuple[Floats, Floats]:
+        """Σ w d and Σ w d², if the top moves by `shift` but no atom passes the ceiling."""
+        mass = self.mass(stop) + piece
+        if self.ceiling == np.inf:
+            return mass * shift, mass * shift**2
+        held = self.first(lambda i: self.ceiling - self.atom(i) >= shift, stop)
+        (moved, cost), step = self.to_ceiling(held), self.step(shift, stop)
+        mass -= self.mass(held)
+        return moved + mass * step, cost + mass * step**2
+
+    def shift(self, stop: Indices, piece: Floats | float, beside: float = 0.0) -> Floats:
+        """The shift of the top that spends δ, if `beside` × its square is spent elsewhere.
+
+        It is infinite if the ceiling leaves some of δ unspent.
+        """
+        mass = self.mass(stop) + piece
+        if self.ceiling == np.inf:
+            return np.sqrt(self.deltas / (mass + beside))
+
+        def cost_to_reach(index: Indices) -> Floats:
+            moving = mass - self.mass(index) + beside
+            return self.to_ceiling(index)[1] + moving * (self.ceiling - self.atom(index)) ** 2
+
+        held = self.first(lambda i: cost_to_reach(i) > self.deltas, stop)
+        whole = (held == stop) & (cost_to_reach(stop) <= self.deltas)
+        spent = self.to_ceiling(held)[1] + whole * piece * (self.ceiling - self.atom(stop)) ** 2
+        moving = np.where(whole, 0.0, mass - self.mass(held)) + beside
+        return np.where(moving > 0, np.sqrt(np.maximum(self.deltas - spent, 0) / moving), np.inf)
+
+    def split(
+        self, top: Floats, rest: Floats, stop: Indices, piece: Floats | float
+    ) -> tuple[Floats, Floats]:
+        """One sample's outcomes and masses, if its top goes to `top` and the rest to `rest`."""
+        weights, index = (self.counts / self.total)[0], int(stop.item())
+        moved = np.where(np.arange(self.size) < index, weights, 0.0)
+        moved[index : index + 1] = np.clip(np.ravel(piece), 0, weights[index : index + 1])
+        return np.append(top, rest), np.append(moved, weights - moved)
