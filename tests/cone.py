@@ -58,8 +58,60 @@ def cone_bound(sample, tag, tau, delta, *, mean=None, std=None, weights=None, su
         limit = {"floor" if sign > 0 else "ceiling": sign * (support_min - mean) / std}
         if t > limit.get("ceiling", np.inf):
             return 0.0
-    program = build(order, w, w * z, (t, t * t), rho, **limit)
+    return solved(build(order, w, w * z, (t, t * t), rho, **limit)) * std**order
+
+
+def solved(program):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # asking for 1e-11 often ends "inaccurate", near 1e-9
         program.solve(cp.CLARABEL, tol_gap_abs=1e-11, tol_gap_rel=1e-11, tol_feas=1e-11)
-    return program.value * std**order
+    return program.value
+
+
+def free_program(sample, delta, objective, *, weights=None, support_min=None):
+    """The largest `objective` over the plain ball, in the data's units.
+
+    `objective(p, m, s, w)` gives each atom's payoff, and any constraints on the two parts.
+    """
+    x = np.asarray(sample, dtype=float)
+    w = np.ones(len(x)) if weights is None else np.asarray(weights, dtype=float)
+    w = w / w.sum()
+    p, m, s = (cp.Variable((2, len(x))) for _ in range(3))
+    payoff, constraints = objective(p, m, s, w)
+    constraints += [
+        p[0] + p[1] == 1,
+        w @ (s[0] + s[1]) - 2 * (w * x) @ (m[0] + m[1]) + w @ x**2 <= delta,
+        *(cp.SOC(p[i] + s[i], cp.vstack([2 * m[i], p[i] - s[i]]), axis=0) for i in range(2)),
+    ]
+    if support_min is not None:
+        constraints.append(m >= support_min * p)
+    return solved(cp.Problem(cp.Maximize(w @ payoff), constraints))
+
+
+def free_bound(sample, tag, tau, delta, **options):
+    sign, order, floor = (1 if tag[0] == "U" else -1), order_of(tag), options.get("support_min")
+    if sign < 0 and floor is not None and tau < floor:
+        return 0.0
+
+    def objective(p, m, s, w):
+        excess, square = sign * (m[0] - tau * p[0]), s[0] - 2 * tau * m[0] + tau**2 * p[0]
+        constraints = [excess >= 0]
+        if order == 2 and sign < 0 and floor is not None:
+            constraints.append(square <= (tau - floor) * excess)
+        return [p[0], excess, square][order], constraints
+
+    return free_program(sample, delta, objective, **options)
+
+
+def free_tail_mean(sample, level, delta, sign=1, **options):
+    def objective(p, m, s, w):
+        return sign * m[0] / (1 - level), [w @ p[0] == 1 - level]
+
+    return free_program(sample, delta, objective, **options)
+
+
+def free_cost(sample, order, underage, overage, delta, **options):
+    def objective(p, m, s, w):
+        return underage * (m[0] - order * p[0]) + overage * (order * p[1] - m[1]), []
+
+    return free_program(sample, delta, objective, **options)

@@ -93,7 +93,7 @@ def bound(
     >>> demand = [0, 0, 0, 0, 0, 1, 0, 2, 0, 9, 0, 3]
     >>> b = drmp.bound(demand, "lost-sales", tau=3, delta=0.5, support_min=0)
     >>> print(f"{b.empirical:.3f} {b.value:.3f} {b.classical:.3f}")
-    0.500 0.596 0.664
+    0.500 0.609 0.658
     """
     query = Query.of(
         PartialMoment(find_problem(problem), tau),

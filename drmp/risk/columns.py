@@ -81,11 +81,9 @@ def each_column(
     --------
     >>> import drmp, pandas as pd
     >>> sales = pd.DataFrame({"rye": [10, 12, None], "spelt": [3, 9, 15]})
-    >>> drmp.each_column(sales, "stockout", tau=11.5, delta=0.1)[["n", "value"]].round(3)
-            n  value
-    series
-    rye     2  0.542
-    spelt   3  0.349
+    >>> found = drmp.each_column(sales, "stockout", tau=11.5, delta=0.1)
+    >>> found["value"].round(3).to_dict()
+    {'rye': 0.542, 'spelt': 0.349}
     """
     import pandas as pd
 
