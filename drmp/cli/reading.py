@@ -5,11 +5,12 @@ from dataclasses import fields
 from typing import Any
 
 from drmp.data.reading import Reading, ReadOptions, read_all, read_one
+from drmp.errors import Option
 
 
 def add_reading(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="CSV, TSV, xlsx or a list of numbers; - for standard input"
+        "file", metavar="FILE", help="a table as text, workbook or Parquet; - for standard input"
     )
     add = parser.add_argument_group("reading the file").add_argument
     add("--all", action="store_true", help="take every series in the table")
@@ -17,13 +18,11 @@ def add_reading(parser: ArgumentParser) -> None:
         how: dict[str, Any] = {"choices": option.metadata.get("choices")}
         if option.default is False:
             how = {"action": "store_true"}
+        elif option.metadata.get("many"):
+            how = {"nargs": "+", "action": "extend", "metavar": option.metadata["metavar"]}
         elif "int" in str(option.type):
             how = {"type": int, "metavar": "N"}
-        add(
-            "--" + option.name.replace("_", "-"),
-            help=option.metadata["help"].replace("%", "%%"),
-            **how,
-        )
+        add(Option(option.name).as_flag(), help=option.metadata["help"], **how)
 
 
 def read_options(arguments: Namespace) -> ReadOptions:

@@ -44,7 +44,13 @@ class Assembler:
         dated = moments is not None and pick.timeline is not None and pick.timeline.dated
         dates = moments.astype("datetime64[D]") if moments is not None and dated else None
         if not self.options.returns:
-            return Series(pick.name, values, dates, missing)
+            return Series(
+                pick.name,
+                values,
+                dates,
+                missing,
+                present=present if moments is None and (np.diff(order) > 0).all() else None,
+            )
         if self.options.monthly and dates is None:
             raise InputError("--monthly needs dates, and none were found")
         try:

@@ -1,14 +1,22 @@
 """What to read from a file, and how to settle what the file leaves open."""
 
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable
+from dataclasses import Field, dataclass, field, fields
+from numbers import Integral
 from typing import Any
 
-from drmp.errors import InputError
+from drmp.errors import InputError, Option
+
+RETURNS = Option("returns", True)
 
 
 def _option(text: str, *choices: str, default: bool | None = None) -> Any:
     metadata = {"help": text, "choices": choices} if choices else {"help": text}
     return field(default=default, metadata=metadata)
+
+
+def _list(text: str, metavar: str) -> Any:
+    return field(default=(), metadata={"help": text, "metavar": metavar, "many": True})
 
 
 @dataclass(frozen=True)
@@ -17,8 +25,16 @@ class ReadOptions:
 
     column: str | None = _option("the column of values, by name or by position from 1")
     series: str | None = _option("one series, by name: a row, a group of a long table, or a ticker")
+    per: str | None = _option(
+        "sum a log's lines by period; line takes each for a period", "day", "week", "month", "line"
+    )
+    by: tuple[str, ...] = _list("the columns whose labels make a series", "COLUMN")
+    count: bool = _option("count a log's lines, where it has no quantity", default=False)
+    date: str | None = _option("the column of dates, where there are several")
+    skip_closed: bool = _option("leave out the periods with no line for any item", default=False)
+    missing: tuple[str, ...] = _list("numbers or words that stand for a missing value", "CODE")
     returns: bool = _option("turn prices into simple returns in percent", default=False)
-    monthly: bool = _option("with --returns, use each month's last price", default=False)
+    monthly: bool = _option("take the returns between each month's last prices", default=False)
     sheet: str | None = _option("the sheet of a workbook, by name or by position from 1")
     table: int | None = _option("which of several tables in the file, from 1 (default: the first)")
     layout: str | None = _option(
@@ -39,13 +55,49 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         for option in fields(self):
-            value, choices = getattr(self, option.name), option.metadata.get("choices")
-            if choices and value is not None and value not in choices:
-                flag = "--" + option.name.replace("_", "-")
-                raise InputError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
+            object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
         if self.monthly and not self.returns:
-            raise InputError("--monthly takes each month's last price, so it needs --returns")
+            raise InputError(
+                Option("monthly"), " takes each month's last price, so it needs ", RETURNS
+            )
+        for name in ("count", "skip_closed"):
+            if getattr(self, name) and not self.sums:
+                raise InputError(Option(name), " needs ", Option("per"), " day, week or month")
+        if self.sums and self.returns:
+            raise InputError(
+                Option("per"), " sums lines, and prices cannot be summed; for monthly returns give ",
+                RETURNS, " and ", Option("monthly", True),
+            )  # fmt: skip
+        if self.count and self.column:
+            raise InputError(Option("count"), " counts lines, so it takes no ", Option("column"))
+        if self.by and self.layout in ("columns", "rows"):
+            raise InputError(Option("by"), " does not go with ", Option("layout", self.layout))
         if self.table is not None and self.table < 1:
-            raise InputError(f"--table counts from 1, so it cannot be {self.table}")
+            raise InputError(Option("table"), f" counts from 1, so it cannot be {self.table}")
         if self.header is not None and self.header < 0:
-            raise InputError(f"--header is a number of rows, so it cannot be {self.header}")
+            raise InputError(Option("header"), f" counts rows, so it cannot be {self.header}")
+
+    @property
+    def sums(self) -> bool:
+        return self.per not in (None, "line")
+
+
+def _checked(option: Field[Any], value: Any) -> Any:
+    """Names, positions and codes become text, as they are on the command line."""
+    choices = option.metadata.get("choices")
+    if option.metadata.get("many"):
+        several = isinstance(value, Iterable) and not isinstance(value, str)
+        return () if value is None else tuple(map(str, value if several else [value]))
+    if value is None:
+        return option.default
+    if choices and value not in choices:
+        wanted = f"one of {', '.join(choices)}"
+    elif option.default is False and value not in (True, False):
+        wanted = "true or false"
+    elif option.type == int | None and not isinstance(value, Integral):
+        wanted = "a whole number"
+    elif option.type == str | None and not isinstance(value, str | Integral):
+        wanted = "one name"
+    else:
+        return str(value) if option.type == str | None else value
+    raise InputError(Option(option.name), f" must be {wanted}, not {value!r}")

@@ -1,13 +1,19 @@
 """What the reader returns."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from drmp.model.arrays import Floats
+from drmp.errors import Message
+from drmp.model.arrays import Floats, Mask
 
 Dates = NDArray[np.datetime64]
+
+
+class Doubt(Message):
+    """A note on something that may make an answer wrong. It ends up among the warnings."""
 
 
 @dataclass(frozen=True)
@@ -15,7 +21,8 @@ class Series:
     """One series: finite values, oldest first when there are dates.
 
     `missing` counts the cells that were skipped as missing. A series that cannot be used for a
-    reason of its own has no values, and `error` says why.
+    reason of its own has no values, and `error` says why. To line series up, `present` marks which
+    of its periods have a value, and `times` are the moments or numbers of them all.
     """
 
     name: str
@@ -23,15 +30,20 @@ class Series:
     dates: Dates | None = None
     missing: int = 0
     error: str | None = None
+    present: Mask | None = None
+    times: NDArray[Any] | None = None
 
 
 @dataclass(frozen=True)
 class Reading:
     """The series of a file, and notes for a person on what was read and what was skipped.
 
-    `warnings` say what may make an answer wrong.
+    `warnings` say what may make any answer wrong. Those in `as_demand` apply only if the values
+    are taken for each period's demand, and those in `as_losses` if for losses or gains.
     """
 
     series: tuple[Series, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    as_demand: tuple[str, ...] = ()
+    as_losses: tuple[str, ...] = ()

@@ -98,5 +98,5 @@ def test_text_is_read_without_the_slow_imports(files):
     "options", [{"monthly": True}, {"layout": "wide"}, {"table": 0}, {"header": -1}]
 )
 def test_impossible_options(options):
-    with pytest.raises(InputError, match=f"--{next(iter(options))}"):
+    with pytest.raises(InputError, match=next(iter(options))):
         ReadOptions(**options)
