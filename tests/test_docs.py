@@ -5,6 +5,7 @@ appear in its output. What is slow, or needs a network or a cluster, is fenced a
 """
 
 import contextlib
+import inspect
 import io
 import os
 import re
@@ -20,6 +21,7 @@ import drmp
 ROOT = Path(__file__).parents[1]
 PAGES = [
     ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
     ROOT / "config/README.md",
     ROOT / "results/README.md",
     *sorted(ROOT.glob("docs/*.md")),
@@ -71,17 +73,16 @@ def test_links_lead_somewhere(page):
         assert linked.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", read(linked), re.M)
-            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+            anchors = [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
+            assert anchor in anchors + re.findall(r"^::: (.*)", read(linked), re.M)
 
 
-def test_every_public_name_loads_and_is_documented():
-    manual = "".join(read(ROOT / "docs" / page) for page in ("library.md", "certificates.md"))
-    for public in drmp.__all__:
-        assert getattr(drmp, public).__name__ == public
-        assert re.search(rf"`{public}[`(]", manual), public
-
-
-def test_the_readme_lists_every_page():
-    assert [
-        page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in read(PAGES[0])
-    ] == []
+@pytest.mark.parametrize("public", drmp.__all__)
+def test_every_public_name_is_in_the_reference_with_its_parameters_and_an_example(public):
+    found = getattr(drmp, public)
+    assert f"::: drmp.{public}\n" in read(ROOT / "docs/library.md")
+    if inspect.isfunction(found):
+        _, parameters, rest = re.split(r"(?:Parameters|Returns)\n-+\n", inspect.getdoc(found))
+        listed = ", ".join(re.findall(r"^[\w*][\w, *]*\w", parameters, re.M)).replace("*", "")
+        assert set(inspect.signature(found).parameters) <= set(listed.split(", "))
+        assert ">>>" in rest

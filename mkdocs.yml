@@ -1,0 +1,56 @@
+site_name: drmp
+site_description: Certified worst-case risk from a small sample
+# The built manual opens from a folder and fetches nothing: no web font, and formulas as MathML.
+use_directory_urls: false
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, content.code.copy]
+extra_css: [style.css]
+exclude_docs: "*.py"
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+markdown_extensions:
+  - l2m4m:LaTeX2MathMLExtension
+  - pymdownx.superfences
+  - toc: { permalink: true }
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            docstring_options: { warn_missing_types: false }
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            separate_signature: true
+nav:
+  - The idea: index.md
+  - Guides:
+      - How much to stock: guide-stock.md
+      - How bad a month can be: guide-month.md
+      - Choosing the radius: radius.md
+  - Reference:
+      - Command line: command-line.md
+      - Library: library.md
+      - Reading your files: files.md
+      - Certificates: certificates.md
+      - Glossary: glossary.md
+  - Workflow:
+      - Running it: workflow.md
+      - Your own data: own-data.md
+      - Clusters: cluster.md
+  - The paper:
+      - What differs: differences.md
+      - Its data: data.md
+      - Its algorithms: paper-algorithms.md
+  - Methods:
+      - The exact solver: method.md
+      - Performance: performance.md
