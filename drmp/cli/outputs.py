@@ -1,35 +1,125 @@
-"""The flags that say where results go, and the check that they overwrite nothing."""
+"""The flags that say where results go, and the check that they overwrite nothing.
 
+A flag's `type` says what its path is for, so `check_outputs` needs no list of flags.
+"""
+
+import os
+import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any, TextIO
 
-from drmp.errors import InputError
+from drmp.data.writing import expanded, same_file
+from drmp.errors import InputError, Option
 
-_FILE_OPTIONS = ("out", "plot", "worst_case", "certificate")
+IMAGES = (".png", ".pdf", ".svg")
+# A name that ends so promises a format. Text goes under any other name.
+_FORMATS = (*IMAGES, ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".gz", ".zip")
 
 
-def add_outputs(parser: ArgumentParser, *, plot: bool, proof: bool) -> None:
+class InputFile(str):
+    """A path to read, or - for standard input."""
+
+
+class TableFile(str):
+    """A path to write, or - for standard output."""
+
+    endings: tuple[str, ...] = (".csv",)
+
+
+class _Image(TableFile):
+    endings = IMAGES
+
+
+class _TableOrImage(TableFile):
+    endings = (".csv", *IMAGES)
+
+
+class _Json(TableFile):
+    endings = (".json",)
+
+
+class _Page(TableFile):
+    endings = (".html",)
+
+
+def add_outputs(parser: ArgumentParser, *, plot: bool, proof: bool, report: bool = False) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON, for programs")
-    add("--out", metavar="CSV", help="write the results as a table")
+    about = "write the results as a table; - for standard output"
+    add("--out", type=TableFile, metavar="CSV", help=about)
     if plot:
-        add("--plot", metavar="IMAGE", help="draw the result, as .png, .pdf or .svg")
+        add("--plot", type=_Image, metavar="IMAGE", help="draw the result, as .png, .pdf or .svg")
     if proof:
-        add(
-            "--worst-case",
-            metavar="FILE",
-            help="write the worst-case distribution: a .csv, or an image",
-        )
-        add("--certificate", metavar="JSON", help="write the proof, for drmp verify")
+        about = "write the worst-case distribution: a .csv, or an image"
+        add("--worst-case", type=_TableOrImage, metavar="FILE", help=about)
+        add("--certificate", type=_Json, metavar="JSON", help="write the proof, for drmp verify")
+    if report:
+        add("--report", type=_Page, metavar="HTML", help="write a page to read or pass on")
+
+
+def console(arguments: Namespace) -> TextIO:
+    """Where text for people goes: beside standard output, if a file is written there."""
+    return sys.stderr if "-" in _paths(arguments, TableFile).values() else sys.stdout
 
 
 def check_outputs(arguments: Namespace, *, plots_all: bool = False) -> None:
-    taken = {Path(arguments.file).resolve(): "the input"}
-    for option in _FILE_OPTIONS:
-        flag, path = "--" + option.replace("_", "-"), getattr(arguments, option, None)
-        if path is None:
-            continue
-        if arguments.all and option != "out" and not plots_all:
-            raise InputError(f"{flag} needs one series; use --series instead of --all")
-        if (other := taken.setdefault(Path(path).resolve(), flag)) != flag:
-            raise InputError(f"{flag} would overwrite {other}, {path}")
+    """Refuse, before any work, an output that cannot be written or would destroy a file."""
+    inputs = {"file": arguments.file, **_paths(arguments, InputFile)}
+    outputs = _paths(arguments, TableFile)
+    _one_at_most(inputs, "read standard input")
+    _one_at_most(outputs | ({"json": "-"} if arguments.json else {}), "write to standard output")
+    taken: list[tuple[object, Path | int]] = [
+        ("the input", _or_stream(path, sys.stdin)) for path in inputs.values()
+    ]
+    for name, path in outputs.items():
+        option, file = Option(name), _or_stream(path, sys.stdout)
+        if getattr(arguments, "all", False) and name != "out" and not plots_all:
+            fix = (Option("series"), " instead of ", Option("all"))
+            raise InputError(option, " needs one series; use ", *fix)
+        # A terminal, a pipe or /dev/null holds nothing to lose.
+        if os.path.isfile(file) or (path != "-" and not os.path.exists(file)):
+            for owner, other in taken:
+                if same_file(file, other):
+                    raise InputError(option, " would overwrite ", owner, f", {path}")
+        taken.append((option, file))
+        if fault := _wrong_ending(path) or (path != "-" and _unwritable(path)):
+            raise InputError(option, f" cannot write {path}: {fault}")
+
+
+def _paths(arguments: Namespace, kind: type) -> dict[str, Any]:
+    return {name: value for name, value in vars(arguments).items() if isinstance(value, kind)}
+
+
+def _one_at_most(paths: Mapping[str, str], action: str) -> None:
+    names = ["FILE" if name == "file" else Option(name) for name in paths if paths[name] == "-"]
+    if len(names) > 1:
+        raise InputError(names[0], " and ", names[1], f" cannot both {action}")
+
+
+def _or_stream(path: str, stream: TextIO) -> Path | int:
+    try:
+        return stream.fileno() if path == "-" else expanded(path)
+    except (AttributeError, OSError):  # closed, or replaced by one in memory
+        return -1
+
+
+def _wrong_ending(path: TableFile) -> str | None:
+    # A link's own name may hide that it leads to a workbook.
+    endings = {Path(name).suffix.lower() for name in (path, os.path.realpath(expanded(path)))}
+    if endings.intersection(_FORMATS).difference(path.endings) or (
+        path.endings == IMAGES and Path(path).suffix.lower() not in IMAGES
+    ):
+        return f"end its name in {' or '.join(path.endings)}"
+    return None
+
+
+def _unwritable(path: str) -> str | None:
+    target = expanded(path).absolute()
+    nearest = next(place for place in (target, *target.parents) if os.path.exists(place))
+    if path.endswith(os.sep) or (nearest == target and target.is_dir()):
+        return "it is a folder"
+    if nearest != target and not nearest.is_dir():
+        return f"{nearest} is not a folder"
+    return None if os.access(nearest, os.W_OK) else "permission denied"
