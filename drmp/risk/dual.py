@@ -25,10 +25,32 @@ def dual_value(
     weights: ArrayLike | None = None,
     support_min: float | None = None,
 ) -> Any:
-    """The paper's F(λ) = λ₁δ + λ₂μ + λ₃(σ² + μ²) + Σ wᵢ Ψᵢ(λ), an upper bound for every λ.
+    """The paper's dual function, which is an upper bound on `bound` for every λ.
 
-    `multipliers` is (λ₁, λ₂, λ₃): three numbers, which give a float, or an array of shape (3, ...),
-    which gives an array. F is infinite where λ₁ < 0 or λ₁ + λ₃ is not inside its range.
+    F(λ) = λ₁δ + λ₂μ + λ₃(σ² + μ²) + Σ wᵢ supₓ [ψ(x) − λ₁(x − xᵢ)² − λ₂x − λ₃x²], with x at or
+    above `support_min`. F is infinite where λ₁ < 0 or a supremum is unbounded. Every supremum is
+    bounded for ξ = λ₁ + λ₃ above 0, or above 1 for order 2. On that edge it depends on λ₁ and λ₂:
+    at ξ = 1, order 2 is finite on a half-plane of them.
+
+    Parameters
+    ----------
+    sample, problem, tau, delta, mean, std, weights, support_min
+        As for `bound`.
+    multipliers : array_like, shape (3, ...)
+        (λ₁, λ₂, λ₃), in the data's units.
+
+    Returns
+    -------
+    float or array
+        F: a float for three numbers, or else an array of the trailing shape.
+
+    Examples
+    --------
+    >>> import drmp
+    >>> drmp.dual_value([10, 12], "USPM", (0.125, 4, 0.875), tau=11, delta=1)
+    136.03125
+    >>> drmp.dual_value([10, 12], "USPM", (0.125, -20, 0.875), tau=11, delta=1)
+    inf
     """
     found, delta = find_problem(problem), checks.as_number(delta, "delta", least=0)
     lambdas = checks.require_finite(checks.as_numbers(multipliers, "multipliers"), "multipliers")

@@ -8,7 +8,7 @@ from drmp.errors import InputError
 from drmp.solvers import spherical
 from drmp.solvers.dual import standard_dual
 from drmp.solvers.spherical import mesh as mesh_module
-from drmp.solvers.spherical.mesh import Mesh, direction
+from drmp.solvers.spherical.mesh import Mesh, Placement, direction
 from drmp.solvers.spherical.radial import RadialSearch
 from tests.solvers.dual_cases import (
     CASES,
@@ -70,16 +70,23 @@ def test_a_mesh_with_no_feasible_direction_is_refused():
         Mesh(2)
 
 
-def printed_directions(size):
+PLACEMENTS = [Placement(), Placement(True, True), Placement(False, False, 0.5)]
+
+
+def printed_directions(size, placement):
     """The feasible unit vectors λ of the paper's mesh, shape (3, directions)."""
-    theta, phi = np.meshgrid(np.linspace(0, np.pi, size), np.arange(size) * 2 * np.pi / size)
+    thetas, step = np.linspace(0, np.pi, size, placement.theta_closed, retstep=True)
+    phis, turn = np.linspace(0, 2 * np.pi, size, placement.phi_closed, retstep=True)
+    phis = phis[: size - placement.phi_closed]  # 2π repeats 0
+    theta, phi = np.meshgrid(thetas + placement.shift * step, phis + placement.shift * turn)
     unit = np.stack([np.sin(theta) * np.cos(phi), np.cos(theta), np.sin(theta) * np.sin(phi)])
     return unit[:, (unit[0] > -1e-12) & (unit[0] + unit[2] > 1e-12)]
 
 
+@pytest.mark.parametrize("placement", PLACEMENTS)
 @pytest.mark.parametrize("size", [3, 8, 30, 41, 750])
-def test_the_mesh_has_every_feasible_direction(size):
-    assert Mesh(size).directions == printed_directions(size).shape[1]
+def test_the_mesh_has_every_feasible_direction(size, placement):
+    assert Mesh(size, placement).directions == printed_directions(size, placement).shape[1]
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if name.startswith(("two", "heavy"))])
@@ -108,11 +115,12 @@ def printed_dual(order, x, weights, tau, mean, std, delta, multipliers):
 
 @pytest.mark.parametrize("order", range(3))
 @pytest.mark.parametrize("tau", [0.5, 2.0, 4.5])
-def test_plain_mesh_is_the_printed_method(order, tau):
+@pytest.mark.parametrize("placement", PLACEMENTS)
+def test_plain_mesh_is_the_printed_method(order, tau, placement):
     x, weights = np.array([-1.0, 0.3, 2.0, 2.5, 4.0]), np.array([0.1, 0.3, 0.2, 0.25, 0.15])
     problem, deltas = (order, x, weights, tau, 1.4, 1.8), np.array([2.0, 0.2, 9.0])
-    values, multipliers, _ = spherical.minimise_plain(*problem, deltas, mesh=30)
-    unit = printed_directions(30)
+    values, multipliers, _ = spherical.minimise_plain(*problem, deltas, 30, placement)
+    unit = printed_directions(30, placement)
     unit /= unit[0] + unit[2]
 
     for delta, value, found in zip(deltas, values, multipliers.T, strict=True):

@@ -3,9 +3,10 @@
 import numpy as np
 
 from drmp.model.arrays import Floats, Indices
+from drmp.model.defaults import MESH
 from drmp.solvers.dual import standard_dual
 from drmp.solvers.dual_sums import to_multipliers
-from drmp.solvers.spherical.mesh import Mesh, direction
+from drmp.solvers.spherical.mesh import PLACEMENT, Mesh, Placement, direction
 from drmp.solvers.spherical.radial import RadialSearch
 from drmp.solvers.spherical.refine import refine
 
@@ -15,7 +16,7 @@ _RADII_AT_ONCE = 256  # bounds the refinement's memory
 
 
 def minimise(
-    order: int, z: Floats, weights: Floats, t: float, slacks: Floats, mesh: int = 750
+    order: int, z: Floats, weights: Floats, t: float, slacks: Floats, mesh: int = MESH
 ) -> tuple[Floats, Indices]:
     """Multipliers of shape (3, Q) that minimise F, and the evaluations that each slack took.
 
@@ -43,7 +44,8 @@ def minimise_plain(
     mean: float,
     std: float,
     deltas: Floats,
-    mesh: int = 750,
+    mesh: int = MESH,
+    placement: Placement = PLACEMENT,
 ) -> tuple[Floats, Floats, Indices]:
     """The method as printed, for an upper problem: the mesh lies in raw units and is not refined.
 
@@ -61,7 +63,7 @@ def minimise_plain(
     def standardise(a: Floats, b: Floats) -> tuple[Floats, Floats]:
         return (a + b * sample_mean - mean) / std, b * (sample_std / std)
 
-    search, grid = RadialSearch(order, z, weights, t), Mesh(mesh)
+    search, grid = RadialSearch(order, z, weights, t), Mesh(mesh, placement)
     raw = direction(*grid.best(search, slacks, standardise))
     a, b = standardise(*raw)
     xi = search(a, b, slacks)[1]

@@ -5,6 +5,7 @@ the edge λ₁ = 0 is exactly tilt = 0. A direction is feasible for 0 < θ < π 
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,17 +27,30 @@ def direction(theta: Floats, tilt: Floats) -> tuple[Floats, Floats]:
     return -0.5 / np.tan(theta) * scale, sine * scale
 
 
+class Placement(NamedTuple):
+    """Where the points of a mesh fall, which the paper leaves open."""
+
+    theta_closed: bool = True  # whether the last θ is π
+    phi_closed: bool = False  # whether the last φ is 2π
+    shift: float = 0.0  # of every point, as a share of a step
+
+
+PLACEMENT = Placement()
+
+
 class Mesh:
     """The feasible part of `size` by `size` points on [0, π] × [0, 2π)."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, placement: Placement = PLACEMENT) -> None:
         if size < 3:
             raise InputError(f"the mesh needs at least 3 points a side, not {size}")
-        self.spacing = 2 * np.pi / size
-        self.thetas = np.linspace(0, np.pi, size)[1:-1]
-        # Counted in whole numbers, so that rounding cannot admit φ = −π/4, where ξ = 0.
-        steps = np.arange(-((size - 1) // 8), size // 4 + 1, dtype=np.float64)
-        self.tilts = (size - 4 * steps) * (np.pi / (2 * size))
+        half_turn, turn = size - placement.theta_closed, size - placement.phi_closed
+        self.spacing = 2 * np.pi / turn
+        # Counted in steps, so that rounding cannot admit a pole or φ = −π/4, where ξ = 0.
+        steps = np.arange(-size, size) + placement.shift
+        self.thetas = steps[(steps > 0) & (steps < half_turn)] * (np.pi / half_turn)
+        phis = steps[(-turn < 8 * steps) & (4 * steps <= turn)]
+        self.tilts = (turn - 4 * phis) * (np.pi / (2 * turn))
         self.directions = len(self.thetas) * len(self.tilts)
 
     def best(
