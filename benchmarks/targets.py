@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 import drmp
 from benchmarks.peer import Peer
 from benchmarks.timing import PROBLEMS, peak_bytes, radii, returns, seconds
 from drmp.certificate import CERTIFIED_GAP
 from drmp.model.arrays import Floats
-from drmp.radius import Radius
-from drmp.risk.panel import bound_table
 from tests.cone import order_of
 
 PEER_ACCURACY = 1e-5  # in σᵏ; the peer runs at Clarabel's default tolerances, for its own sake
@@ -111,10 +110,10 @@ def long_trajectory(problem: str) -> Iterator[Result]:
 
 
 def many_series(problem: str) -> Iterator[Result]:
-    samples, radius, checked = returns(30_000, 100), Radius("relative", 0.02), slice(0, None, 100)
-    series = {str(index): sample for index, sample in enumerate(samples)}
-    table = bound_table(series, problem, tau="p90", radius=radius)
-    ours = seconds(lambda: bound_table(series, problem, tau="p90", radius=radius), 3) / len(samples)
+    samples, checked = returns(30_000, 100), slice(0, None, 100)
+    solve = partial(drmp.each_column, pd.DataFrame(samples.T), problem, tau="p90", relative=0.02)
+    table = {name: column.to_numpy() for name, column in solve().items()}
+    ours = seconds(solve, 3) / len(samples)
     peer, answers = Peer(samples[0], problem, table["tau"][0], any_sample=True), []
 
     def work() -> None:
@@ -131,7 +130,18 @@ def many_series(problem: str) -> Iterator[Result]:
     )
 
 
+def free_moments(problem: str) -> Iterator[Result]:
+    for name, n, count in (("1,000 radii, n = 59", 59, 1000), ("one radius, n = 10⁶", 10**6, 1)):
+        sample = returns(n)
+        work = partial(drmp.trajectory, sample, problem, tau="p90", deltas=radii(sample, count))
+        free = partial(work, moments="free")
+        error = free()["gap"].max() / sample.std() ** order_of(problem)
+        times = seconds(free, 21), seconds(work, 21)
+        name = f"free moments against pinned, {name}"
+        yield Result(name, problem, *times, "s", 1, False, error, CERTIFIED_GAP)
+
+
 def measure() -> Iterator[Result]:
-    for benchmark in (small_trajectory, one_bound, long_trajectory, many_series):
+    for benchmark in (small_trajectory, one_bound, long_trajectory, many_series, free_moments):
         for problem in PROBLEMS:
             yield from benchmark(problem)

@@ -40,6 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     job = Job(arguments, plots_all=True)
+    job.warn(*job.reading.as_demand)
     dated = {one.name: one.dates for one in job.series if one.dates is not None}
     if not dated:
         job.notes.append("There are no dates, so the values are taken to be oldest first.")

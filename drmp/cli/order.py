@@ -32,6 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     goal, level = ordering_goal(**options.goal(arguments)), arguments.service_level
     query, job = options.query(arguments, goal), Job(arguments)
+    job.warn(*job.reading.as_demand)
     if arguments.all:
         job.notes.append(options.PLAN)
         questions.all_series(job, query)

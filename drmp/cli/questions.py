@@ -13,6 +13,7 @@ from drmp.cli.text import number
 from drmp.data.writing import csv_text, write_text
 from drmp.errors import InputError, Message
 from drmp.radius import R1_CAVEAT
+from drmp.radius.confidence import assumption
 from drmp.risk.bounds import proven_bound
 from drmp.risk.panel import BELOW_ZERO, interleaved, tabulate
 from drmp.risk.query import Query, Solved
@@ -93,9 +94,7 @@ def column_names(query: Query) -> list[str]:
 def conclusion(query: Query, claim: str, value: float, own: float) -> str:
     """The answer, what it assumes, and how far the sample's own figure is from it."""
     if query.confidence:
-        from importlib import import_module
-
-        assumed = import_module("drmp.radius.confidence").assumption(query.measure)
+        assumed = assumption(query.measure)
         sentence = f"With {100 * query.confidence:g}% confidence, {claim}, assuming {assumed}"
     else:
         held = "" if query.constraints.free else "has this mean and deviation and "

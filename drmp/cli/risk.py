@@ -46,7 +46,7 @@ def run(arguments: Namespace) -> None:
     query = options.query(arguments, ConditionalValueAtRisk(level, -1 if gains else 1))
     convention = "a loss is minus a value read" if gains else "the values read are losses"
     job.notes.append(f"Results are losses, so positive is bad: {convention}.")
-    job.warn(*level.doubts())
+    job.warn(*level.doubts(), *job.reading.as_losses)
     if arguments.all:
         questions.all_series(job, query)
         return

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from drmp.model import checks
 from drmp.model.ambiguity import Ambiguity
 from drmp.model.defaults import SEED
 from drmp.model.measures import Measure
-from drmp.radius import bootstrap, r1, relative
+from drmp.radius import bootstrap, confidence, r1, relative
 from drmp.radius.r1 import R1_CAVEAT, r1_beta, r1_delta, r1_reach
 from drmp.radius.radii import Radii
 
@@ -33,7 +32,7 @@ def _given(ambiguity: Ambiguity, measure: Measure, delta: float) -> Radii:
 
 KINDS = {
     "confidence": Kind(
-        lambda *arguments: import_module("drmp.radius.confidence").radii(*arguments),
+        confidence.radii,
         checks.as_probability,
         "for a confidence of {value:g}",
         "cover the truth this often, with free moments; the choice for new data",

@@ -3,14 +3,21 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from drmp.errors import Message, Option
 from drmp.model import checks
 from drmp.model.ambiguity import Ambiguity
 from drmp.model.arrays import Floats
 from drmp.model.defaults import LEVEL, SEED
 from drmp.model.measures import Measure
+from drmp.radius.confidence import skewed
 from drmp.radius.radii import Radii
 
 RESAMPLES = 1000
+SKEWED = Message(
+    "the sample is skewed, so a bound at the bootstrap's radius covers the truth less often than "
+    "its level says; use ",
+    Option("confidence", LEVEL),
+)
 _CELLS_AT_ONCE = 1 << 21
 
 
@@ -58,7 +65,7 @@ def radii(ambiguity: Ambiguity, measure: Measure, beta: float, seed: int) -> Rad
     for n in np.unique(sizes):
         rows, rng = ambiguity.values[sizes == n, :n], np.random.default_rng(seed)
         deltas[sizes == n] = _bootstrap(rows, beta, rng, RESAMPLES)
-    return Radii(deltas)
+    return Radii(deltas, {SKEWED: skewed(ambiguity, measure.sign)})
 
 
 def _bootstrap(ascending: Floats, beta: float, rng: np.random.Generator, resamples: int) -> Floats:

@@ -64,9 +64,9 @@ def bound(
         often, such as 0.95. That is calibrated under an assumption on the tail, and no theorem.
     moments : {"pinned", "free"}
         Whether X keeps the mean and deviation. With `delta` the default is "pinned".
-    method : {"exact", "dd", "sm", "sm-plain"}
-        The last three are the paper's. They give an upper bound and multipliers, for pinned
-        moments with no `support_min`.
+    method : str
+        "exact", or the paper's "dd", "sm" or "sm-plain". Those three give an upper bound and
+        multipliers, for pinned moments with no `support_min`.
     mean, std : float
         The moments to pin; by default the sample's, with a deviation that divides by n. Others
         use up (μ − μ̂)² + (σ − σ̂)² of δ.
@@ -75,7 +75,7 @@ def bound(
     support_min : float
         The least value that X may take, such as 0 for demand.
     mesh : int
-        The number of points along each angle of the spherical method.
+        The number of points along each angle of the spherical method, by default 750.
 
     Returns
     -------

@@ -1,6 +1,6 @@
 """Many series at once, one row of results each. A series that cannot be solved gets a note."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,14 +10,16 @@ from numpy.typing import NDArray
 
 from drmp.errors import joined
 from drmp.model.ambiguity import Ambiguity
-from drmp.model.arrays import LONGEST_BATCHED, Floats, Indices, Mask
+from drmp.model.arrays import LONGEST_BATCHED, Floats, Indices
 from drmp.model.measures import ConditionalValueAtRisk, Goal, PartialMoment, ValueAtRisk
-from drmp.risk.query import Posed, Query
+from drmp.radius.bootstrap import SKEWED
+from drmp.risk.query import Query
 from drmp.solvers.answers import Answer, answer
 from drmp.solvers.ball import Ball
 
 Table = dict[str, NDArray[Any]]
 Progress = Callable[[float], object]  # told how many more series are done
+Concerns = dict[str, list[int]]  # for each warning, the rows that it concerns
 BELOW_ZERO = "the worst case goes below 0 (see support_min)"
 _CELLS_AT_ONCE = 1 << 17
 
@@ -30,36 +32,36 @@ def tabulate(
 ) -> Table:
     """The query's answer for each series of finite values; for CVaR, the VaR as well.
 
-    `warned` counts the series that each warning concerns. The warnings are in their notes too.
+    `warned` counts the series that each warning concerns.
     """
-    samples, free = list(series.values()), query.constraints.free
+    samples = list(series.values())
     sizes = np.array([len(sample) for sample in samples], dtype=np.intp)
     table = {name: np.full(len(sizes), np.nan) for name in ("mean", "std", *_names(query))}
     notes = np.where(sizes == 0, "no values", "").astype(object)
+    concerned: Concerns = defaultdict(list)
     for batch in _batches(sizes, alone=not query.method.exact):
         posed = query.pose(Ambiguity.of_rows([samples[row] for row in batch], query.constraints))
         for row, fault in posed.faults.items():
             notes[batch[row]] = fault
         if ball := posed.ball:
             rows, moments = batch[posed.rows], ball.ambiguity.required
-            columns, cautions = _columns(query, ball, posed.warnings)
-            for column, values in zip(
-                table.values(), (moments.mean, moments.std, *columns), strict=True
-            ):
+            for text, mask in posed.warnings.items():
+                concerned[text] += rows[mask].tolist()
+            columns = moments.mean, moments.std, *_columns(query, ball, rows, concerned)
+            for column, values in zip(table.values(), columns, strict=True):
                 column[rows] = values + 0.0  # which turns −0 into 0
-            for text, concerned in cautions.items():
-                for row in rows[concerned]:
-                    notes[row] = joined("; ", [notes[row], text]) if notes[row] else text
-                if warned is not None and concerned.any():
-                    warned[text] += int(concerned.sum())
-            notes[rows[(ball.ambiguity.empirical.std == 0) & ~(free & (notes[rows] != ""))]] = (
-                "constant series"
-            )
+            notes[rows[ball.ambiguity.empirical.std == 0]] = "constant series"
         if progress:
             progress(len(batch))
+    for text, places in concerned.items():
+        if warned is not None and places:
+            warned[text] += len(set(places))
+        # That one is advice on the question, and the note of a sound series stays empty.
+        for row in set(places) if text != SKEWED else ():
+            notes[row] = joined("; ", [notes[row], text]) if notes[row] else text
     names = np.fromiter(series, dtype=object, count=len(series))
-    named_set = {"moments": np.full(len(sizes), "free", dtype=object)} if free else {}
-    return {"series": names, "n": sizes, **table, **named_set, "note": notes}
+    free = {"moments": np.full(len(sizes), "free", dtype=object)} if query.constraints.free else {}
+    return {"series": names, "n": sizes, **table, **free, "note": notes}
 
 
 def interleaved(tables: Sequence[Table]) -> Table:
@@ -82,10 +84,8 @@ def _names(query: Query) -> list[str]:
     return ["delta", *risks, *(["var_delta"] if query.confidence else [])]
 
 
-def _columns(
-    query: Query, ball: Ball, cautions: dict[str, Mask]
-) -> tuple[list[Floats], dict[str, Mask]]:
-    """The values under `_names`, and all the warnings."""
+def _columns(query: Query, ball: Ball, rows: Indices, concerned: Concerns) -> list[Floats]:
+    """The values under `_names`, for these rows of the table. Adds to their warnings."""
     measure, deltas = query.measure, ball.deltas[:, 0]
     found = answer(measure, ball, query.method)
     if isinstance(measure, PartialMoment):
@@ -93,35 +93,26 @@ def _columns(
     elif isinstance(measure, Goal):
         cost = np.nan * deltas if found.cost is None else found.cost
         columns = [found.value, cost, found.empirical, found.classical]
+    elif query.confidence:  # which gives each measure its own radius
+        quantile = ValueAtRisk(measure.level, measure.sign)
+        posed = replace(query, measure=quantile).pose(ball.ambiguity)
+        for text, mask in posed.warnings.items():
+            concerned[text] += rows[posed.rows[mask]].tolist()
+        at_risk = np.full((4, len(rows)), np.nan)
+        if own := posed.ball:
+            at_risk[:, posed.rows] = *_trio(answer(quantile, own, query.method)), own.deltas[:, 0]
+        columns = [*at_risk[:3], *_trio(found), at_risk[3]]
     else:
-        assert isinstance(measure, ConditionalValueAtRisk)
-        quantile = replace(query, measure=ValueAtRisk(measure.level, measure.sign))
-        # A confidence gives each measure its own radius.
-        posed = Posed(np.arange(len(deltas)), ball, {}, {})
-        posed = quantile.pose(ball.ambiguity) if query.confidence else posed
-        beside = np.full((4, len(deltas)), np.nan)
-        columns = [*beside[:3], *_trio(found), *([beside[3]] if query.confidence else [])]
-        if posed.ball:
-            at_risk = answer(quantile.measure, posed.ball, query.method)
-            beside[:, posed.rows] = *_trio(at_risk), posed.ball.deltas[:, 0]
-            found = found if query.confidence else at_risk
-        cautions = _merged(cautions, posed, len(deltas))
+        tail_mean = _trio(found)
+        found = answer(ValueAtRisk(measure.level, measure.sign), ball, query.method)
+        columns = [*_trio(found), *tail_mean]
     if ball.ambiguity.unbounded_but_never_negative.any():
-        cautions = {**cautions, BELOW_ZERO: found.proof().below_zero()}
-    return [deltas, *columns], cautions
+        concerned[BELOW_ZERO] += rows[found.proof().below_zero()].tolist()
+    return [deltas, *columns]
 
 
 def _trio(found: Answer) -> tuple[Floats, Floats, Floats]:
     return found.value, found.empirical, found.classical
-
-
-def _merged(cautions: dict[str, Mask], posed: Posed, count: int) -> dict[str, Mask]:
-    merged = {text: mask.copy() for text, mask in cautions.items()}
-    concerns = [(text, posed.rows[mask]) for text, mask in posed.warnings.items()]
-    concerns += [(text, np.array([row])) for row, text in posed.faults.items()]
-    for text, rows in concerns:
-        merged.setdefault(text, np.zeros(count, dtype=bool))[rows] = True
-    return merged
 
 
 def _batches(sizes: Indices, *, alone: bool) -> Iterator[Indices]:

@@ -234,3 +234,10 @@ def test_a_terminal_gets_a_progress_bar(run):
     command = "-m drmp bound parts.csv --all --problem UFPM --tau 1 --delta 1 --out all.csv"
     subprocess.run([sys.executable, *command.split()], stderr=theirs, check=True)
     assert b"2/2" in os.read(ours, 1 << 16)
+
+
+@pytest.mark.parametrize(("problem", "pointed"), [("excess", True), ("shortfall", False)])
+def test_a_bootstrap_toward_a_skewed_tail_points_to_confidence(run, problem, pointed):
+    for scope in ("", "--all"):
+        command = f"bound demand.txt --problem {problem} --tau 1 --bootstrap --json {scope}"
+        assert ("--confidence 0.95" in str(json.loads(run(command).out)["warnings"])) == pointed
