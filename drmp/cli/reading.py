@@ -10,7 +10,9 @@ from drmp.errors import Option
 
 def add_reading(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="a table as text, workbook or Parquet; - for standard input"
+        "file",
+        metavar="FILE",
+        help="a table as text, a workbook or Parquet, perhaps in gzip or zip; - for standard input",
     )
     add = parser.add_argument_group("reading the file").add_argument
     add("--all", action="store_true", help="take every series in the table")

@@ -1,143 +1,268 @@
-"""From a series' cells and numbers to its values in time order, or its returns."""
+"""From a series' cells and numbers to its values in time order, its totals, or its returns."""
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from drmp.data.reading import prices
 from drmp.data.reading.grid import Grid
-from drmp.data.reading.options import ReadOptions
-from drmp.data.reading.results import Dates, Series
+from drmp.data.reading.names import counted, listing, quote
+from drmp.data.reading.options import RETURNS, ReadOptions
+from drmp.data.reading.periods import Calendar, not_periods
+from drmp.data.reading.results import Dates, Doubt, Series
 from drmp.data.reading.selection import Pick
 from drmp.data.reading.shapes import Kind
+from drmp.data.reading.timeline import Timeline
 from drmp.data.returns import month_ends, simple_returns
-from drmp.errors import InputError
+from drmp.errors import InputError, Message, Option
 from drmp.model.arrays import Floats, Indices
 
 _MOST_DECADES = 300  # Beyond this a ratio of two prices overflows.
+_MONTHLY = Option("monthly", True)
 _REORDERED = "Put the values in time order, oldest first."
 _REPEATED = "Some dates repeat; each row counts as one value."
-_UNDATED = "There are no dates, so the prices were taken to run oldest first."
 _UNREAD_TIMES = "The periods are not dates, so the values keep the file's order."
 _BRIDGED = "Where a price is missing, one return spans the gap."
-_MONTH_GAP = "Left out the returns that would span a month with no price."
 _PART_MONTH = "The last month is not complete; its return runs to the last price."
+_UNDATED = Doubt("There are no dates, so the prices were taken to run oldest first.")
+_MONTH_GAP = Doubt("Left out the returns that would span a month with no price.")
 
 
 class _SeriesError(InputError):
     """A fault that spoils one series and leaves the others usable."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Assembler:
-    """Builds series one by one, and counts in `events` what had to be done to them."""
+    """Builds series one by one, and keeps an account of what had to be done to them."""
 
     grid: Grid
     options: ReadOptions
-    events: Counter[str] = field(default_factory=Counter)
+    notes: list[str]
+    count: int
+    as_demand: Message | None = None
+    _events: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    _examples: dict[str, str] = field(default_factory=dict)
+    _calendars: dict[Timeline, Calendar] = field(default_factory=dict)
+    _filled: int = 0
 
     def build(self, pick: Pick, numbers: Floats) -> Series:
-        present = ~np.isnan(numbers)
-        missing = len(numbers) - int(np.count_nonzero(present))
-        order, moments = self._in_time_order(pick, np.flatnonzero(present))
-        values = numbers[order]
-        dated = moments is not None and pick.timeline is not None and pick.timeline.dated
-        dates = moments.astype("datetime64[D]") if moments is not None and dated else None
+        missing = int(np.count_nonzero(np.isnan(numbers)))
+        timeline = pick.timeline
+        dated = timeline is not None and timeline.dated
+        if self.options.sums:
+            return _series(pick.name, *self._totals(pick, numbers), dated, missing)
+        order, times = self._in_time_order(pick, numbers)
+        numbers = numbers[order]
         if not self.options.returns:
-            return Series(
-                pick.name,
-                values,
-                dates,
-                missing,
-                present=present if moments is None and (np.diff(order) > 0).all() else None,
-            )
-        if self.options.monthly and dates is None:
-            raise InputError("--monthly needs dates, and none were found")
+            if timeline and timeline.moments is not None and times is not None:
+                self._check_periods(pick.name, times, timeline)
+            return _series(pick.name, numbers, times, dated, missing)
+        if self.options.monthly and not dated:
+            raise InputError(_MONTHLY, " needs dates, and none were found")
         try:
-            self._check_prices(pick.cells[order], values, moments)
-            if dates is not None and self.options.monthly:
-                return Series(pick.name, *self._monthly_returns(values, dates), missing)
+            return self._returns(pick, _series(pick.name, numbers, times, dated, missing), order)
         except _SeriesError as error:
-            return Series(pick.name, np.empty(0), None, missing, str(error))
-        if np.ptp(order) >= len(order):
-            self.events[_BRIDGED] += 1
-        return Series(
-            pick.name, simple_returns(values), None if dates is None else dates[1:], missing
-        )
+            return Series(pick.name, np.empty(0), None, missing, Message(error))
 
-    def _in_time_order(self, pick: Pick, order: Indices) -> tuple[Indices, Dates | None]:
+    def close(self) -> None:
+        """Add each event to the notes once, with the series that it befell."""
+        if self.options.sums:
+            per = str(self.options.per)
+            filled = (
+                counted(self._filled, per)
+                + " with no line"
+                + ", over all series" * (self.count > 1)
+            )
+            verb = "Counted" if self.options.count else "Summed"
+            self.notes.append(f"{verb} the lines of each {per}, and filled with 0 {filled}.")
+        for event, names in self._events.items():
+            text = self._examples.get(event, event)
+            if event in self._examples and len(names) > 1:
+                text = Doubt(text, f" Likewise {listing(names[1:])}.")
+            elif event not in self._examples and len(names) < self.count:
+                text = type(event)(f"{event[:-1]} (in {len(names):,} series).")
+            self.notes.append(text)
+
+    def _warn(self, event: str, name: str, *example: object) -> None:
+        self._events[event].append(name)
+        if event not in self._examples:
+            self._examples[event] = Doubt(*example)
+
+    def _totals(self, pick: Pick, numbers: Floats) -> tuple[Floats, Dates]:
+        timeline, per = pick.timeline, str(self.options.per)
+        if timeline is None or not timeline.dated or not len(timeline.days):
+            raise InputError(
+                Option("per", per), " needs dates with a year, and none were found; ",
+                Option("date"), " names their column",
+            )  # fmt: skip
+        if timeline not in self._calendars:
+            self._calendars[timeline] = Calendar.of(
+                timeline, per, self.options.skip_closed, self.notes
+            )
+            self._calendars[timeline].check_size(self.count)
+        calendar = self._calendars[timeline]
+        self._moments(pick, timeline, numbers)
+        totals, filled = calendar.totals(pick.times, numbers)
+        self._filled += filled
+        if np.isinf(totals).any():
+            raise InputError(f"the lines of {quote(pick.name)} are too large to sum")
+        starts = calendar.starts
+        if len(negative := np.flatnonzero(totals < 0)):
+            shown = ", ".join(f"{totals[at]:g} for {starts[at]}" for at in negative[:5].tolist())
+            self._warn(
+                "negative", pick.name,
+                f"Returns outweigh sales of {quote(pick.name)} in {counted(len(negative), per)}, "
+                f"and the negative totals are kept: {shown}{', …' * (len(negative) > 5)}.",
+            )  # fmt: skip
+        return totals, starts
+
+    def _moments(self, pick: Pick, timeline: Timeline, numbers: Floats) -> Dates:
+        """Each cell's moment. Only a blank cell may lack one."""
+        assert timeline.moments is not None
+        moments = timeline.moments[pick.times]
+        if (bad := np.isnat(moments) & ~np.isnan(numbers)).any():
+            cell = int(timeline.cells[pick.times][bad.argmax()])
+            place, kind = self.grid.place(cell), self.grid.kinds.flat[cell]
+            if kind == Kind.DATE:
+                order = "with day and month in the order of the rest"
+                raise InputError(
+                    f"{place} makes no valid date, {order} (", Option("date_order"), ")"
+                )
+            reason = (
+                "is no date, but its row has a value" if kind <= Kind.MISSING else "is not a date"
+            )
+            raise InputError(f"{place} {reason}")
+        return moments
+
+    def _in_time_order(
+        self, pick: Pick, numbers: Floats
+    ) -> tuple[Indices | slice, NDArray[Any] | None]:
         timeline = pick.timeline
         if timeline is None or timeline.moments is None:
-            return self._in_period_order(pick, order), None
-        moments = timeline.moments[pick.times][order]
-        if (moments[1:] > moments[:-1]).all() and not np.isnat(moments[:1]).any():
-            return order, moments
-        if np.isnat(moments).any():
-            raise self._bad_date(int(timeline.cells[pick.times][order[np.isnat(moments).argmax()]]))
-        if (moments[1:] < moments[:-1]).any():
-            self.events[_REORDERED] += 1
+            return self._in_period_order(pick)
+        moments = self._moments(pick, timeline, numbers)
+        if (moments[1:] >= moments[:-1]).all() and not np.isnat(moments[:1]).any():
+            return slice(None), moments
+        order = np.flatnonzero(~np.isnat(moments))
+        if (np.diff(moments[order]) < np.timedelta64(0)).any():
+            self._events[_REORDERED].append(pick.name)
             # In a file that runs newest first, rows of the same date do so too.
-            if moments[0] > moments[-1]:
-                order, moments = order[::-1], moments[::-1]
-            ranks = np.argsort(moments, kind="stable")
-            order, moments = order[ranks], moments[ranks]
-        if not self.options.returns and (moments[1:] == moments[:-1]).any():
-            self.events[_REPEATED] += 1
-        return order, moments
+            if moments[order[0]] > moments[order[-1]]:
+                order = order[::-1]
+            order = order[np.argsort(moments[order], kind="stable")]
+        return order, moments[order]
 
-    def _in_period_order(self, pick: Pick, order: Indices) -> Indices:
+    def _in_period_order(self, pick: Pick) -> tuple[slice, Floats | None]:
         """Weeks and months start over, so they are never sorted: only a countdown is reversed."""
-        timeline = pick.timeline
-        if timeline is not None and timeline.periods is not None and len(order) > 1:
-            periods = timeline.periods[pick.times]
-            if (np.diff(periods) < 0).mean() > 0.7:
-                self.events[_REORDERED] += 1
-                return order[::-1]
-            if np.isnan(periods).all() and not self.options.returns:
-                self.events[_UNREAD_TIMES] += 1
-            elif np.isnan(periods).all():
+        timeline, order = pick.timeline, slice(None)
+        if timeline is None and self.options.returns:
+            self._events[_UNDATED].append(pick.name)
+        if timeline is None or timeline.periods is None:
+            return order, None
+        periods = timeline.periods[pick.times]
+        if len(periods) > 1 and (np.diff(periods) < 0).mean() > 0.7:
+            self._events[_REORDERED].append(pick.name)
+            order = slice(None, None, -1)
+        elif len(periods) > 1 and np.isnan(periods).all():
+            if self.options.returns:
                 raise InputError(
-                    f"{self.grid.place(timeline.cells[0])} is not a date that drmp can read, and "
-                    "--returns needs the order; write dates as 2024-01-31, or remove the column"
-                )
-        if self.options.returns and timeline is None:
-            self.events[_UNDATED] += 1
-        return order
+                    f"{self.grid.place(timeline.cells[0])} is not a date that drmp can read, and ",
+                    RETURNS, " needs the order; write dates as 2024-01-31, or remove the column",
+                )  # fmt: skip
+            self._events[_UNREAD_TIMES].append(pick.name)
+        return order, periods[order] if (np.diff(periods[order]) > 0).all() else None
 
-    def _bad_date(self, cell: int) -> InputError:
-        kind = self.grid.kinds.flat[cell]
-        reason = "is no date, but its row has a value" if kind <= Kind.MISSING else "is not a date"
-        if kind == Kind.DATE:
-            reason = (
-                "makes no valid date, with day and month in the order of the rest (--date-order)"
-            )
-        return InputError(f"{self.grid.place(cell)} {reason}")
+    def _check_periods(self, name: str, moments: Dates, timeline: Timeline) -> None:
+        if (moments[1:] == moments[:-1]).any():
+            self._events[_REPEATED].append(name)
+        if not (self.options.per or self.as_demand):
+            self.as_demand = not_periods(quote(name), moments, timeline)
 
-    def _check_prices(self, cells: Indices, prices: Floats, moments: Dates | None) -> None:
-        if len(prices) < 2:
-            raise _SeriesError(f"--returns needs at least two prices, not {len(prices)}")
-        if (prices <= 0).any():
+    def _returns(self, pick: Pick, levels: Series, order: Indices | slice) -> Series:
+        assert levels.present is not None
+        name, values, times, timeline = pick.name, levels.values, levels.times, pick.timeline
+        rows = np.flatnonzero(levels.present)
+        cells = pick.cells[order][rows]
+        moments = times[rows] if times is not None and times.dtype.kind == "M" else None
+        self._check_prices(cells, values, moments)
+        gaps = np.zeros(len(values) - 1, dtype=np.bool_)
+        if levels.dates is not None and moments is not None:
+            gaps = prices.long_gaps(moments)
+        if (jumps := np.flatnonzero(prices.splits(values) & ~gaps)).size:
+            before, after = values[jumps[0] : jumps[0] + 2]
+            self._warn(
+                "split", name,
+                f"{quote(name)} jumps from {before:g} to {after:g} on "
+                f"{self.grid.line(cells[jumps[0] + 1] // self.grid.width)}, which looks like a "
+                "split and counts as a return; if it is one, use adjusted prices.",
+            )  # fmt: skip
+        if self.options.monthly and timeline:
+            return self._monthly_returns(levels, timeline.days)
+        if gaps.any() and levels.dates is not None:
+            start, stop = levels.dates[gaps.argmax() :][:2]
+            self._warn(
+                "gap", name,
+                f"Left out {counted(int(gaps.sum()), 'return')} of {quote(name)} across a gap far "
+                f"longer than its usual step, first from {start} to {stop}.",
+            )  # fmt: skip
+        if (np.diff(rows)[~gaps] > 1).any():
+            self._events[_BRIDGED].append(name)
+        returns = np.full(len(levels.present), np.nan)
+        returns[rows[1:]] = np.where(gaps, np.nan, simple_returns(values))
+        times = None if times is None else times[1:]
+        return _series(name, returns[1:], times, levels.dates is not None, levels.missing)
+
+    def _check_prices(self, cells: Indices, values: Floats, moments: Dates | None) -> None:
+        if len(values) < 2:
+            raise _SeriesError(RETURNS, f" needs at least two prices, not {len(values)}")
+        if (values <= 0).any():
             raise _SeriesError(
-                f"{self.grid.place(cells[prices <= 0].min())} is not a positive price; "
-                "if the values are returns already, leave out --returns"
-            )
-        if np.ptp(np.log10(prices)) > _MOST_DECADES:
+                f"{self.grid.place(cells[values <= 0].min())} is not a positive price; if it stands "
+                "for none, give it to ", Option("missing"),
+                ", and if the values are returns already, leave out ", RETURNS,
+            )  # fmt: skip
+        if np.ptp(np.log10(values)) > _MOST_DECADES:
             raise _SeriesError("the prices are too far apart in size to give returns")
         if moments is not None and (repeats := np.flatnonzero(moments[1:] == moments[:-1])).size:
             rows = sorted(cells[repeats[0] : repeats[0] + 2] // self.grid.width)
             where = " and ".join(dict.fromkeys(map(self.grid.line, rows)))
             day = moments[repeats[0]].astype("datetime64[D]")
-            raise _SeriesError(f"{where}: two prices for {day}; --returns needs one for each date")
+            raise _SeriesError(
+                f"{where}: two prices for {day}; ", RETURNS, " needs one for each date"
+            )
 
-    def _monthly_returns(self, prices: Floats, dates: Dates) -> tuple[Floats, Dates]:
-        ends = month_ends(dates)
-        months = dates[ends].astype("datetime64[M]")
+    def _monthly_returns(self, levels: Series, all_days: Dates) -> Series:
+        assert levels.dates is not None
+        ends = month_ends(levels.dates)
+        dates = levels.dates[ends]
+        months = dates.astype("datetime64[M]")
         adjacent = np.diff(months.view(np.int64)) == 1
         if not adjacent.any():
-            raise _SeriesError("--monthly needs prices in at least two successive months")
+            raise _SeriesError(_MONTHLY, " needs prices in at least two successive months")
         if not adjacent.all():
-            self.events[_MONTH_GAP] += 1
-        days_left = (months[-1] + 1).astype("datetime64[D]") - dates[-1]
-        if len(ends) < len(dates) and days_left > np.timedelta64(7, "D"):
-            self.events[_PART_MONTH] += 1
-        return simple_returns(prices[ends])[adjacent], dates[ends][1:][adjacent]
+            self._events[_MONTH_GAP].append(levels.name)
+        following = (months + 1).astype("datetime64[D]")
+        if len(ends) < len(levels.dates) and following[-1] - dates[-1] > np.timedelta64(7, "D"):
+            self._events[_PART_MONTH].append(levels.name)
+        returns = simple_returns(levels.values[ends])[adjacent]
+        # Markets end a month on different days, so the series line up on the file's last.
+        times = all_days[np.searchsorted(all_days, following[1:]) - 1]
+        return Series(
+            levels.name, returns, dates[1:][adjacent], levels.missing, None, adjacent, times
+        )
+
+
+def _series(
+    name: str, numbers: Floats, times: NDArray[Any] | None, dated: bool, missing: int
+) -> Series:
+    present = ~np.isnan(numbers)
+    # Whole series share their arrays, which a log of many items needs for its dates.
+    known = slice(None) if present.all() else present
+    dates = (
+        times[known].astype("datetime64[D]", copy=False) if dated and times is not None else None
+    )
+    return Series(name, numbers[known], dates, missing, None, present, times)

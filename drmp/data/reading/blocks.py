@@ -9,9 +9,9 @@ import numpy as np
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.names import SUMMARY, counted, find
 from drmp.data.reading.numbers import parse_numbers
-from drmp.data.reading.options import ReadOptions
+from drmp.data.reading.options import COUNT_LINES, ReadOptions
 from drmp.data.reading.shapes import WITH_UNIT, Kind
-from drmp.errors import InputError
+from drmp.errors import InputError, Message, Option
 from drmp.model.arrays import Indices, Mask
 
 _MOST_DETAILS = 20
@@ -29,8 +29,13 @@ class Block:
         return self.filled[: np.searchsorted(self.filled, self.numeric[0])]
 
 
-def find_blocks(grid: Grid) -> list[Block]:
+def find_blocks(grid: Grid, *, count: bool = False) -> list[Block]:
+    """With `count`, lines need no number: a date will do."""
     strongest = grid.kinds.max(axis=1)
+    if count and np.count_nonzero(strongest == Kind.DATE) > np.count_nonzero(strongest > Kind.DATE):
+        strongest[
+            (strongest == Kind.DATE) & (np.count_nonzero(grid.kinds, axis=1) > (grid.width > 1))
+        ] = Kind.NUMBER
     filled = np.flatnonzero(strongest)
     numeric = np.flatnonzero((strongest >= Kind.NUMBER) & ~is_comment(grid))
     if not len(numeric):
@@ -46,20 +51,22 @@ def find_blocks(grid: Grid) -> list[Block]:
 
 
 def choose_block(grid: Grid, options: ReadOptions, notes: list[str]) -> Block:
-    blocks = find_blocks(grid)
+    blocks = find_blocks(grid, count=options.count)
     if not blocks:
         raise InputError(_why_no_table(grid))
     sizes = [len(block.numeric) for block in blocks]
     tables = [b for b in blocks if len(b.numeric) == max(sizes) or not is_details(grid, b)]
     if options.table is not None:
         if options.table > len(tables):
-            raise InputError(f"--table {options.table} is not there: {_catalogue(grid, tables)}")
+            raise InputError(
+                Option("table", options.table), f" is not there: {_catalogue(grid, tables)}"
+            )
         chosen = tables[options.table - 1]
     else:
         chosen = _evident_table(grid, tables, options)
     if len(tables) > 1:
         others = _catalogue(grid, tables, without=chosen)
-        notes.append(f"Skipped other tables, which --table picks: {others}.")
+        notes.append(Message("Skipped other tables, which ", Option("table"), f" picks: {others}."))
     return chosen
 
 
@@ -175,7 +182,9 @@ def _evident_table(grid: Grid, tables: list[Block], options: ReadOptions) -> Blo
     for block in later:
         if len(block.numeric) > len(first.numeric) or not _has_own_header(grid, block):
             raise InputError(
-                f"there are several tables; pick one with --table: {_catalogue(grid, tables)}"
+                "there are several tables; pick one with ",
+                Option("table"),
+                f": {_catalogue(grid, tables)}",
             )
     return first
 
@@ -208,5 +217,7 @@ def _why_no_table(grid: Grid) -> str:
         return f"{grid.place(with_unit[0])} is not a number, and no other cell is one"
     row = filled[min(1, len(filled) - 1)]
     unsplit = grid.width == 1 and grid.sheet is None and re.search(r"\d", grid.text(row, 0))
-    hint = " (if that is several cells, set --separator)" if unsplit else ""
-    return f"no numbers found; {grid.line(row)} reads {grid.preview(row)}" + hint
+    hint = [" (if that is several cells, set ", Option("separator"), ")"] if unsplit else []
+    if Kind.DATE in grid.kinds:
+        hint = ["; ", COUNT_LINES]
+    return Message(f"no numbers found; {grid.line(row)} reads {grid.preview(row)}", *hint)

@@ -5,7 +5,7 @@ import numpy as np
 from drmp.data.reading import names
 from drmp.data.reading.layout import period_cells
 from drmp.data.reading.roles import Role, own_name, with_role
-from drmp.data.reading.selection import Pick, Request, made_unique, unknown_name
+from drmp.data.reading.selection import Pick, Request, made_unique
 from drmp.data.reading.table import Table
 from drmp.data.reading.timeline import read_timeline
 from drmp.model.arrays import Indices
@@ -21,7 +21,8 @@ def pick_rows(request: Request) -> list[Pick]:
     else:
         columns = _value_columns(request)
     leading = [j for j, role in enumerate(request.roles[: columns[0]]) if role is not Role.UNUSED]
-    keys = leading or [j for j in with_role(request.roles, Role.LABELS) if j > columns[-1]]
+    keys = [table.only("by", name) for name in request.options.by] or leading
+    keys = keys or [j for j in with_role(request.roles, Role.LABELS) if j > columns[-1]]
     rows: list[int] = table.rows.tolist()
     labels = [tuple(filter(None, (grid.text(row, key) for key in keys))) for row in rows]
     titles = [parts[0] if parts else "" for parts in labels]
@@ -37,13 +38,13 @@ def pick_rows(request: Request) -> list[Pick]:
 
 
 def _chosen_rows(request: Request, titles: list[str], labels: list[tuple[str, ...]]) -> list[int]:
-    """--column may name the column of labels, or a row such as "Sales" in place of a column."""
+    """`column` may name the column of labels, or a row such as "Sales" in place of a column."""
     column, series = request.options.column, request.options.series
     pool = list(range(len(titles)))
     if column and not column.isdecimal() and not names.find(column, request.table.names):
         pool = names.find(column, labels)
         if not pool:
-            raise unknown_name("--column", column, titles)
+            raise names.unknown("column", column, titles)
     titles, labels = [titles[index] for index in pool], [labels[index] for index in pool]
     chosen = request.choose(titles, labels, series, "the table has a series in each row")
     return [pool[index] for index in chosen]

@@ -103,6 +103,39 @@ def dates_from_numbers(values: Floats, *, named_date: bool = False) -> Dates | N
     return dates if np.count_nonzero(~np.isnat(dates)) >= 0.9 * len(known) else None
 
 
+def is_by_month(days: Dates) -> bool:
+    """Whether distinct days stand for months: all at the start, at the end, or on one date."""
+    months = days.astype("M8[M]")
+    into, left = (
+        (days - months).astype(np.int64),
+        ((months + 1).astype("M8[D]") - days).astype(np.int64),
+    )
+    one_each = len(days) > 1 and bool((months[1:] > months[:-1]).all())
+    return one_each and bool(np.ptp(into) <= 3 or left.max() <= 4)
+
+
+def open_weekdays(days: Dates) -> list[bool]:
+    """The days of the week, from Monday, on which a file with these distinct days may have lines.
+
+    A weekday is closed if it never has one, while the others mostly do for two weeks or more.
+    """
+    seen = np.bincount((days.view(np.int64) + 3) % 7, minlength=7) > 0
+    possible = np.busday_count(days[0], days[-1] + 1, weekmask=seen)
+    steady = len(days) >= max(2 * seen.sum(), 3, 0.8 * possible)
+    return (seen | (not steady)).tolist()
+
+
+def is_regular(days: Dates) -> bool:
+    """Whether distinct days follow each other evenly: by the day, the working day or the month."""
+    counts = [days.view(np.int64)]
+    if is_by_month(days):
+        counts.append(days.astype("M8[M]").view(np.int64))
+    for week in ("1111100", "1111110", open_weekdays(days)):
+        if np.is_busday(days, weekmask=week).all():
+            counts.append(np.busday_count(days[0], days, weekmask=week))
+    return any(not np.diff(count, 2).any() for count in counts)
+
+
 def _fields(match: re.Match[str], digits: Bytes) -> Fields:
     fields = {}
     for name, text in match.groupdict().items():
@@ -133,7 +166,7 @@ def _calendar_fields(match: re.Match[str], digits: Bytes, order: str) -> Fields:
 def _time_of_day(match: re.Match[str], fields: Fields) -> Integers:
     total = np.zeros(1, dtype=np.int64)
     if half := match["half"]:
-        fields["hour"] = fields["hour"] % 12 + 12 * (half.casefold() == "pm")
+        fields["hour"] = fields["hour"] % 12 + 12 * (half.casefold() == "p")
     for name, size in _MICROSECONDS.items():
         total = total + size * fields.get(name, 0)
     return total + fields.get("fraction", 0) * np.int64(10 ** (6 - len(match["fraction"] or "")))

@@ -52,7 +52,8 @@ class Grid:
 
     def cell_text(self, cell: int) -> str:
         shape, end = self.shapes[self.shape_ids.flat[cell]], int(self.digit_ends[cell])
-        return fill(shape, self.digits[end - shape.count("9") : end].tobytes().decode())
+        digits = self.digits[end - shape.count("9") : end].tobytes().decode()
+        return shape.replace("%", "%%").replace("9", "%s") % tuple(digits)
 
     def texts(self, row: int) -> list[str]:
         return [self.text(row, column) for column in range(self.width)]
@@ -83,6 +84,21 @@ class Grid:
         answers[present] = [bool(test(self.shapes[index])) for index in present.tolist()]
         return answers[shape_ids]
 
+    def distinct(self, cells: Indices) -> tuple[Indices, Indices]:
+        """One cell for each different content, and for each of `cells` the index of its own."""
+        ids, ends = self.shape_ids.ravel()[cells], self.digit_ends[cells].astype(np.intp)
+        sizes = np.array([shape.count("9") for shape in self.shapes], dtype=np.int32)[ids]
+        keys = ids.astype(np.int64)
+        for place in range(1, sizes.max() + 1):
+            if place % 9 == 0:  # Renumber, before the keys overflow.
+                keys = np.unique(keys, return_inverse=True)[1]
+            keys *= 10
+            keys += (self.digits.take(ends - place, mode="clip") & 15) * (sizes >= place)
+        found, codes = np.unique(keys, return_inverse=True)
+        examples = np.empty(len(found), dtype=np.intp)
+        examples[codes] = cells
+        return examples, codes
+
     def by_shape(self, cells: Indices) -> Iterator[tuple[str, Indices, Bytes]]:
         """Yield a shape, positions in `cells` that have it, and a row of ASCII digits for each."""
         ids = self.shape_ids.ravel()[cells]
@@ -99,11 +115,6 @@ class Grid:
             for first in range(start, stop, 10 * _BATCH_CELLS):
                 positions = order[first : min(stop, first + 10 * _BATCH_CELLS)]
                 yield shape, positions, windows[size][self.digit_ends[cells[positions]] - size]
-
-
-def fill(shape: str, digits: str) -> str:
-    """Put digits back into their shape."""
-    return shape.replace("%", "%%").replace("9", "%s") % tuple(digits)
 
 
 def build_grid(

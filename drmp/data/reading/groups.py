@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from drmp.data.reading import names
-from drmp.data.reading.grid import Grid, fill
+from drmp.data.reading.grid import Grid
 from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.roles import Role, own_name, with_role
 from drmp.data.reading.shapes import PERIOD, Kind, shape_of
 from drmp.data.reading.table import Table
 from drmp.data.reading.timeline import Timeline
-from drmp.errors import InputError
+from drmp.errors import InputError, Option
 from drmp.model.arrays import Indices
 
 _BLANK = "(blank)"
@@ -25,22 +25,16 @@ class Labels:
     texts: list[str]
     codes: Indices
 
+    def holds(self, name: str | None) -> bool:
+        return name is not None and bool(names.find(name, [[text] for text in self.texts]))
+
 
 def read_labels(grid: Grid, cells: Indices) -> Labels:
-    """Texts that differ only in letter case are one label."""
+    examples, codes = grid.distinct(cells)
+    # Padding and invisible marks make several cells of one text.
     known: dict[str, int] = {}
-    texts: list[str] = []
-    codes = np.empty(len(cells), dtype=np.intp)
-    for shape, positions, digits in grid.by_shape(cells):
-        found, inverse = [shape], np.zeros(len(positions), dtype=np.intp)
-        if size := digits.shape[1]:
-            distinct, inverse = np.unique(digits.view(f"S{size}").ravel(), return_inverse=True)
-            found = [fill(shape, one.decode()) for one in distinct.tolist()]
-        for text in found:
-            if known.setdefault(text.casefold(), len(texts)) == len(texts):
-                texts.append(text)
-        codes[positions] = np.array([known[text.casefold()] for text in found])[inverse]
-    return Labels(int(cells[0]) % grid.width, texts, codes)
+    merged = [known.setdefault(grid.cell_text(cell), len(known)) for cell in examples.tolist()]
+    return Labels(int(cells[0]) % grid.width, list(known), np.array(merged)[codes])
 
 
 def find_keys(
@@ -50,9 +44,19 @@ def find_keys(
     if options.layout == "columns":
         return []
     _refuse_sections(table, timeline)
+    if options.by:
+        columns = list(dict.fromkeys(table.only("by", name) for name in options.by))
+        if values in columns:
+            raise InputError(
+                Option("by"),
+                f" names {names.quote(table.name(values))}, which holds the values or dates",
+            )
+        return _labels(table, columns)
     height = len(table.rows)
     columns = [column for column in with_role(roles, Role.LABELS, Role.UNITS) if column != values]
-    labels = [_filled_down(read_labels(table.grid, table.cells(column))) for column in columns]
+    if options.sums and timeline and timeline.dated and len(timeline.days) < height:
+        return _keys_of_log(table, columns, options)
+    labels = _labels(table, columns)
     repeating = [one for one in labels if 1 < len(one.texts) < height]
     # A date and a value, the usual long series, need no search for repeated dates.
     times = _time_codes(table.grid, timeline) if len(roles) > 2 else None
@@ -67,17 +71,56 @@ def find_keys(
     if options.layout == "long" and not keys:
         keys = _without_redundant(repeating) or labels[:1]
         if not keys:
-            raise InputError("--layout long needs a column of labels, and there is none")
+            raise InputError(
+                Option("layout", "long"), " needs a column of labels, and there is none"
+            )
     return keys
 
 
 def split_groups(keys: list[Labels]) -> tuple[list[tuple[str, ...]], list[Indices]]:
     """Return each group's labels and its positions among the rows, in order of appearance."""
     codes = _combined([key.codes for key in keys])
-    order = np.argsort(codes, kind="stable")
-    groups = sorted(np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), key=lambda g: g[0])
+    # NumPy sorts 16-bit keys in linear time.
+    order = np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")
+    groups = sorted(filter(len, np.split(order, np.cumsum(np.bincount(codes)))), key=lambda g: g[0])
     labels = [tuple(key.texts[key.codes[group[0]]] or _BLANK for key in keys) for group in groups]
     return labels, groups
+
+
+def _labels(table: Table, columns: list[int]) -> list[Labels]:
+    return [_filled_down(read_labels(table.grid, table.cells(column))) for column in columns]
+
+
+def _keys_of_log(table: Table, columns: list[int], options: ReadOptions) -> list[Labels]:
+    """The place and the item. Who bought it, and how, makes no series."""
+
+    def called(words: frozenset[str]) -> list[int]:
+        return [column for column in columns if names.has_word(own_name(table, column), words)]
+
+    # "Order item" is an item, and "Order item ID" a line.
+    plain = [j for j in called(names.ITEM_WORDS) if not names.is_identifier(own_name(table, j))]
+    ignored = set(called(names.BUYER_WORDS | names.RECEIPT_WORDS)) - set(plain)
+    columns = [column for column in columns if column not in ignored]
+    items = _labels(table, called(names.ITEM_WORDS))
+    shops = [
+        column for column in called(names.PLACE_WORDS) if column not in called(names.ITEM_WORDS)
+    ]
+    places = _without_redundant([one for one in _labels(table, shops) if len(one.texts) > 1])
+    if not items:
+        others = _labels(table, [column for column in columns if column not in shops])
+        items = _without_redundant(
+            [one for one in others if len(one.texts) > 1 and not _is_remarks(one)]
+        )
+        if len(items) > 1 and not any(one.holds(options.series) for one in others):
+            choices = names.listing([table.name(one.column) for one in items])
+            raise InputError("say with ", Option("by"), f" which columns make a series: {choices}")
+    else:
+        others = []
+    finest = sorted(items, key=lambda one: -len(one.texts))
+    asked = [one for one in finest + others if one.holds(options.series)]
+    if options.series and not asked and not any(one.holds(options.series) for one in places):
+        asked = [one for one in _labels(table, columns) if one.holds(options.series)]
+    return sorted(places + (asked or finest)[:1], key=lambda one: one.column)
 
 
 def _refuse_sections(table: Table, timeline: Timeline | None) -> None:
@@ -95,7 +138,9 @@ def _refuse_sections(table: Table, timeline: Timeline | None) -> None:
     if headings and len(read_labels(grid, timeline.cells[~alone]).texts) < np.count_nonzero(~alone):
         raise InputError(
             f"{grid.line(headings[0])} ({grid.preview(headings[0])}) seems to head another series; "
-            "put each series' name in a column, on every row, or give --layout columns to pool them"
+            "put each series' name in a column, on every row, or give ",
+            Option("layout", "columns"),
+            " to pool them",
         )
 
 

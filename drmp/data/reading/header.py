@@ -10,7 +10,7 @@ from drmp.data.reading.blocks import Block, holds_years
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.numbers import parse_numbers
 from drmp.data.reading.shapes import Kind, number_shape, shape_of
-from drmp.errors import InputError
+from drmp.errors import InputError, Option
 from drmp.model.arrays import Indices
 
 _PROFILE_ROWS = 200
@@ -37,7 +37,7 @@ def find_header(grid: Grid, block: Block, count: int | None) -> tuple[list[int],
     if count is not None:
         taken = count - len(header)
         if taken >= len(following):
-            raise InputError(f"--header {count} leaves no rows of data")
+            raise InputError(Option("header", count), " leaves no rows of data")
         return header + following[:taken], following[taken]
     if len(block.numeric) > 1 and _is_numeric_header(grid, following, usual, header):
         return _wordy_header(grid, Block(block.filled, block.numeric[1:]), usual, count)
@@ -142,7 +142,8 @@ def _check_lone_name(grid: Grid, header: list[int], usual: Bytes) -> None:
     if (mistyped and grid.kinds[row, column] == Kind.TEXT) or re.fullmatch(r"\w+", over):
         raise InputError(
             f"{grid.place(row * grid.width + column)} is not a number; "
-            "if it is the column's name, give --header 1"
+            "if it is the column's name, give ",
+            Option("header", 1),
         )
 
 
@@ -163,7 +164,8 @@ def _check_second_row(grid: Grid, header: list[int], usual: Bytes) -> None:
     ):
         raise InputError(
             f"{grid.place(header[-1] * grid.width + words[0])} is not a number; "
-            f"if its row is part of the header, give --header {len(header)}"
+            "if its row is part of the header, give ",
+            Option("header", len(header)),
         )
 
 
@@ -193,7 +195,9 @@ def _is_numeric_header(grid: Grid, rows: list[int], usual: Bytes, header: list[i
         return True
     if clashes.any() or (counts_up and len(values) > 4):
         raise InputError(
-            f"{grid.line(row)} ({grid.preview(row)}) may be a header or data; "
-            "give --header 1 or --header 0"
+            f"{grid.line(row)} ({grid.preview(row)}) may be a header or data; give ",
+            Option("header", 1),
+            " or ",
+            Option("header", 0),
         )
     return False

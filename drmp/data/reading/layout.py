@@ -13,7 +13,7 @@ from drmp.data.reading.roles import Role, own_name, with_role
 from drmp.data.reading.shapes import PERIOD, Kind
 from drmp.data.reading.table import Table
 from drmp.data.reading.timeline import period_numbers
-from drmp.errors import InputError
+from drmp.errors import InputError, Option
 from drmp.model.arrays import Indices
 
 
@@ -27,6 +27,8 @@ def runs_across(table: Table, roles: list[Role], options: ReadOptions, *, every:
     """Whether the series are the table's rows. With `every`, a wrong guess would go unnoticed."""
     if options.layout:
         return options.layout == "rows"
+    if options.count or options.date:
+        return False
     values, labels = with_role(roles, Role.VALUES), with_role(roles, Role.LABELS)
     if len(table.rows) == 1 and not table.header and Role.DATES not in roles:
         return True
@@ -35,7 +37,7 @@ def runs_across(table: Table, roles: list[Role], options: ReadOptions, *, every:
         return False
     if len(periods) > 1 and len(periods) >= len(values) / 2:
         return _periods_lead(table, roles, periods)
-    if len(values) < 2 or not labels or with_role(roles, Role.DATES, Role.PERIODS):
+    if len(values) < 2 or not labels or options.by or with_role(roles, Role.DATES, Role.PERIODS):
         return False
     texts = read_labels(table.grid, table.cells(labels[0])).texts
     if len(texts) < len(table.rows):
@@ -45,7 +47,10 @@ def runs_across(table: Table, roles: list[Role], options: ReadOptions, *, every:
     stems = {re.sub(r"\d+", "", own_name(table, column)) for column in values}
     if every and len(stems) == 1:
         raise InputError(
-            "the series may be the rows or the columns; give --layout rows or --layout columns"
+            "the series may be the rows or the columns; give ",
+            Option("layout", "rows"),
+            " or ",
+            Option("layout", "columns"),
         )
     return False
 
@@ -63,7 +68,7 @@ def _periods_in(table: Table, row: int) -> Indices:
 
 
 def _picks_column(table: Table, wanted: str, periods: Indices) -> bool:
-    """Whether --column asks for a column of values, and not for the rows' labels or a row."""
+    """Whether `wanted` asks for a column of values, and not for the rows' labels or a row."""
     found = names.find(wanted, table.names)
     if not len(periods):
         return bool(found) or wanted.isdecimal()

@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
+from drmp.errors import InputError, Option
+
 _SHOWN = 12
 
 
@@ -33,7 +35,29 @@ SERIES_WORDS = _words(
     "symbol ticker stock asset fund series name code key customer account region country "
     "category group variable zip postcode ean upc gtin isin cusip permno"
 )
-_IDENTIFIER_ENDINGS = _words("id no nr num number code sku key")
+_IDENTIFIER_ENDINGS = _words("id no nr num number code sku key ref reference")
+# The columns of a log.
+ITEM_WORDS = _words(
+    "sku plu ean upc gtin barcode stockcode item lineitem part product article material symbol "
+    "ticker artikel artikelnummer produkt produit producto articulo artículo articolo prodotto"
+)
+PLACE_WORDS = _words(
+    "store shop branch site location warehouse outlet region filiale magasin tienda"
+)
+RECEIPT_WORDS = _words(
+    "receipt invoice transaction trans txn trx tx beleg belegnummer bon bonnummer rechnung "
+    "rechnungsnummer facture factura fattura scontrino"
+)
+BUYER_WORDS = _words(
+    "order ticket bill check basket line customer client member card payment cashier staff "
+    "employee till register status currency kunde"
+)
+QUANTITY_WORDS = _words(
+    "quantity qty units pieces pcs sold menge anzahl stück quantité qté cantidad unidades quantità "
+    "quantidade aantal antal"
+)
+PRICE_WORDS = _words("price prices close closing nav preis einzelpreis kurs prix precio prezzo")
+SERIES_WORDS |= ITEM_WORDS
 
 _TOTALS = (
     "totals?|sub-? ?totals?|grand total|sum|totale|totaal|totalt|total général|summe|summa|suma|"
@@ -77,7 +101,11 @@ def is_identifier(name: str) -> bool:
     words = _split(name)
     if len(words) > 1 and (words[-1] in _IDENTIFIER_ENDINGS or name.endswith("#")):
         return True
-    return name == "#" or (is_one_of(name, SERIES_WORDS) and words != ["stock"])
+    return name == "#" or (is_one_of(name, SERIES_WORDS | RECEIPT_WORDS) and words != ["stock"])
+
+
+def has_word(name: str, words: frozenset[str]) -> bool:
+    return is_one_of(name, words) or not words.isdisjoint(_split(name))
 
 
 def names_series(name: str) -> bool:
@@ -87,12 +115,20 @@ def names_series(name: str) -> bool:
 def find(wanted: str, aliases: Sequence[Sequence[str]]) -> list[int]:
     """Return the entries that go by the name `wanted`, under the strictest rule that finds any."""
     rules: tuple[Callable[[str], str], ...] = (str.strip, fold, lambda name: fold(_bare(name)))
-    for rule in (*rules, _letters):
+    for rule in (*rules, _unpunctuated):
         target = fold(wanted) if rule is rules[-1] else rule(wanted)
         found = [index for index, names in enumerate(aliases) if target in map(rule, names)]
         if found and target:
             return found
     return []
+
+
+def unknown(option: str, wanted: str, choices: Sequence[str]) -> InputError:
+    return InputError(
+        Option(option),
+        f" {quote(wanted)} is not there{suggestion(wanted, choices)}; "
+        f"the choices are {listing(choices) or 'none'}",
+    )
 
 
 def listing(names: Sequence[str]) -> str:
@@ -128,6 +164,11 @@ def _bare(name: str) -> str:
 
 def _letters(name: str) -> str:
     return re.sub(r"[^\w%]", "", fold(name))
+
+
+def _unpunctuated(name: str) -> str:
+    """Signs and points stay, as does any mark within a number: A- is not A+, nor 1/2 12."""
+    return re.sub(r"(?<!\d)[/|,:;]|[/|,:;](?!\d)|[()\[\]'\"’]", "", fold(name))
 
 
 @lru_cache(maxsize=64)

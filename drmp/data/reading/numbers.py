@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drmp.data.reading.grid import Bytes, Grid
-from drmp.data.reading.names import listing, quote
+from drmp.data.reading.names import quote
 from drmp.data.reading.shapes import UNCOMPUTED, WITH_UNIT, Kind, NumberShape, number_shape
-from drmp.errors import InputError
+from drmp.errors import InputError, Message, Option
 from drmp.model.arrays import Floats, Indices
 
 _MARKS = ("point", "comma")
@@ -39,10 +39,13 @@ def read_numbers(
     bad = (kinds == Kind.NUMBER) & ~np.isfinite(values)
     if bad.any():
         first = np.flatnonzero(bad)[cells[bad].argmin()]
-        reason = f"does not fit the decimal {decimal} of the other cells or of --decimal"
-        raise InputError(
-            f"{grid.place(cells[first])} {'is too large' if np.isinf(values[first]) else reason}"
+        unfit = Message(
+            f" does not fit the decimal {decimal} of the other cells or of ", Option("decimal")
         )
+        raise InputError(
+            grid.place(cells[first]), " is too large" if np.isinf(values[first]) else unfit
+        )
+    values[kinds == Kind.MISSING] = np.nan
     return values
 
 
@@ -112,11 +115,15 @@ def _decimal_mark(grid: Grid, cells: Indices, context: Indices, notes: list[str]
     if shown or not _is_plainly_point(grid, text, list(numbers.values())):
         point, comma = (parse_numbers(grid, np.array([example]), mark)[0] for mark in _MARKS)
         raise InputError(
-            f"{grid.place(example)} is {point:g} with --decimal point "
-            f"and {comma:g} with --decimal comma; give one of them"
-        )
+            f"{grid.place(example)} is {point:g} with ", Option("decimal", "point"),
+            f" and {comma:g} with ", Option("decimal", "comma"), "; give one of them",
+        )  # fmt: skip
     notes.append(
-        f"Took the decimal mark in {quote(text)} to be a point; --decimal comma changes that."
+        Message(
+            f"Took the decimal mark in {quote(text)} to be a point; ",
+            Option("decimal", "comma"),
+            " changes that.",
+        )
     )
     return "point"
 
@@ -153,9 +160,3 @@ def _is_plainly_point(grid: Grid, example: str, numbers: list[NumberShape]) -> b
     if "," in example:
         return grid.separator == "," or has_hundreds
     return not has_hundreds
-
-
-def describe_missing(grid: Grid, cells: Indices) -> str:
-    marks = [grid.shapes[index] for index in np.unique(grid.shape_ids.ravel()[cells]).tolist()]
-    written = sorted(set(marks) - {""})
-    return " or ".join(["empty"] * ("" in marks) + [f"marked {listing(written)}"] * bool(written))

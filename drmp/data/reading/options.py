@@ -5,9 +5,12 @@ from dataclasses import Field, dataclass, field, fields
 from numbers import Integral
 from typing import Any
 
-from drmp.errors import InputError, Option
+from drmp.errors import InputError, Message, Option
 
 RETURNS = Option("returns", True)
+COUNT_LINES = Message(
+    Option("count", True), " with ", Option("per", "day"), " counts a log's lines"
+)
 
 
 def _option(text: str, *choices: str, default: bool | None = None) -> Any:
@@ -70,7 +73,7 @@ class ReadOptions:
             )  # fmt: skip
         if self.count and self.column:
             raise InputError(Option("count"), " counts lines, so it takes no ", Option("column"))
-        if self.by and self.layout in ("columns", "rows"):
+        if self.by and self.layout == "columns":
             raise InputError(Option("by"), " does not go with ", Option("layout", self.layout))
         if self.table is not None and self.table < 1:
             raise InputError(Option("table"), f" counts from 1, so it cannot be {self.table}")

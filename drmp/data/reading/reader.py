@@ -2,26 +2,29 @@
 
 import numpy as np
 
+from drmp.data.reading import names
 from drmp.data.reading.assembly import Assembler
 from drmp.data.reading.by_column import pick_columns
 from drmp.data.reading.by_row import pick_rows
 from drmp.data.reading.grid import Grid
 from drmp.data.reading.layout import runs_across
+from drmp.data.reading.missing import drop_missing, mark_missing
 from drmp.data.reading.names import counted, listing, quote
-from drmp.data.reading.numbers import describe_missing, read_numbers, unit_codes
-from drmp.data.reading.options import ReadOptions
-from drmp.data.reading.results import Reading, Series
+from drmp.data.reading.numbers import read_numbers, unit_codes
+from drmp.data.reading.options import RETURNS, ReadOptions
+from drmp.data.reading.prices import wander
+from drmp.data.reading.results import Doubt, Reading, Series
 from drmp.data.reading.roles import Role, find_roles, with_role
 from drmp.data.reading.selection import Pick, Request
 from drmp.data.reading.source import Source, read_bytes, to_utf8
 from drmp.data.reading.splitting import split_text
 from drmp.data.reading.table import Table, find_table
 from drmp.data.reading.workbook import is_zip, read_workbook
-from drmp.errors import InputError
+from drmp.errors import InputError, Message, joined
 from drmp.model.arrays import Floats, Indices
 
 _CONTEXT_CELLS = 100_000
-_MISSING_CODES = (-99.99, -999.0, -9999.0, -99999.0)
+_PRICES_CHECKED = 100
 
 
 def read_one(source: Source, options: ReadOptions) -> Reading:
@@ -39,16 +42,27 @@ def _read(source: Source, options: ReadOptions, *, every: bool) -> Reading:
     notes: list[str] = []
     doubts: list[str] = []
     try:
-        table = find_table(_load(source, options, notes, doubts), options, notes)
-        roles = find_roles(table)
+        grid = mark_missing(_load(source, options, notes, doubts), options)
+        table = find_table(grid, options, notes)
+        roles = find_roles(table, options)
+        request = Request(table, roles, options, every, notes)
         pick = pick_rows if runs_across(table, roles, options, every=every) else pick_columns
-        picks = pick(Request(table, roles, options, every, notes))
-        series = _build(table, roles, picks, options, notes)
+        picks = pick(request)
+        assembler = Assembler(grid, options, notes, len(picks))
+        series = tuple(map(assembler.build, picks, _numbers(request, picks)))
+        assembler.close()
         if not every and (series[0].error or not len(series[0].values)):
             raise InputError(series[0].error or f"{quote(series[0].name)} has no values")
     except InputError as error:
-        raise InputError(". ".join([f"{origin}: {error}", *doubts])) from None
-    return Reading(series, (_summary(series, table, options), *notes, *doubts))
+        raise InputError(f"{origin}: ", joined(". ", [error, *doubts])) from None
+    notes = [_summary(series, table, options), *notes, *doubts]
+    return Reading(
+        series,
+        notes=tuple(note for note in notes if not isinstance(note, Doubt)),
+        warnings=tuple(note for note in notes if isinstance(note, Doubt)),
+        as_demand=(assembler.as_demand,) if assembler.as_demand else (),
+        as_losses=() if options.returns or options.sums else _like_prices(table, picks, series),
+    )
 
 
 def _load(source: Source, options: ReadOptions, notes: list[str], doubts: list[str]) -> Grid:
@@ -60,22 +74,19 @@ def _load(source: Source, options: ReadOptions, notes: list[str], doubts: list[s
     return split_text(to_utf8(content, options, doubts), options)
 
 
-def _build(
-    table: Table, roles: list[Role], picks: list[Pick], options: ReadOptions, notes: list[str]
-) -> tuple[Series, ...]:
-    grid = table.grid
+def _numbers(request: Request, picks: list[Pick]) -> list[Floats]:
+    """Each series' numbers, with NaN for those missing."""
+    table, grid, options, notes = request.table, request.table.grid, request.options, request.notes
+    if options.count:
+        return [np.ones(len(pick.cells)) for pick in picks]
     cells = picks[0].cells if len(picks) == 1 else np.concatenate([pick.cells for pick in picks])
-    columns = np.array(with_role(roles, Role.VALUES), dtype=np.intp)
+    columns = np.array(with_role(request.roles, Role.VALUES), dtype=np.intp)
     context = grid.cells(table.rows[: 1 + _CONTEXT_CELLS // grid.width, None], columns).ravel()
     numbers = read_numbers(grid, cells, context, options.decimal, notes)
+    drop_missing(grid, cells, numbers, options, notes)
     edges = np.cumsum([len(pick.cells) for pick in picks])[:-1]
     _check_units(grid, cells, numbers, edges, notes)
-    _note_missing(grid, cells, numbers, notes)
-    assembler = Assembler(grid, options)
-    series = tuple(map(assembler.build, picks, np.split(numbers, edges)))
-    for event, count in assembler.events.items():
-        notes.append(event if count == len(series) else f"{event[:-1]} (in {count:,} series).")
-    return series
+    return np.split(numbers, edges)
 
 
 def _check_units(
@@ -98,20 +109,19 @@ def _check_units(
             raise InputError(f"{grid.place(other)} is not in the unit of {grid.place(first)}")
 
 
-def _note_missing(grid: Grid, cells: Indices, numbers: Floats, notes: list[str]) -> None:
-    missing = cells[np.isnan(numbers)]
-    if len(missing):
-        amount, marks = counted(len(missing), "missing value"), describe_missing(grid, missing)
-        first = grid.line(missing.min() // grid.width)
-        notes.append(f"Skipped {amount} ({marks}), first on {first}.")
-    lowest = np.fmin.reduce(numbers)
-    if lowest in _MISSING_CODES:
-        place = grid.place(cells[numbers == lowest].min())
-        notes.append(f"Kept {place} as a number; if it means missing, empty such cells.")
+def _like_prices(table: Table, picks: list[Pick], series: tuple[Series, ...]) -> tuple[str, ...]:
+    for pick, one in zip(picks[:_PRICES_CHECKED], series, strict=False):
+        named = names.has_word(table.name(pick.cells[0] % table.grid.width), names.PRICE_WORDS)
+        if (named and (one.values > 0).all()) or wander(one.values):
+            found = (
+                f"The values of {quote(one.name)} look like prices, which are no losses or gains; "
+            )
+            return (Message(found, RETURNS, " turns prices into returns."),)
+    return ()
 
 
 def _summary(series: tuple[Series, ...], table: Table, options: ReadOptions) -> str:
-    noun = "value"
+    noun = str(options.per) if options.sums else "value"
     if options.returns:
         noun = "monthly return" if options.monthly else "return"
     amount = counted(sum(len(one.values) for one in series), noun) + " in percent" * options.returns

@@ -8,6 +8,7 @@ import numpy as np
 from drmp.data.reading import names
 from drmp.data.reading.dates import dates_from_numbers, parse_dates
 from drmp.data.reading.numbers import parse_numbers
+from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.shapes import CLOCK, PERIOD, WITH_UNIT, Kind
 from drmp.data.reading.table import Table
 from drmp.model.arrays import Floats, Indices, Mask
@@ -15,6 +16,7 @@ from drmp.model.arrays import Floats, Indices, Mask
 # So many successive whole numbers are no accident, whatever the column is called.
 _SURE_RUN = 6
 _SAMPLE_ROWS = 2000
+_FIRST_COLUMNS = 10
 
 
 class Role(Enum):
@@ -22,13 +24,57 @@ class Role(Enum):
     EMPTY = "no values"
     UNITS = "numbers with units"
     DATES = "dates"
+    OTHER_DATES = "other dates"
     PERIODS = "periods"
+    RECEIPTS = "receipt numbers"
     LABELS = "labels"
     COUNTER = "row numbers"
     UNUSED = "nothing"
 
 
-def find_roles(table: Table) -> list[Role]:
+def find_roles(table: Table, options: ReadOptions) -> list[Role]:
+    roles = _evident_roles(table)
+    if options.date is not None:
+        dates = table.only("date", options.date)
+        roles = [Role.OTHER_DATES if role is Role.DATES else role for role in roles]
+        roles[dates] = Role.DATES
+    for name in options.by:
+        roles[table.only("by", name)] = Role.LABELS
+    if Role.DATES in roles:
+        for column in with_role(roles, Role.VALUES, Role.COUNTER)[:_FIRST_COLUMNS]:
+            if _numbers_receipts(table, column, roles.index(Role.DATES)):
+                roles[column] = Role.RECEIPTS
+    for column in with_role(roles, Role.LABELS):
+        name = own_name(table, column)
+        if names.has_word(name, names.RECEIPT_WORDS) and not names.has_word(name, names.ITEM_WORDS):
+            roles[column] = Role.RECEIPTS
+    return roles
+
+
+def _numbers_receipts(table: Table, column: int, dates: int) -> bool:
+    """Whole numbers that only ever creep one way, on a day's several lines, are no quantities."""
+    grid, rows = table.grid, table.rows[:_SAMPLE_ROWS]
+    values = parse_numbers(grid, grid.cells(rows, column))
+    steps = np.diff(values[np.isfinite(values)])
+    moves = steps[steps != 0]
+    if (moves % 1).any() or (moves > 0).any() == (moves < 0).any():
+        return False
+    name = own_name(table, column)
+    if names.is_one_of(name, names.BUYER_WORDS):
+        if len(moves) < 2:
+            return False
+    elif (
+        len(moves) < _SURE_RUN
+        or np.median(np.abs(moves)) > 1
+        or values[0] < 100
+        or names.has_word(name, names.QUANTITY_WORDS)
+    ):
+        return False
+    days = parse_dates(grid, grid.cells(rows, dates), "dmy").astype("datetime64[D]")
+    return bool((days[1:] == days[:-1]).any())
+
+
+def _evident_roles(table: Table) -> list[Role]:
     kinds = table.grid.kinds[table.rows]
     texts, dates = ((kinds == kind).sum(axis=0) for kind in (Kind.TEXT, Kind.DATE))
     numbers = (kinds >= Kind.NUMBER).sum(axis=0)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from drmp.data.reading import names
-from drmp.data.reading.options import ReadOptions
+from drmp.data.reading.options import COUNT_LINES, ReadOptions
 from drmp.data.reading.roles import Role
 from drmp.data.reading.table import Table
 from drmp.data.reading.timeline import Timeline
-from drmp.errors import InputError
+from drmp.errors import InputError, Option
 from drmp.model.arrays import Indices
 
 
@@ -42,14 +42,16 @@ class Request:
             aliases = [(title, *parts) for title, parts in zip(titles, labels, strict=True)]
             chosen = names.find(wanted, aliases)
             if not chosen:
-                raise unknown_name("--series", wanted, titles)
+                raise names.unknown("series", wanted, titles)
         if len(chosen) > 1 and not self.every:
             choices = names.listing([titles[index] for index in chosen])
-            raise InputError(f"{situation}; pick one with --series: {choices}")
+            raise InputError(situation, "; pick one with ", Option("series"), f": {choices}")
         return chosen
 
     def no_values(self) -> InputError:
-        return InputError(f"no column holds values: {self._columns_but(set())}; --column picks one")
+        found = f"no column holds values: {self._columns_but(set())}; "
+        count = [", or ", COUNT_LINES] * (Role.DATES in self.roles)
+        return InputError(found, Option("column"), " picks one", *count)
 
     def note_unread(self, read: set[int]) -> None:
         if unread := self._columns_but(read):
@@ -72,10 +74,3 @@ def made_unique(titles: list[str], places: list[str]) -> list[str]:
         (title if counts[title] == 1 else f"{title} ({place})") if title else place
         for title, place in zip(titles, places, strict=True)
     ]
-
-
-def unknown_name(flag: str, wanted: str, choices: list[str]) -> InputError:
-    return InputError(
-        f"{flag} {names.quote(wanted)} is not there{names.suggestion(wanted, choices)}; "
-        f"the choices are {names.listing(choices) or 'none'}"
-    )

@@ -68,13 +68,17 @@ _MONTH_NAMES = (
 MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _NAME = rf"(?P<name>{'|'.join(sorted(MONTHS, key=len, reverse=True))})\.?"
 _WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
-_CLOCK = (
-    r"(?P<hour>99?):(?P<minute>99)(?::(?P<second>99)(?:[.,](?P<fraction>9{1,6})9*)?)?"
-    r" ?(?P<half>[ap]m)?(?: ?(?:z|utc|gmt|[a-z]{1,3}t))?(?: ?[-+]99(?::?99)?)?"
+_SECONDS = r"(?P<second>99)(?:[.,](?P<fraction>9{1,6})9*)?"
+_HALF_AND_ZONE = (
+    r"(?:[- ]?(?P<half>[ap])\.?m\.?)?(?: ?(?:z|utc|gmt|[a-z]{1,3}t))?(?: ?[-+]99?(?::?99)?)?"
+    r"(?: (?:utc|[a-z]{1,3}t)| ?\[?[a-z]+/[a-z_/]+\]?)?"
 )
+# Alone, a time needs its colon or its AM. After a date, much else can only be a time.
+_CLOCK = rf"(?P<hour>99?)(?::(?P<minute>99)(?::{_SECONDS})?|(?=[- ]?[ap]m)){_HALF_AND_ZONE}"
+_TIME = rf"(?P<hour>99?)(?:(?P<colon>[-:.h]|(?<=t99))(?P<minute>99)(?:(?P=colon){_SECONDS})?)?h?{_HALF_AND_ZONE}"
 _DAY = r"(?P<day>99?)(?:st|nd|rd|th|\.)?"
 _DATES = [
-    re.compile(rf"(?:{_WEEKDAY}\.?,? )?{pattern}(?:(?:t|,? ){_CLOCK})?", re.I)
+    re.compile(rf"(?:{_WEEKDAY}\.?,? )?{pattern}(?:(?:[t_]|,? (?:at |- )?){_TIME})?", re.I)
     for pattern in (
         r"(?P<year>9999)[-/.年] ?(?P<month>99?)[-/.月] ?(?P<day>99?)日?",
         r"(?P<left>99?)(?P<mark>[-/.]) ?(?P<middle>99?)(?P=mark) ?(?P<right>9999|99)",

@@ -14,7 +14,7 @@ from drmp.data.reading.grid import Batch, Grid, batches_of, build_grid
 from drmp.data.reading.names import quote
 from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.shapes import Kind, kind_of, number_shape, shape_of
-from drmp.errors import InputError
+from drmp.errors import InputError, Option
 
 # In order of preference: a comma or a space is more often a part of a cell than the others are.
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": "\0"}
@@ -180,8 +180,11 @@ def _is_one_column(lines: list[str], options: ReadOptions) -> bool:
 
 def _one_or_two(line: str, separator: str) -> InputError:
     return InputError(
-        f"{quote(line)} may be one number or two cells; "
-        f"give --separator none for one column, or --separator {separator} for two"
+        f"{quote(line)} may be one number or two cells; give ",
+        Option("separator", "none"),
+        " for one column, or ",
+        Option("separator", separator),
+        " for two",
     )
 
 

@@ -1,5 +1,6 @@
 """The table to read: its header, and its rows of data without totals and footers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +10,10 @@ from drmp.data.reading.blocks import choose_block, is_comment
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.header import column_kinds, column_names, find_header
 from drmp.data.reading.options import ReadOptions
-from drmp.data.reading.shapes import Kind
+from drmp.data.reading.results import Doubt
+from drmp.data.reading.shapes import CLOCK, Kind
 from drmp.data.reading.totals import find_totals
-from drmp.errors import InputError
+from drmp.errors import InputError, Message, Option
 from drmp.model.arrays import Indices
 
 
@@ -28,6 +30,28 @@ class Table:
     def name(self, column: int) -> str:
         return " ".join(self.names[column]) or f"column {column + 1}"
 
+    def named(self, wanted: str, columns: Sequence[int]) -> list[int]:
+        aliases = [(self.name(column), *self.names[column]) for column in columns]
+        return [columns[index] for index in names.find(wanted, aliases)]
+
+    def find(self, wanted: str) -> list[int]:
+        """The columns of this name or, failing that, the one at this position from 1."""
+        found = self.named(wanted, range(self.grid.width))
+        if not found and wanted.strip().isdecimal() and 1 <= int(wanted) <= self.grid.width:
+            return [int(wanted) - 1]
+        return found
+
+    def only(self, option: str, wanted: str) -> int:
+        """The one column that an option names."""
+        found = self.find(wanted)
+        if len(found) > 1:
+            raise InputError(
+                Option(option), f" {names.quote(wanted)} fits several columns; give a position"
+            )
+        if not found:
+            raise names.unknown(option, wanted, list(map(self.name, range(self.grid.width))))
+        return found[0]
+
 
 def find_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
     block = choose_block(grid, options, notes)
@@ -35,7 +59,9 @@ def find_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Table:
     rows = block.filled[np.searchsorted(block.filled, start) :]
     rows = rows[~is_comment(grid)[rows]]
     usual = column_kinds(grid, rows[: np.searchsorted(rows, block.numeric[-1]) + 1])
-    rows = _without_footer(grid, rows, usual)
+    rows = _without_live_quote(grid, _without_footer(grid, rows, usual), usual)
+    if options.sums and header:
+        rows = _without_repeats(grid, rows, header[-1], notes)
     totals = find_totals(grid, rows, usual, notes)
     table = Table(grid, header, rows[~totals], column_names(grid, header))
     if not len(table.rows) or not usual.any():
@@ -51,6 +77,27 @@ def _without_footer(grid: Grid, rows: Indices, usual: Bytes) -> Indices:
     while stop > 1 and _is_remark(grid, int(rows[stop - 1]), int(rows[stop - 2]), usual):
         stop -= 1
     return rows[:stop]
+
+
+def _without_live_quote(grid: Grid, rows: Indices, usual: Bytes) -> Indices:
+    """A first or last row with a time for its date is today's, which is not over."""
+    if len(rows) < 3 or Kind.DATE not in usual:
+        return rows
+    ids = grid.shape_ids[rows[[0, -1]], np.argmax(usual == Kind.DATE)]
+    first, last = grid.where(CLOCK.fullmatch, ids).tolist()
+    return rows[first : len(rows) - last]
+
+
+def _without_repeats(grid: Grid, rows: Indices, header: int, notes: list[str]) -> Indices:
+    """Logs that were joined, or printed in pages, repeat their header."""
+    ids = grid.shape_ids
+    alike = np.flatnonzero(ids[rows, 0] == ids[header, 0])
+    repeats = alike[(ids[rows[alike]] == ids[header]).all(axis=1)]
+    if not len(repeats) or grid.kinds[header].max() > Kind.TEXT:
+        return rows
+    again = f"The header comes again on {grid.line(rows[repeats[0]])}"
+    notes.append(Doubt(again, "; if joined exports overlap, their lines count twice."))
+    return np.delete(rows, repeats)
 
 
 def _is_remark(grid: Grid, row: int, previous: int, usual: Bytes) -> bool:
@@ -91,7 +138,12 @@ def _check_widths(table: Table, usual: Bytes, options: ReadOptions, notes: list[
         raise InputError(
             f"{grid.line(row)} ({grid.preview(row)}) has {cells} "
             f"where {'the header has' if table.header else 'most rows have'} {width}; put quotes "
-            "around a cell that holds the separator, or set --separator, --header or --layout"
+            "around a cell that holds the separator, or set ",
+            Option("separator"),
+            ", ",
+            Option("header"),
+            " or ",
+            Option("layout"),
         )
     if short.any():
         notes.append(
@@ -105,7 +157,8 @@ def _note_skipped(table: Table, totals: Indices, notes: list[str]) -> None:
     if table.header:
         notes.append(f"The header is {grid.span(table.header[0], table.header[-1])}.")
     else:
-        notes.append(f"Found no header, so {grid.line(first)} is data; --header 1 changes that.")
+        found = f"Found no header, so {grid.line(first)} is data; "
+        notes.append(Message(found, Option("header", 1), " changes that."))
     filled = grid.kinds.max(axis=1) > Kind.EMPTY
     unused = filled.copy()
     unused[table.rows] = unused[table.header] = unused[totals] = False

@@ -1,6 +1,7 @@
 """When each row (or each column, in a table with a series to a row) took place."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from drmp.data.reading.dates import (
     YEARLESS,
     compose,
     dates_from_numbers,
+    is_regular,
     parse_clocks,
     parse_dates,
     possible_orders,
@@ -21,11 +23,11 @@ from drmp.data.reading.results import Dates
 from drmp.data.reading.roles import Role, own_name, with_role
 from drmp.data.reading.shapes import CLOCK, MONTHS, PERIOD, Kind
 from drmp.data.reading.table import Table
-from drmp.errors import InputError
+from drmp.errors import InputError, Message, Option, joined
 from drmp.model.arrays import Floats, Indices
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Timeline:
     """`moments` give the order; they are the true dates only if `dated`.
 
@@ -36,6 +38,17 @@ class Timeline:
     moments: Dates | None = None
     dated: bool = False
     periods: Floats | None = None
+
+    @cached_property
+    def days(self) -> Dates:
+        """The distinct days that have a row, in order."""
+        assert self.moments is not None
+        days = self.moments[~np.isnat(self.moments)].astype("datetime64[D]").view(np.int64)
+        return np.unique(days).view("datetime64[D]")
+
+    @cached_property
+    def regular(self) -> bool:
+        return is_regular(self.days)
 
 
 def read_timeline(
@@ -74,8 +87,11 @@ def column_timeline(
     if years and finer and not names.is_one_of(own_name(table, finer[0]), names.YEAR_WORDS):
         return column_timeline(table, roles, finer[0], options, notes)
     named_date = names.is_date(name) or names.is_one_of(name, names.CLOCK_WORDS)
+    named_date |= options.date is not None
     timeline = read_timeline(grid, cells, options, notes, named_date=named_date)
     if timeline.moments is None:
+        if options.date is not None:
+            raise InputError(Option("date"), f" needs dates, but see {grid.place(cells[0])}")
         return timeline
     moments = timeline.moments
     periods = with_role(roles, Role.PERIODS)
@@ -190,7 +206,7 @@ def _settle_order(
     cells: Indices, readings: dict[str, Dates], example: str, options: ReadOptions, notes: list[str]
 ) -> Timeline:
     """Several orders of day and month fit every date. Ask, unless it makes no difference."""
-    flags = " or ".join(f"--date-order {order}" for order in readings)
+    flags = joined(" or ", (Option("date_order", order) for order in readings))
     for order, moments in readings.items():
         if _is_monthly(moments):
             notes.append(f"Read the dates as {order}, which puts them a month apart.")
@@ -199,9 +215,14 @@ def _settle_order(
     ranks = np.argsort(first, kind="stable")
     agreed = all(np.array_equal(ranks, np.argsort(other, kind="stable")) for other in others)
     in_order = [moments for moments in readings.values() if _runs_in_order(moments)]
-    if options.monthly or not (agreed or (len(in_order) == 1 and not options.returns)):
-        raise InputError(f"{example} can be read as more than one date; give {flags}")
-    notes.append(f"Used the dates for their order only ({example}); to keep them, give {flags}.")
+    if (
+        options.monthly
+        or options.sums
+        or not (agreed or (len(in_order) == 1 and not options.returns))
+    ):
+        raise InputError(f"{example} can be read as more than one date; give ", flags)
+    used = f"Used the dates for their order only ({example})"
+    notes.append(Message(used, "; to keep them, give ", flags, "."))
     return Timeline(cells, first if agreed else in_order[0])
 
 

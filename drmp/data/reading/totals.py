@@ -7,6 +7,7 @@ import numpy as np
 from drmp.data.reading import names
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.numbers import parse_numbers
+from drmp.data.reading.results import Doubt
 from drmp.data.reading.shapes import MONTHS, Kind, date_shape
 from drmp.model.arrays import Indices, Mask
 
@@ -49,9 +50,14 @@ def _labelled_totals(grid: Grid, rows: Indices, usual: Bytes) -> Mask:
     for position, column in zip(positions.tolist(), columns[marked][firsts].tolist(), strict=True):
         row = kinds[position]
         dated = (row[usual == Kind.DATE] == Kind.DATE).any()
-        if dated or row[column:].max() < Kind.NUMBER:
+        if dated or row.max() < Kind.NUMBER:
             continue
         label = grid.text(int(rows[position]), column)
+        if row[column:].max() < Kind.NUMBER and usual[column] != Kind.DATE:
+            # After the numbers, a word may be a remark on them.
+            if names.TOTAL.fullmatch(label):
+                doubtful.append((position, label))
+            continue
         if names.TOTAL.fullmatch(label) or names.STATISTIC.fullmatch(label):
             plain.add(position)
         if usual[column] != Kind.TEXT or Kind.DATE in usual or names.TOTAL.fullmatch(label):
@@ -88,8 +94,10 @@ def _ends_in_total(grid: Grid, rows: Indices, usual: Bytes, notes: list[str]) ->
         if not named and summed > 1 and summed == min(_COLUMNS_CHECKED, np.count_nonzero(last)):
             return True
         notes.append(
-            f"Kept {grid.line(rows[-1])} ({grid.preview(rows[-1])}) as data, though it is the sum "
-            "of the rows above; if it is a total, label it Total or delete it."
+            Doubt(
+                f"Kept {grid.line(rows[-1])} ({grid.preview(rows[-1])}) as data, though it is the "
+                "sum of the rows above; if it is a total, label it Total or delete it."
+            )
         )
     return False
 

@@ -1,7 +1,11 @@
 import pytest
 
 from drmp.data.reading import ReadOptions, read_all, read_one
-from drmp.errors import InputError
+from drmp.errors import InputError, Option, spell
+
+
+def flags(messages):
+    return "\n".join(spell(message, Option.as_flag) for message in messages)
 
 
 class Files:
@@ -25,16 +29,17 @@ class Files:
         return self.one(content, **options).values.tolist()
 
     def notes(self, content, **options):
-        return "\n".join(self.reading(content, **options).notes)
+        reading = self.reading(content, **options)
+        return flags([*reading.notes, *reading.warnings])
 
     def every(self, content, **options):
         reading = read_all(self.write(content), ReadOptions(**options))
-        return {one.name: one.error or one.values.tolist() for one in reading.series}
+        return {one.name: (one.error and flags([one.error])) or one.values.tolist() for one in reading.series}
 
     def refusal(self, content, **options):
         with pytest.raises(InputError) as caught:
             self.reading(content, **options)
-        return str(caught.value).removeprefix(f"{self.path}: ")
+        return flags([caught.value]).removeprefix(f"{self.path}: ")
 
 
 @pytest.fixture

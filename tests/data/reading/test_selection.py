@@ -142,7 +142,7 @@ def test_a_label_beside_distinct_dates_is_no_series(files):
 
 def test_rows_or_columns_is_asked_for(files):
     text = "a,5,9,7\nb,1,0,4\n"
-    with pytest.raises(InputError, match="--layout"):
+    with pytest.raises(InputError, match="layout='rows'"):
         files.every(text)
     assert files.every(text, layout="rows") == TWO
     assert files.values(text, series="a") == TWO["a"]

@@ -1,0 +1,41 @@
+"""What prices look like, and which of their moves are no returns."""
+
+import numpy as np
+
+from drmp.data.reading.results import Dates
+from drmp.model.arrays import Floats, Mask
+
+_GAP_STEPS = 5
+_LONGEST_HOLIDAY = np.timedelta64(14, "D")
+_SPLITS = np.array([1.5, 2, 2.5, 3, 4, 5, 6, 7, 8])
+_FEWEST_PRICES = 10
+
+
+def long_gaps(moments: Dates) -> Mask:
+    """The steps that are far longer than the usual one, and than any holiday."""
+    steps = np.diff(moments)
+    usual = np.sort(steps)[(len(steps) - 1) // 2]
+    gaps: Mask = steps > max(_GAP_STEPS * usual, _LONGEST_HOLIDAY)
+    return gaps
+
+
+def splits(prices: Floats) -> Mask:
+    """The moves, up or down, that dwarf the usual one and are close to the ratio of a split."""
+    moves = np.abs(np.diff(np.log(prices)))
+    usual = np.sort(moves)[(len(moves) - 1) // 2] if len(moves) > 1 else 0.0
+    found: Mask = moves > max(0.37, 6 * usual)
+    ratios = np.log(_SPLITS)
+    # The price also moves as usual on the day. Crashes of a third happen, so 3 for 2 must fit well.
+    slack = np.where(_SPLITS % 1, 0.02, np.clip(4 * usual, 0.06, 0.15))
+    jumps = moves[found]
+    found[found] = (np.abs(jumps[:, None] - ratios) < slack).any(axis=1) | (jumps > ratios[-1])
+    return found
+
+
+def wander(values: Floats) -> bool:
+    """Whether each value stays close to the last, as prices do and losses, unless sorted, do not."""
+    if len(values) < _FEWEST_PRICES or values.min() <= 0:
+        return False
+    levels = np.log(values[-1000:])
+    moves = np.diff(levels)
+    return bool(moves.min() < 0 < moves.max() and moves.var() < levels.var() / 2)
