@@ -221,8 +221,8 @@ class Assembler:
             raise _SeriesError(RETURNS, f" needs at least two prices, not {len(values)}")
         if (values <= 0).any():
             raise _SeriesError(
-                f"{self.grid.place(cells[values <= 0].min())} is not a positive price; if it stands "
-                "for none, give it to ", Option("missing"),
+                f"{self.grid.place(cells[values <= 0].min())} is not a positive price; "
+                "if it stands for none, give it to ", Option("missing"),
                 ", and if the values are returns already, leave out ", RETURNS,
             )  # fmt: skip
         if np.ptp(np.log10(values)) > _MOST_DECADES:

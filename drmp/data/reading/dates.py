@@ -122,7 +122,7 @@ def open_weekdays(days: Dates) -> list[bool]:
     seen = np.bincount((days.view(np.int64) + 3) % 7, minlength=7) > 0
     possible = np.busday_count(days[0], days[-1] + 1, weekmask=seen)
     steady = len(days) >= max(2 * seen.sum(), 3, 0.8 * possible)
-    return (seen | (not steady)).tolist()
+    return [bool(one) or not steady for one in seen]
 
 
 def is_regular(days: Dates) -> bool:

@@ -64,10 +64,10 @@ class Calendar:
             for weights in (numbers[known], np.abs(numbers[known]), None)
         )
         # Returns of 0.1 and 0.2 against a sale of 0.3 leave nothing, and not a negative speck.
-        sums = np.where(np.abs(sums) < 1e-14 * sizes, 0.0, sums)
+        totals = np.where(np.abs(sums) < 1e-14 * sizes, 0.0, sums).astype(np.float64, copy=False)
         empty = np.bincount(slots, minlength=size)[:size] == 0
-        sums[~empty & (values == 0)] = np.nan
-        return sums[self.kept], int(np.count_nonzero(empty & self.kept))
+        totals[~empty & (values == 0)] = np.nan
+        return totals[self.kept], int(np.count_nonzero(empty & self.kept))
 
     def check_size(self, series: int) -> None:
         if series * len(self.starts) > limits.MAX_CELLS:
