@@ -26,6 +26,7 @@ def risks_of_gains(series, level, delta, **options):
     return tabulate(Query.of(measure, Radius("delta", delta), **options), series)
 
 
+@pytest.mark.filterwarnings("ignore:.*the sample is skewed")
 @pytest.mark.parametrize("tag", TAGS)
 @pytest.mark.parametrize("support_min", [None, 0])
 def test_each_row_is_that_series_own_bound_to_the_last_bit(tag, support_min):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from drmp.cli.outputs import check_outputs
+from drmp.cli.outputs import check_outputs, console
 from drmp.cli.reading import read
 from drmp.cli.text import printable
 from drmp.data.writing import csv_text, plain, write_text
@@ -57,7 +57,8 @@ class Job:
         if self.arguments.json:
             self._print_json(fields)
         else:
-            print(*map(printable, self.notes), "", text, sep="\n", flush=True)
+            lines = *map(printable, self.notes), "", text
+            print(*lines, sep="\n", flush=True, file=console(self.arguments))
         self._print_warnings()
 
     def answer_all(self, table: Mapping[str, Any]) -> None:

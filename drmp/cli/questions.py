@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from drmp.cli.job import Job, progress_bar
+from drmp.cli.outputs import IMAGES
 from drmp.cli.text import number
 from drmp.data.writing import csv_text, write_text
 from drmp.errors import InputError, Message
@@ -23,7 +24,6 @@ from drmp.solvers.bounds import Bounds
 from drmp.solvers.methods import EXACT
 
 SEMIDEVIATION = "Semideviation is the root of {}, averaged over all outcomes and not only the tail."
-_IMAGES = (".png", ".pdf", ".svg")
 _REMEDY = "If outcomes cannot be negative, add --support-min 0."
 
 
@@ -54,7 +54,7 @@ def one_series(job: Job, query: Query, *, condense: bool = True) -> tuple[Solved
     warn_if_negative(job, proof)
     if arguments.certificate:
         write_text(arguments.certificate, json.dumps(result.certificate(), indent=1) + "\n")
-    if arguments.worst_case and Path(arguments.worst_case).suffix.lower() in _IMAGES:
+    if arguments.worst_case and Path(arguments.worst_case).suffix.lower() in IMAGES:
         from drmp.plots.style import save
         from drmp.plots.worst_case import plot_worst_case
 

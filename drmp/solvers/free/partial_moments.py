@@ -33,7 +33,8 @@ class Moves:
 
 def _lift(top: Ranked, level: Floats | float, payoff: Floats | float) -> Moves:
     """Move the nearest mass below `level` onto it, where each unit earns `payoff`."""
-    squares = np.maximum(level - top.y, 0)
+    squares = level - top.y
+    np.maximum(squares, 0, out=squares)
     costs = top.running(np.square(squares, out=squares))
     stop = top.first(lambda i: top.at(costs, i + 1) > top.deltas)
     each = np.where(stop < top.size, (level - top.atom(stop)) ** 2, np.inf)
@@ -57,13 +58,14 @@ def _order1(top: Ranked, tau: Floats) -> Moves:
     shift = np.minimum(whole, joins)
     (moved, spent), step = top.shifted(shift, stop, 0.0), top.step(shift, stop)
     piece = np.where(joins < whole, np.maximum(top.deltas - spent, 0) / step**2, 0.0)
-    value = top.at(top.running(top.y - tau), stop) + moved + piece * (top.atom(stop) - tau + step)
+    excess = top.at(top.running(top.y[:, : stop.max()] - tau), stop)
+    value = excess + moved + piece * (top.atom(stop) - tau + step)
     return Moves(value, spent + piece * step**2, 1 / (2 * shift), stop, piece, shift)
 
 
 def _order2(top: Ranked, tau: Floats) -> Moves:
-    squares = np.maximum(top.y - tau, 0)
-    beyond = top.running(np.square(squares, out=squares), step=-1)
+    tail = top.y[:, : np.count_nonzero((top.y > tau).any(axis=0))]
+    beyond = top.running(np.maximum(tail - tau, 0) ** 2, step=-1)
 
     def stays_under_ceiling(index: Indices) -> Mask:
         excess, room = top.atom(index) - tau, top.ceiling - top.atom(index)

@@ -24,19 +24,22 @@ class Ranked:
         self.counts = ambiguity.counts[:, ::-sign]
         self.total = self.counts.sum(axis=1, keepdims=True)
         self.ceiling = np.inf if floor is None or sign > 0 else -floor
+        self._unweighted = not self.counts.strides[1]
         self._rows = np.arange(len(self.y))[:, None]
 
-    def running(self, terms: Floats | float, step: int = 1) -> Floats:
-        """Σ count × term over the atoms before each column or, with step −1, from it on."""
-        table = np.zeros((len(self.y), self.size + 1))
-        sums = table[:, ::step][:, 1:]
-        np.multiply(self.counts, terms, out=sums[:, ::step])
-        np.cumsum(sums, axis=1, out=sums)
+    def running(self, terms: Floats, step: int = 1) -> Floats:
+        """Σ count × term over the atoms before each column or, with step −1, from it on.
+
+        Terms may stop short of the row's end, which spares a long sample most of the work.
+        """
+        table = np.zeros((len(self.y), terms.shape[1] + 1))
+        weighted = terms if self._unweighted else terms * self.counts[:, : terms.shape[1]]
+        np.cumsum(weighted[:, ::step], axis=1, out=table[:, ::step][:, 1:])
         return table
 
     def at(self, table: Floats, index: Indices) -> Floats:
         """A running sum as a share of the whole sample."""
-        shares: Floats = table[self._rows, index] / self.total
+        shares: Floats = table[self._rows, np.minimum(index, table.shape[1] - 1)] / self.total
         return shares
 
     def atom(self, index: Indices) -> Floats:
@@ -53,10 +56,10 @@ class Ranked:
 
     @cached_property
     def _mass(self) -> Floats:
-        return self.running(1.0)
+        return self.running(np.ones_like(self.y))
 
     def mass(self, stop: Indices) -> Floats:
-        if not self.counts.strides[1]:  # a long unweighted sample is spared a table
+        if self._unweighted:
             return np.asarray(stop / self.size)
         return self.at(self._mass, stop)
 
