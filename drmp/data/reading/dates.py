@@ -75,14 +75,16 @@ def compose(
     return np.where(valid & (days.astype("M8[M]") == months), days.astype(UNIT), NO_DATE)
 
 
-def dates_from_numbers(values: Floats, *, named_date: bool = False) -> Dates | None:
+def dates_from_numbers(
+    values: Floats, *, named_date: bool = False, epoch: str = Grid.epoch
+) -> Dates | None:
     """Read 2024, 1.2024, 202401, 20240131 and, under a date's name, serial days and Unix time."""
     known = values[~np.isnan(values)]
     if not len(known):
         return None
     low, high = known.min(), known.max()
     for start, unit, least, most in (
-        ("1899-12-30", _DAY, 10_000, 80_000),
+        (epoch, _DAY, 10_000, 80_000),
         ("1970-01-01", 1e6, 1e8, 5e9),
         ("1970-01-01", 1e3, 1e11, 5e12),
     ):

@@ -39,6 +39,7 @@ class Grid:
     lines: NDArray[np.int32]  # the line on which each row starts
     separator: str | None = None
     sheet: str | None = None
+    epoch: str = "1899-12-30"  # day 0 of serial dates
 
     @property
     def width(self) -> int:

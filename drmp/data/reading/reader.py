@@ -6,6 +6,7 @@ from drmp.data.reading import names
 from drmp.data.reading.assembly import Assembler
 from drmp.data.reading.by_column import pick_columns
 from drmp.data.reading.by_row import pick_rows
+from drmp.data.reading.formats import load
 from drmp.data.reading.grid import Grid
 from drmp.data.reading.layout import runs_across
 from drmp.data.reading.missing import drop_missing, mark_missing
@@ -16,10 +17,8 @@ from drmp.data.reading.prices import wander
 from drmp.data.reading.results import Doubt, Reading, Series
 from drmp.data.reading.roles import Role, find_roles, with_role
 from drmp.data.reading.selection import Pick, Request
-from drmp.data.reading.source import Source, read_bytes, to_utf8
-from drmp.data.reading.splitting import split_text
+from drmp.data.reading.source import Source
 from drmp.data.reading.table import Table, find_table
-from drmp.data.reading.workbook import is_zip, read_workbook
 from drmp.errors import InputError, Message, joined
 from drmp.model.arrays import Floats, Indices
 
@@ -42,7 +41,8 @@ def _read(source: Source, options: ReadOptions, *, every: bool) -> Reading:
     notes: list[str] = []
     doubts: list[str] = []
     try:
-        grid = mark_missing(_load(source, options, notes, doubts), options)
+        grid, options = load(source, options, notes, doubts)
+        grid = mark_missing(grid, options)
         table = find_table(grid, options, notes)
         roles = find_roles(table, options)
         request = Request(table, roles, options, every, notes)
@@ -63,15 +63,6 @@ def _read(source: Source, options: ReadOptions, *, every: bool) -> Reading:
         as_demand=(assembler.as_demand,) if assembler.as_demand else (),
         as_losses=() if options.returns or options.sums else _like_prices(table, picks, series),
     )
-
-
-def _load(source: Source, options: ReadOptions, notes: list[str], doubts: list[str]) -> Grid:
-    content = read_bytes(source)
-    if is_zip(content):
-        return read_workbook(content, options, notes)
-    if options.sheet is not None:
-        raise InputError("--sheet is for .xlsx workbooks, and this is text")
-    return split_text(to_utf8(content, options, doubts), options)
 
 
 def _numbers(request: Request, picks: list[Pick]) -> list[Floats]:

@@ -1,30 +1,37 @@
-"""From a path or standard input to bytes, and from bytes to UTF-8 text."""
+"""From a path or standard input to bytes, out of any archive, and from bytes to UTF-8 text."""
 
 import codecs
+import gzip
+import io
 import re
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
-from pathlib import Path
+from typing import IO
+from zipfile import ZipFile
 
 from drmp.data.reading import limits
-from drmp.data.reading.names import fold
+from drmp.data.reading.names import fold, listing
 from drmp.data.reading.options import ReadOptions
-from drmp.errors import InputError
+from drmp.data.writing import expanded
+from drmp.errors import InputError, Message, Option
 
 Source = str | PathLike[str]
 
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
-    b"\x1f\x8b": "a gzip archive",
-    b"\xfd7zXZ": "an xz archive",
-    b"7z\xbc\xaf": "a 7-Zip archive",
-    b"%PDF": "a PDF document",
-    b"PAR1\x15": "a Parquet file",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"\x93NUMPY": "a NumPy array",
-    b"SQLite format": "a database",
+    rb"\xfd7zXZ": "an xz archive",
+    rb"BZh\d1AY": "a bzip2 archive",
+    rb"7z\xbc\xaf": "a 7-Zip archive",
+    rb"(?s).{257}ustar[\0 ]": "a tar archive",
+    rb"%PDF": "a PDF document",
+    rb"\x89PNG|\xff\xd8\xff": "a picture",
+    rb"\x93NUMPY": "a NumPy array",
+    rb"SQLite format": "a database",
 }
+_READABLE = "drmp reads text tables (CSV, TSV), .xlsx, .xls, .ods and Parquet, also in gzip or zip"
+_LITTER = re.compile(r"^__MACOSX/|(?:^|/)(?:\.DS_Store|Thumbs\.db|)$")  # and folders
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -51,31 +58,70 @@ _SAMPLE_BYTES = 1 << 16
 def read_bytes(source: Source) -> bytes:
     try:
         if source == "-":
-            content = sys.stdin.buffer.read(limits.MAX_BYTES + 1)
-        else:
-            path = Path(source).expanduser()
-            limits.check_bytes(path.stat().st_size)
-            with path.open("rb") as file:
-                # A pipe or a device has no size to check beforehand.
-                content = file.read() if path.is_file() else file.read(limits.MAX_BYTES + 1)
+            return _read_all(sys.stdin.buffer)
+        path = expanded(source)
+        limits.check_bytes(path.stat().st_size)
+        with path.open("rb") as file:
+            return file.read() if path.is_file() else _read_all(file)
     except OSError as error:
         raise InputError(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
-    limits.check_bytes(len(content))
-    for signature, name in _OTHER_FORMATS.items():
-        if content.startswith(signature):
-            raise InputError(f"this is {name}; drmp reads text tables (CSV, TSV) and .xlsx")
-    return content
+
+
+def _read_all(stream: IO[bytes] | gzip.GzipFile) -> bytes:
+    """In pieces, since read(n) reserves n bytes whatever the stream holds."""
+    content = io.BytesIO()
+    while content.write(stream.read(1 << 20)):
+        limits.check_bytes(content.tell())
+    return content.getvalue()
+
+
+def is_zip(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def unpack(content: bytes) -> bytes:
+    """The one file in a gzip or zip archive. Its size is checked before any of it is kept."""
+    if not is_zip(content):
+        with damage_named("gzip archive"), gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
+            limits.check_bytes(file.seek(limits.MAX_BYTES + 1), "the unpacked file")
+            file.seek(0)
+            return _read_all(file)
+    with damage_named("zip archive"), ZipFile(io.BytesIO(content)) as archive:
+        members = [one for one in archive.infolist() if not _LITTER.search(one.filename)]
+        if len(members) != 1:
+            names = listing([member.filename for member in members]) or "nothing"
+            raise InputError(f"this is a zip archive of {names}, not of one file; unpack it first")
+        if members[0].flag_bits & 1:
+            raise InputError("this zip archive has a password; unpack it first")
+        limits.check_bytes(members[0].file_size, "the unpacked file")
+        with archive.open(members[0]) as member:
+            return _read_all(member)
+
+
+@contextmanager
+def damage_named(what: str) -> Iterator[None]:
+    """A damaged file surfaces from a library as almost any exception."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of styles and charts that are dropped
+            yield
+    except (InputError, MemoryError, ImportError):
+        raise
+    except Exception as error:
+        raise InputError(f"the {what} is damaged or cut short ({error})") from error
 
 
 def to_utf8(content: bytes, options: ReadOptions, doubts: list[str]) -> bytes:
     """Decode `content`. A code page that had to be assumed is reported in `doubts`."""
+    for signature, name in _OTHER_FORMATS.items():
+        if re.match(signature, content):
+            raise InputError(f"this is {name}; {_READABLE}")
     encoding = options.encoding or _unicode_encoding(content)
     if encoding:
         content = _recode(content, encoding)
     sample = content[:_SAMPLE_BYTES]
     if len(_CONTROL.findall(sample.replace(b"\0", b""))) > len(sample) / 50:
-        raise InputError("this is binary data; drmp reads text tables (CSV, TSV) and .xlsx")
-    if not encoding and not _is_utf8(content):
+        raise InputError(f"this is binary data; {_READABLE}")
+    if not encoding and not content.isascii() and not _is_utf8(content):
         content = _from_code_page(content, options, doubts)
     content = content.replace(codecs.BOM_UTF8, b"").replace(b"\0", b"").rstrip(b"\x1a")
     if _MARKUP.match(content):
@@ -99,9 +145,11 @@ def _recode(content: bytes, encoding: str) -> bytes:
     try:
         return content.decode(encoding).encode()
     except LookupError:
-        raise InputError(f"--encoding {encoding} is not a known text encoding") from None
+        raise InputError(Option("encoding", encoding), " is not a known text encoding") from None
     except UnicodeError as error:
-        raise InputError(f"this is not {encoding} text ({error}); set --encoding") from None
+        raise InputError(
+            f"this is not {encoding} text ({error}); set ", Option("encoding")
+        ) from None
 
 
 def _is_utf8(content: bytes) -> bool:
@@ -125,7 +173,6 @@ def _from_code_page(content: bytes, options: ReadOptions, doubts: list[str]) -> 
         for page in _CODE_PAGES:
             if holds_names(content[: 16 * _SAMPLE_BYTES].decode(page, "replace")):
                 return content.decode(page, "replace").encode()
-    doubts.append(
-        "The file is not UTF-8 and was read as cp1252; if names look wrong, set --encoding."
-    )
+    doubt = "The file is not UTF-8 and was read as cp1252; if names look wrong, set "
+    doubts.append(Message(doubt, Option("encoding"), "."))
     return western.encode()

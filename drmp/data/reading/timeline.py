@@ -58,7 +58,9 @@ def read_timeline(
     kinds = grid.kinds.ravel()[cells]
     if np.count_nonzero(kinds == Kind.DATE) > np.count_nonzero(kinds == Kind.NUMBER):
         return _written_dates(grid, cells, options, notes)
-    moments = dates_from_numbers(parse_numbers(grid, cells), named_date=named_date)
+    moments = dates_from_numbers(
+        parse_numbers(grid, cells), named_date=named_date, epoch=grid.epoch
+    )
     if moments is None:
         return Timeline(cells, periods=period_numbers(grid, cells))
     return Timeline(cells, moments, dated=True)

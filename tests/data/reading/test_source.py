@@ -2,7 +2,10 @@ import gzip
 import io
 import subprocess
 import sys
+import tarfile
+import tracemalloc
 import zipfile
+from functools import reduce
 
 import pytest
 
@@ -12,10 +15,11 @@ from drmp.errors import InputError
 TEXT = "Größe;Preis\n3;1,50 €\n7;2,25 €\n"
 
 
-def zipped(name):
+def zipped(*names, content="1\n2\n"):
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr(name, "1\n2\n")
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in names:
+            archive.writestr(name, content)
     return buffer.getvalue()
 
 
@@ -36,7 +40,7 @@ def test_the_name_asked_for_shows_the_code_page(files, name, page):
 
 def test_an_assumed_code_page_is_reported_and_can_be_set(files):
     content = "Цена\n5\n8\n".encode("cp1251")
-    assert "--encoding" in files.notes(content)
+    assert "encoding" in files.notes(content)
     assert files.one(content, encoding="cp1251").name == "Цена"
     assert "not a known" in files.refusal(content, encoding="klingon")
     assert "not utf-8 text" in files.refusal(content, encoding="utf-8")
@@ -48,12 +52,17 @@ def test_an_assumed_code_page_is_reported_and_can_be_set(files):
         (b"", "empty"),
         (b" \n\n", "empty"),
         (b"date,sales\n", "no numbers"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", ".xls"),
-        (zipped("content.xml"), ".ods"),
-        (zipped("sales.csv"), "unpack"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged"),
+        (zipped("content.xml"), "damaged"),
+        (zipped("xl/workbook.bin"), ".xlsb"),
+        (b"PAR1\x15\x04", "damaged"),
+        (zipped("a.csv", "b.csv"), "of 'a.csv', 'b.csv', not of one file"),
+        (zipped(), "of nothing"),
         (zipped("xl/workbook.xml"), "damaged"),
         (zipped("sales.csv")[:40], "damaged"),
-        (gzip.compress(b"1\n2\n", mtime=0), "gzip"),
+        (gzip.compress(b"1\n2\n")[:-5], "cut short"),
+        (gzip.compress(tarfile.TarInfo("sales.csv").tobuf()), "tar archive"),
+        (reduce(lambda inner, _: gzip.compress(inner), range(5), b"1"), "archive of archives"),
         (bytes(range(256)), "binary"),
         (b"<!DOCTYPE html><td>1</td>", "HTML"),
         (b'{"sales": [1, 2, 3]}', "JSON"),
@@ -73,6 +82,44 @@ def test_a_path_that_cannot_be_read(tmp_path):
 def test_standard_input(monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO("4\n9\n".encode("utf-16"))))
     assert read_one("-", ReadOptions()).series[0].values.tolist() == [4, 9]
+
+
+def test_standard_input_reserves_only_what_it_holds(files, monkeypatch):
+    with files.write("4\n9\n").open() as stream:
+        monkeypatch.setattr(sys, "stdin", stream)
+        tracemalloc.start()
+        read_one("-", ReadOptions())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 20e6
+
+
+PACKERS = {
+    "gzip": gzip.compress,
+    "gzip in parts": lambda content: gzip.compress(content[:9]) + gzip.compress(content[9:]),
+    "zip": lambda content: zipped("a/", "a/sales.csv", "__MACOSX/a/._sales.csv", content=content),
+    "gzip in zip": lambda content: zipped("sales.csv.gz", content=gzip.compress(content)),
+}
+
+
+@pytest.mark.parametrize("pack", PACKERS.values(), ids=PACKERS)
+def test_an_archive_reads_as_its_file_within_the_same_limit(files, pack, monkeypatch):
+    assert files.values(pack(TEXT.encode("utf-16")), column="preis") == [1.5, 2.25]
+    monkeypatch.setattr(limits, "MAX_BYTES", 2000)
+    assert len(files.values(pack(b"7\n" * 1000))) == 1000
+    assert "unpacked file is over the limit" in files.refusal(pack(b"7\n" * 1001))
+
+
+@pytest.mark.parametrize("piece", ["x", "7", "7;", "a,", '"7",', ",", "7-"])
+def test_an_oversized_line_is_refused(files, piece):
+    line = piece * (limits.MAX_LINE_BYTES + 1)
+    assert "line 1 is longer than the limit" in files.refusal(line)
+    assert "line 3 is longer than the limit" in files.refusal("x\r\n1\r\n" + line + "\r\n2")
+
+
+def test_a_bare_list_may_be_longer_than_a_line(files, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_LINE_BYTES", 100)
+    assert files.values("1.5, " * 99 + "2\n") == [1.5] * 99 + [2]
 
 
 def test_limits(files, monkeypatch):

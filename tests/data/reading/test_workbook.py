@@ -1,10 +1,16 @@
 import datetime
 import io
+import tracemalloc
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
+import xlwt
+from openpyxl.utils.datetime import MAC_EPOCH
 
+# One workbook, as LibreOffice saves it in each format.
+SAVED = {path.suffix: path.read_bytes() for path in Path(__file__).parent.glob("workbooks/*")}
 COVER = [["Sales report"], [], ["Year", 2024], ["Version", 3], ["Author", "Finance"]]
 TABLE = [
     ["Sales"],
@@ -25,6 +31,21 @@ def workbook(number_format=None, **sheets):
         if number_format:
             for cell in sheet["A"]:
                 cell.number_format = number_format
+    return saved(book)
+
+
+def old_workbook(number_format="General", *, in_1904=False, **sheets):
+    book, style = xlwt.Workbook(), xlwt.easyxf(num_format_str=number_format)
+    book.dates_1904 = in_1904
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for row, cells in enumerate(rows):
+            for column, cell in enumerate(cells):
+                sheet.write(row, column, cell, style)
+    return saved(book)
+
+
+def saved(book):
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
@@ -49,17 +70,20 @@ def test_a_cover_sheet_is_passed_over(files):
 
 def test_several_tables_are_listed(files):
     content = workbook(North=TABLE, South=[[None, 5], [None, 9], [None, 7]])
-    assert "--sheet: 'North', 'South'" in files.refusal(content)
+    assert "sheet: 'North', 'South'" in files.refusal(content)
     assert files.values(content, sheet="south") == files.values(content, sheet="2") == [5, 9, 7]
     assert files.values(content, column="units") == [987, 1.234]
     assert "not among" in files.refusal(content, sheet="West")
 
 
 @pytest.mark.parametrize(
-    ("style", "expected"), [("0.0%", [7, -1.234]), ('0.0"%"', [0.07, -0.01234])]
+    ("style", "expected"),
+    [(style, [7, -1.234]) for style in ("0.0%", "0%_);[Red](0%)", '"a;b"0%', "0__%")]
+    + [(style, [0.07, -0.01234]) for style in ('0.0"%"', "0.0_%", "0*%", "0\\%", "0;-0;0%")],
 )
-def test_percent_cells_read_as_shown(files, style, expected):
-    assert files.values(workbook(style, Data=[[0.07], [-0.01234]])) == expected
+@pytest.mark.parametrize("write", [workbook, old_workbook])
+def test_percent_cells_read_as_shown(files, write, style, expected):
+    assert files.values(write(style, Data=[[0.07], [-0.01234]])) == expected
 
 
 def test_numbers_stored_as_text_mix_with_real_ones(files):
@@ -87,3 +111,61 @@ def test_a_total_needs_no_stored_value(files):
 def test_a_wrong_declared_size_cuts_nothing(files):
     content = edited(workbook(Data=[[5], [9], [7]]), b'ref="A1:A3"', b'ref="A1:A2"')
     assert files.values(content) == [5, 9, 7]
+
+
+@pytest.mark.parametrize("kind", ["n", "str", "s", "b", "e", "inlineStr"])
+def test_a_formula_of_any_type_needs_a_stored_value(files, kind):
+    cell = f'<c r="A3" t="{kind}"><f>A2*2</f></c>'.encode()
+    content = edited(workbook(Data=[["x"], [5], [6], [7]]), b'<c r="A3" t="n"><v>6</v></c>', cell)
+    assert "row 3" in (refusal := files.refusal(content)) and "no stored value" in refusal
+
+
+def test_a_formula_needs_a_stored_value_in_the_other_formats(files):
+    content = old_workbook(Data=[["x"], [5], [xlwt.Formula("A2*2")], [7]])
+    assert "no stored value" in files.refusal(content)
+    stored = b' office:value-type="float" office:value="10"'
+    stored += b' calcext:value-type="float"><text:p>10</text:p>'
+    assert "no stored value" in files.refusal(edited(SAVED[".ods"], stored, b">"), column="twice")
+
+
+@pytest.mark.parametrize("ending", [".xlsx", ".xls", ".ods"])
+def test_each_format_reads_alike(files, ending):
+    content = SAVED[ending]
+    series = files.one(content, column="units")
+    assert series.values.tolist() == [5, 1.234, 7, 7]
+    assert series.dates.astype(str).tolist() == [f"2024-01-0{day}" for day in range(1, 5)]
+    assert files.values(content, column="return") == [7, -1.25, 0.5, 3]
+    assert files.values(content, column="twice") == [10, 14, 14]  # one formula gives ""
+    assert files.values(content, column="price") == [2.5, 2.5, 2.5, 3]
+    assert "row 3, column 6: '#DIV/0!'" in files.refusal(content, column="ratio")
+    assert "Used sheet 'Data'; skipped 'Hidden'" in files.notes(content, column="units")
+    assert "damaged" in files.refusal(content[: len(content) // 2])
+
+
+def test_serial_dates_follow_the_epoch(files):
+    rows = [["Date", "Units"], [43830, 5], [43831, 9]]
+    book = openpyxl.load_workbook(io.BytesIO(workbook(Data=rows)))
+    book.epoch = MAC_EPOCH
+    for content in (saved(book), old_workbook(Data=rows, in_1904=True)):
+        assert str(files.one(content).dates[0]) == "2024-01-01"
+    assert str(files.one(workbook(Data=rows)).dates[0]) == "2019-12-31"
+
+
+@pytest.mark.parametrize("place", ["XFD6000", "XFD1048576"])
+def test_a_stray_far_cell_costs_little(files, place):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(Data=TABLE)))
+    book["Data"][place] = "x"
+    content = saved(book)
+    tracemalloc.start()
+    reading = files.reading(content)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert reading.series[0].values.tolist() == [987, 1.234]
+    assert f"row {place[3:]}" in "".join(reading.notes)
+    assert peak < 20e6
+
+
+def test_repeats_past_the_edge_of_a_sheet_are_refused(files):
+    cell = b'<table:table-cell office:value-type="string"'
+    repeated = cell + b' table:number-columns-repeated="999999999"'
+    assert "past the edge" in files.refusal(edited(SAVED[".ods"], cell, repeated))
