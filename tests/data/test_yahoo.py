@@ -1,5 +1,6 @@
 """The real yfinance on a replaced transport. Nothing here opens a connection."""
 
+import json
 from datetime import date
 
 import curl_cffi
@@ -19,7 +20,6 @@ def yahoo(monkeypatch):
     assert yfinance._http.HAS_CURL_CFFI, "yfinance would go round the replaced transport"
     fake = FakeYahoo(made_up_prices())
     monkeypatch.setattr(curl_cffi.requests.Session, "request", fake.request)
-    yfinance.data.YfData.cache_get.cache_clear()
     return fake
 
 
@@ -48,7 +48,6 @@ def test_being_offline_is_not_blamed_on_the_ticker(yahoo):
     yahoo.offline = True
     with pytest.raises(InputError, match=r"cannot reach Yahoo for AAA.*check the network"):
         fetch_prices(["AAA"], START, END)
-    assert yfinance.config.debug.hide_exceptions
 
 
 def test_a_rate_limit_is_waited_out(yahoo):
@@ -83,7 +82,43 @@ def test_a_short_history_is_refused(yahoo, missing, message):
         fetch_prices(["AAA", "BBB"], START, END)
 
 
-def test_an_outage_page_is_named_as_such(yahoo):
-    yahoo.status, yahoo.body = 503, "<html>Will be right back</html>"
-    with pytest.raises(InputError, match="answer for AAA holds no prices"):
-        fetch_prices(["AAA"], START, END)
+def reply(adjusted=(5, 6), **changes):
+    """Two days, the second stamped at 23:00 of the day before."""
+    indicators = {"quote": [{"close": [10, 12]}], "adjclose": [{"adjclose": adjusted}]}
+    result = {"meta": {"exchangeTimezoneName": "UTC"}, "indicators": indicators}
+    result |= {"timestamp": [1546387200, 1546470000], **changes}
+    return json.dumps({"chart": {"result": [result], "error": None}})
+
+
+def test_an_early_stamp_keeps_its_day(yahoo):
+    yahoo.body = reply()
+    prices = fetch_prices(["AAA"], START, date(2019, 1, 3))
+    assert prices["AAA"].to_dict() == {date(2019, 1, 2): 5, date(2019, 1, 3): 6}
+
+
+@pytest.mark.parametrize(
+    ("status", "body", "cause"),
+    [
+        (401, '{"finance": {"result": null, "error": {"code": "Unauthorized"}}}', "HTTP 401"),
+        (500, '{"chart": {"result": null, "error": {"description": "x"}}}', "server error"),
+        (503, "<html>Will be right back</html>", "server error, HTTP 503"),
+        (200, "<html>Will be right back</html>", "malformed"),
+        (200, "null", "malformed"),
+        (200, '{"chart": {"result": null, "error": null}}', "result is empty"),
+        (200, '{"chart": {"result": [], "error": null}}', "result is empty"),
+        (200, '{"chart": {"error": {"description": "Delisted"}}}', "it says 'Delisted'"),
+        (200, reply(timestamp=None), "no timestamps"),
+        (200, reply(indicators={"quote": [{"close": [10, 12]}]}), "no adjusted close"),
+        (200, reply([None, None]), "no adjusted close"),
+        (200, reply([5]), "malformed"),
+        (200, reply([5, "Infinity"]), "on 2019-01-03 is infinite"),
+        (200, reply([5, np.inf]), "on 2019-01-03 is infinite"),
+        (200, reply([0, 6]), "on 2019-01-02 is not positive"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_each_faulty_reply_is_named(yahoo, status, body, cause):
+    yahoo.status, yahoo.body = status, body
+    with pytest.raises(InputError, match=cause) as caught:
+        fetch_prices(["AAA"], START, date(2019, 1, 3))
+    assert "AAA" in str(caught.value)
