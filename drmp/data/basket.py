@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from drmp.data.reading import Reading, ReadOptions, Series, read_all
 from drmp.data.returns import month_ends, simple_returns
-from drmp.errors import InputError
+from drmp.errors import InputError, Option
 from drmp.model.arrays import Floats
 
 Days = NDArray[np.datetime64]
@@ -45,27 +45,47 @@ def read_basket(
     after `start`'s. A member that lacks any of those months is an error.
     """
     table = read_all(source, options)
-    members = [_month_end_prices(_find(ticker, table.series), start, end) for ticker in tickers]
-    dates = _common_months(
-        dict(zip(tickers, (days for days, _ in members), strict=True)), start, end
-    )
-    returns = basket_returns(
-        np.column_stack([prices for _, prices in members]), rebalance=rebalance
-    )
+    dates, prices = _monthly_prices(table, tickers, start, end)
+    returns = basket_returns(prices, rebalance=rebalance)
     holding = "rebalanced monthly" if rebalance else "bought once and held"
     note = (
         f"Basket: equal parts of {', '.join(tickers)}, {holding}; "
         f"{len(returns)} monthly returns in percent, from prices of {dates[0]} to {dates[-1]}."
     )
-    series = Series(name="basket", values=returns, dates=dates[1:], missing=0, error=None)
-    return Reading(series=(series,), notes=(*table.notes, note))
+    series = Series("basket", returns, dates[1:])
+    return Reading((series,), (*table.notes, note), table.warnings)
+
+
+def read_members(
+    source: str | Path,
+    options: ReadOptions,
+    *,
+    tickers: Sequence[str],
+    start: str | None = None,
+    end: str | None = None,
+) -> Reading:
+    """Each member's monthly returns in percent, over the months that `read_basket` takes."""
+    table = read_all(source, options)
+    dates, prices = _monthly_prices(table, tickers, start, end)
+    members = zip(tickers, simple_returns(prices).T, strict=True)
+    series = tuple(Series(ticker, returns, dates[1:]) for ticker, returns in members)
+    return Reading(series, table.notes, table.warnings)
+
+
+def _monthly_prices(
+    table: Reading, tickers: Sequence[str], start: str | None, end: str | None
+) -> tuple[Days, Floats]:
+    members = [_month_end_prices(_find(ticker, table.series), start, end) for ticker in tickers]
+    days, prices = zip(*members, strict=True)
+    dates = _common_months(dict(zip(tickers, days, strict=True)), start, end)
+    return dates, np.column_stack(prices)
 
 
 def _find(ticker: str, table: Sequence[Series]) -> Series:
-    for series in table:
+    for series in sorted(table, key=lambda one: one.name != ticker):  # an exact name wins
         if series.name.casefold() == ticker.strip().casefold():
             if series.error:
-                raise InputError(f"cannot read the prices of {ticker}: {series.error}")
+                raise InputError(f"cannot read the prices of {ticker}: ", series.error)
             return series
     names = ", ".join(series.name for series in table[:20]) + (", …" if len(table) > 20 else "")
     raise InputError(f"the price table has no ticker {ticker}; it has {names}")
@@ -75,7 +95,8 @@ def _month_end_prices(series: Series, start: str | None, end: str | None) -> tup
     if series.dates is None:
         raise InputError(
             f"the prices of {series.name} have no dates, so their months are unknown; "
-            "if the file's dates can be read day first or month first, set date_order"
+            "if the file's dates can be read day first or month first, set ",
+            Option("date_order"),
         )
     wanted = np.ones(len(series.dates), dtype=np.bool_)
     if start is not None:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from drmp.data.basket import basket_returns, read_basket
+from drmp.data.basket import basket_returns, read_basket, read_members
 from drmp.data.reading import ReadOptions
 from drmp.errors import InputError
 from drmp.paper.datasets import load, prices_2020
@@ -108,3 +108,11 @@ def test_prices_without_dates_are_refused(tmp_path):
     (tmp_path / "prices.csv").write_text("AAA,BBB\n10.5,20.1\n11.2,19.7\n9.9,22.4\n")
     with pytest.raises(InputError, match="no dates"):
         read_basket(tmp_path / "prices.csv", ReadOptions(), tickers=["AAA"])
+
+
+def test_each_members_returns(tmp_path):
+    path = tmp_path / "prices.csv"
+    path.write_text("date,a,A,B\n2024-01-31,1,10,20\n2024-02-29,1,11,15\n2024-03-28,1,22,18\n")
+    second, first = read_members(path, ReadOptions(), tickers=["B", "A"]).series
+    np.testing.assert_allclose([first.values, second.values], [[10, 100], [-25, 20]])
+    assert first.dates.astype(str).tolist() == ["2024-02-29", "2024-03-28"]
