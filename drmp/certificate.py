@@ -19,7 +19,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-FORMAT, VERSION = "drmp-certificate", 1
+FORMAT, VERSIONS = "drmp-certificate", (1, 2)
 CERTIFIED_GAP = 1e-9  # allowed on the value, in units of σᵏ
 RESIDUAL = Fraction(1, 10**11)  # allowed on the constraints, in units of σ or σ²
 ROUNDING = Fraction(1, 2**50)  # of a float, relative to its size
@@ -52,10 +52,12 @@ class Claim:
     mean: Fraction
     variance: Fraction
     support_min: Fraction | None
+    free: bool
+    costs: tuple[Fraction, Fraction]  # the payoff's factor in the tail, and outside it
 
     def payoff(self, x: Fraction) -> Fraction:
         excess = self.sign * (x - self.tau)
-        return excess**self.order if excess >= 0 else ZERO
+        return self.costs[0] * excess**self.order if excess >= 0 else -self.costs[1] * excess
 
 
 def require(condition: bool, reason: str) -> None:
@@ -121,15 +123,20 @@ def dual(claim: Claim, multipliers: list[Fraction], origin: Fraction) -> Fractio
     l1, l2, l3 = multipliers
     xi, floor, tau, mean = l1 + l3, claim.support_min, claim.tau - origin, claim.mean - origin
     tail_xi = xi - (claim.order == 2)
-    tail_pull = (ZERO, Fraction(claim.sign), -2 * tau)[claim.order]
+    tail_pull = (ZERO, claim.sign * claim.costs[0], -2 * tau)[claim.order]
     bounded_tail = floor is not None and claim.sign < 0
     require(l1 >= 0, "the multiplier λ₁ is negative")
-    require(xi > 0 and (tail_xi > 0 or bounded_tail), "the multipliers make F infinite")
+    require(not claim.free or l2 == l3 == 0, "with free moments, the multipliers λ₂ and λ₃ are 0")
+    flat = claim.free and (claim.order == 0 or bounded_tail)
+    require(
+        (xi > 0 or flat) and (tail_xi > 0 or bounded_tail or flat),
+        "the multipliers make F infinite",
+    )
     total = l1 * claim.delta + l2 * mean + l3 * (claim.variance + mean**2)
     for position, weight in claim.sample:
         x = position - origin
         pull = 2 * l1 * x - l2
-        points = {tau, pull / (2 * xi)}
+        points = {tau, (pull - claim.costs[1]) / (2 * xi) if xi else x}
         if tail_xi > 0:
             points.add((pull + tail_pull) / (2 * tail_xi))
         if floor is not None:
@@ -144,6 +151,9 @@ def only_member(claim: Claim, own_moments: bool) -> Fraction:
 
     That is the sample, shifted and stretched to the required moments, when δ pays for no more.
     """
+    if claim.free:
+        require(claim.delta == 0, "the multipliers are missing")
+        return sum((p * claim.payoff(x) for x, p in claim.sample), ZERO)
     if claim.variance == 0:
         return claim.payoff(claim.mean)
     mean, variance = moments(claim.sample)
@@ -161,6 +171,14 @@ def only_member(claim: Claim, own_moments: bool) -> Fraction:
 
 def read_claim(data: dict[str, Any]) -> Claim:
     tag = data["problem"]
+    free, costs = data["version"] == 2, (Fraction(1), ZERO)
+    if free:
+        require(data["moments"] == "free", 'in version 2, moments must be "free"')
+        require(data["mean"] is None and data["std"] is None, "free moments cannot be given")
+        if tag == "newsvendor":
+            tag = "UFPM"
+            costs = number(data["underage"], "underage"), number(data["overage"], "overage")
+            require(min(costs) > 0, "the costs must be positive")
     require(tag in [f"{side}{k}PM" for side in "LU" for k in "ZFS"], f"unknown problem {tag!r}")
     values = numbers(data["sample"], "sample")
     weights = numbers([1] * len(values) if data["weights"] is None else data["weights"], "weights")
@@ -181,6 +199,8 @@ def read_claim(data: dict[str, Any]) -> Claim:
         mean=mean if given_mean is None else given_mean,
         variance=variance if std is None else std**2,
         support_min=floor,
+        free=free,
+        costs=costs,
     )
 
 
@@ -191,10 +211,10 @@ def check_distribution(claim: Claim, stated: dict[str, Any], value: Fraction) ->
     require(floor is None or worst[0][0] >= floor, "an atom of the worst case is below support_min")
     mean, variance = moments(worst)
     reached = sum((p * claim.payoff(x) for x, p in worst), ZERO)
-    std = root(claim.variance)
+    std = root(claim.variance + claim.free * claim.delta)
     span = max(std, root(moments(claim.sample)[1]))
     blur = ROUNDING * (abs(claim.mean) + span)  # how far rounding can move a typical atom
-    slope = (ZERO, Fraction(1), 2 * root(abs(value)) + blur)[claim.order]
+    slope = (ZERO, max(claim.costs), 2 * root(abs(value)) + blur)[claim.order]
     shift = RESIDUAL * span + blur
     checks = {  # name: (residual, allowed)
         "total probability": (sum(probabilities, ZERO) - 1, RESIDUAL),
@@ -206,13 +226,15 @@ def check_distribution(claim: Claim, stated: dict[str, Any], value: Fraction) ->
         ),
         "value": (reached - value, allowed_gap(claim, value) + slope * blur),
     }
+    if claim.free:
+        del checks["mean"], checks["variance"]
     for name, (residual, allowed) in checks.items():
         require(abs(residual) <= allowed, f"the worst case's {name} is off by {shown(residual)}")
     return {name: float(residual) for name, (residual, _) in checks.items()}
 
 
 def allowed_gap(claim: Claim, value: Fraction) -> Fraction:
-    unit = root(claim.variance) ** claim.order
+    unit = max(claim.costs) * root(claim.variance + claim.free * claim.delta) ** claim.order
     return Fraction(CERTIFIED_GAP) * unit + 16 * ROUNDING * abs(value)
 
 
@@ -226,8 +248,8 @@ def verify(certificate: dict[str, Any]) -> Verification:
     require(isinstance(data, dict) and data.get("format") == FORMAT, "not a drmp certificate")
     version = data.get("version")
     require(
-        type(version) is int and version == VERSION,
-        f"unknown version {version!r}; this drmp reads version {VERSION}",
+        type(version) is int and version in VERSIONS,
+        f"unknown version {version!r}; this drmp reads versions 1 and 2",
     )
     try:
         claim, value = read_claim(data), number(data["value"], "value")

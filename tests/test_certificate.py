@@ -56,7 +56,7 @@ def test_tampering_is_refused(proof, path, step, reason):
 @pytest.mark.parametrize(
     ("path", "value", "reason"),
     [
-        (["version"], 2, "unknown version 2"),
+        (["version"], 3, "unknown version 3"),
         (["version"], True, "unknown version"),
         (["format"], "other", "not a drmp certificate"),
         (["problem"], "XZPM", "unknown problem"),
@@ -118,3 +118,8 @@ def test_the_verifier_imports_only_the_standard_library():
 def test_only_the_exact_method_has_a_certificate():
     with pytest.raises(drmp.InputError, match="no certificate"):
         drmp.bound(IPHONE, "UFPM", tau=200, delta=9, method="dd").certificate()
+
+
+def test_version_2_still_opens():
+    found = certificate.verify_file(Path(__file__).with_name("certificate_v2.json"))
+    assert found.problem == "newsvendor"
