@@ -19,7 +19,7 @@ class Option(NamedTuple):
 
     def as_key(self) -> str:
         value = "true" if self.value is True else self.value
-        return self.name if value is None else f"'{self.name}: {value}'"
+        return f"`{self.name}`" if value is None else f"`{self.name}: {value}`"
 
 
 Spelling = Callable[[Option], str]
