@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from drmp.paper import ledger, mesh
+from drmp.paper import case_studies, ledger, mesh
 from drmp.paper.datasets import STUDIES
 from drmp.paper.evidence import Evidence
 from drmp.pipeline.files import read_rows, read_sample, write_table
@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 with logged(snakemake.log[0]):
     samples = {name: read_sample(snakemake.input[name]) for name in STUDIES}
-    meshes = [mesh.parse(row) for row in read_rows(snakemake.input.mesh)]
-    entries = ledger.audit(Evidence(samples, meshes))
+    meshes = [mesh.parse(row) for path in snakemake.input.meshes for row in read_rows(path)]
+    evidence = Evidence(samples, meshes)
+    entries = ledger.audit(evidence)
     ledger.write_certificates(entries, Path(snakemake.output.certificates))
-    write_table(snakemake.output.claims, ledger.columns(entries))
+    write_table(snakemake.output.claims, ledger.columns([entry.cells() for entry in entries]))
+    write_table(snakemake.output.confidence, ledger.columns(case_studies.at_confidence(evidence)))

@@ -12,5 +12,7 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    rows = mesh.study(Evidence({name: read_sample(snakemake.input[name]) for name in STUDIES}))
-    write_table(snakemake.output.mesh, {name: [row[name] for row in rows] for name in rows[0]})
+    runs = mesh.study(Evidence({name: read_sample(snakemake.input[name]) for name in STUDIES}))
+    for path, default in ((snakemake.output.sizes, True), (snakemake.output.placements, False)):
+        own = [run for run in runs if (run["placement"] == mesh.DEFAULT) == default]
+        write_table(path, {name: [run[name] for run in own] for name in runs[0]})

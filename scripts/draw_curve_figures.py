@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 with logged(snakemake.log[0]):
     samples = {name: read_sample(snakemake.input[name]) for name in STUDIES}
-    evidence = Evidence(samples, [mesh.parse(row) for row in read_rows(snakemake.input.mesh)])
+    meshes = [mesh.parse(row) for path in snakemake.input.meshes for row in read_rows(path)]
+    evidence = Evidence(samples, meshes)
     rows = [row for path in snakemake.input.bounds for row in read_rows(path)]
     for name in curves.FIGURES:
         save(curves.draw(name, evidence, rows), *snakemake.output[name])

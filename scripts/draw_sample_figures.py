@@ -1,4 +1,4 @@
-"""Draw the figures that need only the data: 1, 3, 5, 7, 8, the units and the worst cases."""
+"""Draw the figures that need only the data: 1, 3, 5, 7, 8, units, holdings and worst cases."""
 
 from typing import TYPE_CHECKING
 
@@ -19,5 +19,6 @@ with logged(snakemake.log[0]):
     dates = [row["date"] for row in read_rows(snakemake.input.basket)]
     save(returns.draw(evidence.samples["basket"], dates), *snakemake.output.figure_8)
     save(additions.units(evidence), *snakemake.output.units)
+    save(additions.fixed_holdings(), *snakemake.output.holdings)
     for name in STUDIES:
         save(additions.worst_cases(name, evidence), *snakemake.output[f"worst_cases_{name}"])

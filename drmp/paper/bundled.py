@@ -10,6 +10,7 @@ CAPTIONS = Path(__file__).parent / "captions"
 FIGURES = tuple(f"figure_{number}" for number in range(1, 10))
 TABLES = tuple(f"table_{number}" for number in range(1, 8))
 WORST_CASES = ("worst_cases_two_point", "worst_cases_iphone", "worst_cases_basket")
+ADDITIONS = ("units", "mesh", "holdings")
 
 
 def read_rows(name: str) -> list[dict[str, str]]:

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from drmp.model.arrays import Floats
+from drmp.model.measures import PartialMoment
 from drmp.model.problems import PROBLEMS
 from drmp.model.threshold import resolve_tau
 from drmp.paper.datasets import STUDIES, load
-from drmp.radius import r1_delta, r1_reach
-from drmp.risk.bounds import bound
+from drmp.radius import Radius
+from drmp.risk.bounds import proven_bound
+from drmp.risk.query import Query
 from drmp.risk.results import Bound
 
 CONFIDENCE = 0.95  # the level at which the paper quotes its robust estimates
@@ -27,8 +29,8 @@ class Measured:
 
 
 @dataclass(frozen=True)
-class Finding:
-    """The outcome of testing a statement."""
+class Outcome:
+    """What came of testing a statement."""
 
     holds: bool
     ours: str
@@ -40,38 +42,39 @@ class Finding:
 @dataclass(frozen=True)
 class Evidence:
     samples: Mapping[str, Floats]
-    meshes: Sequence[Mapping[str, Any]] = ()  # the rows of drmp.paper.mesh.study
+    meshes: Sequence[Mapping[str, Any]] = ()  # the rows of both studies in drmp.paper.mesh
 
     def tau(self, dataset: str, problem: str) -> float:
         return resolve_tau(STUDIES[dataset].taus[problem], self.samples[dataset])
 
-    def bound(self, dataset: str, problem: str, delta: float, *, scale: float = 1.0) -> Bound:
-        """The exact bound at the paper's τ, with data and τ multiplied by `scale`."""
-        tau = scale * self.tau(dataset, problem)
-        return bound(scale * self.samples[dataset], problem, tau=tau, delta=delta)
+    def bound(
+        self,
+        dataset: str,
+        problem: str,
+        radius: float,
+        kind: str = "delta",
+        *,
+        scale: float = 1.0,
+        **options: Any,
+    ) -> Bound:
+        """At the paper's τ, with data and τ multiplied by `scale`. `options` go to the query."""
+        measure = PartialMoment(PROBLEMS[problem], scale * self.tau(dataset, problem))
+        query = Query.of(measure, Radius(kind, radius), **options)
+        solved = query.solve(scale * self.samples[dataset], condense=False)
+        return proven_bound(solved.answer.proof(), solved.fields)
 
     def unconstrained(self, dataset: str, problem: str) -> Bound:
         """A ball of δ = 4σ² holds every distribution with the sample's mean and variance."""
         return self.bound(dataset, problem, 4 * float(self.samples[dataset].var()))
 
-    def reach(self, dataset: str, problem: str, *, scale: float = 1.0) -> float:
-        return float(r1_reach(scale * self.samples[dataset], PROBLEMS[problem].sign))
-
-    def radius(self, dataset: str, problem: str, beta: float, *, scale: float = 1.0) -> float:
-        """δ by (R1)."""
-        reach = self.reach(dataset, problem, scale=scale)
-        return float(r1_delta(beta, len(self.samples[dataset]), reach))
-
-    def at_confidence(
-        self, dataset: str, problem: str, beta: float, *, scale: float = 1.0
-    ) -> Bound:
-        delta = self.radius(dataset, problem, beta, scale=scale)
-        return self.bound(dataset, problem, delta, scale=scale)
+    def by_r1(self, dataset: str, problem: str, *, scale: float = 1.0) -> Bound:
+        """The paper's robust estimate."""
+        return self.bound(dataset, problem, CONFIDENCE, "beta", scale=scale)
 
     def is_bundled(self, dataset: str) -> bool:
         return np.array_equal(self.samples[dataset], load(dataset))
 
 
-def as_plotted(problem: str, moment: float) -> float:
-    """The paper gives a second partial moment as its root."""
-    return float(moment**0.5 if PROBLEMS[problem].order == 2 else moment)
+def plotted(bound: Bound, field: str = "value") -> float:
+    """A bound's value or one of its limits, in the data's units as the paper gives it."""
+    return float(PROBLEMS[bound.problem].in_data_units(getattr(bound, field)))

@@ -5,6 +5,12 @@ from itertools import permutations
 import numpy as np
 
 from drmp.model.arrays import Floats
+from drmp.paper.datasets import prices_2020
+
+
+def february_to_april() -> Floats:
+    """The prices around the basket's worst month and its best."""
+    return prices_2020().values[1:4]
 
 
 def rebalanced_returns(prices: Floats) -> Floats:

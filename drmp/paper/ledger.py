@@ -1,18 +1,20 @@
 """The ledger: each claim of the paper beside our value, with a verdict and its proofs."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from drmp.certificate import verify_file
 from drmp.data.writing import write_text
-from drmp.paper import numbers, printed, slips, statements, verdicts
-from drmp.paper.evidence import Evidence
+from drmp.paper import numbers, printed, slips, statements, theorems, verdicts
+from drmp.paper.evidence import Evidence, Measured, Outcome
 from drmp.paper.printed import Printed, reasons
 from drmp.risk.results import Bound
 
 CERTIFICATES = "certificates"  # the folder, beside the ledger
+TESTS = {test.__name__: test for test in statements.CHECKS + theorems.CHECKS + slips.CHECKS}
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Entry:
     difference: float | None  # ours minus the paper's
     tolerance: float | None
     note: str
-    reason: str
+    reason: str  # a key of `reasons`, unless the claim is reproduced
     bounds: Sequence[Bound]
 
     def proofs(self) -> dict[str, Bound]:
@@ -33,6 +35,7 @@ class Entry:
         return {f"{self.row.id}-{n}.json": bound for n, bound in enumerate(self.bounds, start=1)}
 
     def cells(self) -> dict[str, str | float]:
+        differs = self.verdict == verdicts.DIFFERS
         return {
             "id": self.row.id,
             "location": self.row.location,
@@ -44,8 +47,10 @@ class Entry:
             "difference": "" if self.difference is None else _rounded(self.difference),
             "tolerance": "" if self.tolerance is None else _rounded(self.tolerance),
             "note": self.note,
-            "reason": self.reason,
+            "reason": reasons()[self.reason]["text"] if self.reason else "",
             "certificate": " ".join(f"{CERTIFICATES}/{name}" for name in self.proofs()),
+            "finding": self.reason if differs else "",
+            "weight": reasons()[self.reason].get("weight", "unexplained") if differs else "",
         }
 
 
@@ -54,8 +59,7 @@ def audit(evidence: Evidence) -> list[Entry]:
     return [check(row, evidence) for row in printed.everything() if row.kind != "misprint"]
 
 
-def columns(entries: Sequence[Entry]) -> dict[str, list[str | float]]:
-    rows = [entry.cells() for entry in entries]
+def columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
     return {name: [row[name] for row in rows] for name in rows[0]}
 
 
@@ -69,40 +73,27 @@ def write_certificates(entries: Sequence[Entry], folder: Path) -> None:
 
 
 def check(row: Printed, evidence: Evidence) -> Entry:
+    found: Measured | Outcome
+    difference: float | None
     if row.kind == "number":
-        measured = numbers.CHECKS[row.check](row, evidence)
-        verdict = verdicts.judge_number(row, measured.value)
-        return Entry(
-            row=row,
-            ours=f"{measured.value:.8g}",
-            verdict=verdict,
-            difference=measured.value - row.value,
-            tolerance=verdicts.tolerance(row),
-            note=measured.note,
-            reason=_reason(row, verdict, evidence),
-            bounds=measured.bounds,
-        )
-    finding = (slips if row.kind == "slip" else statements).CHECKS[row.check](row, evidence)
-    verdict = verdicts.judge_statement(finding.holds)
-    return Entry(
-        row=row,
-        ours=finding.ours,
-        verdict=verdict,
-        difference=finding.difference,
-        tolerance=None,
-        note=finding.note,
-        reason=_reason(row, verdict, evidence),
-        bounds=finding.bounds,
-    )
+        found = numbers.CHECKS[row.check](row, evidence)
+        ours, verdict = f"{found.value:.8g}", verdicts.judge_number(row, found.value)
+        difference, tolerance = found.value - row.value, verdicts.tolerance(row)
+    else:
+        found = TESTS[row.check](row, evidence)
+        ours, verdict = found.ours, verdicts.REPRODUCED if found.holds else verdicts.DIFFERS
+        difference, tolerance = found.difference, None
+    reason = _reason(row, verdict, evidence)
+    return Entry(row, ours, verdict, difference, tolerance, found.note, reason, found.bounds)
 
 
 def _reason(row: Printed, verdict: str, evidence: Evidence) -> str:
     if verdict == verdicts.REPRODUCED:
         return ""
     if row.kind != "slip" and row.dataset and not evidence.is_bundled(row.dataset):
-        return reasons()["other-data"]["text"]
+        return "other-data"
     reconstructed = verdict == verdicts.CLOSE and row.dataset == verdicts.RECONSTRUCTED_DATASET
-    return reasons()[row.reason or ("reconstruction" if reconstructed else "unknown")]["text"]
+    return row.reason or ("reconstruction" if reconstructed else "unknown")
 
 
 def _rounded(difference: float) -> float:

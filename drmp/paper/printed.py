@@ -18,10 +18,10 @@ class Printed:
     dataset: str
     problem: str
     at: str  # that computation's argument: a δ, a β, a quantile level, a mesh size
-    paper: str  # as printed
-    about: str  # "yes" where the paper itself marks the value as approximate
+    paper: str  # its own digits or words, and nothing of ours
+    precision: str  # "about" where it writes ≈, "exact" for a closed form or a count, or rounded
     reason: str  # the explanation to give should the row not be reproduced
-    claim: str
+    claim: str  # in our words
 
     @property
     def value(self) -> float:
@@ -34,7 +34,9 @@ class Printed:
 
     @property
     def last_digit(self) -> float:
-        """One unit of the last printed digit: 0.01 for 15.80, and 1 for 290."""
+        """One unit of the last printed digit: 0.01 for 15.80, and 1 for 290. It is 0 if exact."""
+        if self.precision == "exact":
+            return 0.0
         return 10.0 ** int(Decimal(self.paper.removesuffix("%")).as_tuple().exponent)
 
 
@@ -56,11 +58,11 @@ def radii(**fields: str) -> tuple[float, ...]:
     """Every δ at which the selected rows plot or quote a bound, in increasing order."""
     rows = select(**fields)
     used = {float(row.at) for row in rows if row.check in ("point", "quoted")}
-    named = {row.value for row in rows if row.check in ("radius", "saturation")}
+    named = {row.value for row in rows if row.check in ("radius", "approaches")}
     return tuple(sorted(used | named))
 
 
 @cache
 def reasons() -> dict[str, dict[str, str]]:
-    """The `title` and `text` of each explanation that a row can name."""
+    """Each explanation that a row can name, weightiest first."""
     return tomllib.loads((FOLDER / "reasons.toml").read_text(encoding="utf-8"))

@@ -1,5 +1,6 @@
-"""The paper's part of the report: verdicts and differences first, then each figure and table."""
+"""The paper's part of the report: its findings first, then each figure and table."""
 
+import csv
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 from drmp.paper import bundled, printed
 from drmp.paper.datasets import STUDIES
+from drmp.paper.findings import WEIGHTS, Claim, Finding, by_weight, findings
 from drmp.paper.verdicts import CLOSE, DIFFERS, REPRODUCED, RULES, VERDICTS
 from drmp.report import files
 from drmp.report.page import (
@@ -26,12 +28,11 @@ from drmp.report.page import (
 )
 from drmp.report.run import describe_source
 
-Claim = Mapping[str, str]  # a row of claims.csv
-
 HEADING = (
     "Tight Bounds for a Class of Data-Driven Distributionally Robust Risk Measures",
     "A reproduction of Singh and Zhang, arXiv 2010.05398, claim by claim.",
 )
+_TABLES = ("claims", "bounds", "mesh", "placements", "confidence")
 
 
 def build(claims: Sequence[Claim], root: Path, entries: Mapping[str, Any]) -> list[Section]:
@@ -41,7 +42,6 @@ def build(claims: Sequence[Claim], root: Path, entries: Mapping[str, Any]) -> li
         for name, entry in entries.items()
         if name in STUDIES and ("file" in entry or "tickers" in entry)
     }
-    groups = _by_reason(claims)
 
     def exhibits(*names: str) -> list[Block]:
         return [_exhibit(name, claims, root) for name in names]
@@ -50,76 +50,72 @@ def build(claims: Sequence[Claim], root: Path, entries: Mapping[str, Any]) -> li
         "The paper leaves these distributions to future work. Each has the sample's mean and "
         "variance and lies within δ of it."
     )
+    theory = Text(
+        "Each theorem, proposition and lemma has a numerical check. Passing it is evidence that "
+        "the result is stated correctly, and not a proof of it."
+    )
     return [
-        _summary(claims, groups, replaced),
-        _differences(claims, groups),
+        _summary(claims, replaced),
+        _findings(claims, root),
+        _confidence(root / "confidence.csv"),
         Section("figures", "Figures", exhibits(*bundled.FIGURES)),
         Section("tables", "Tables", exhibits(*bundled.TABLES)),
         Section("worst-cases", "Worst cases", [worst_cases, *exhibits(*bundled.WORST_CASES)]),
-        Section("methods", "Units and mesh", exhibits("units", "mesh")),
+        Section("methods", "Units, mesh and holdings", exhibits(*bundled.ADDITIONS)),
+        Section("theory", "Numbered results", [theory, *_claims_under("theory", claims)]),
         _checking(claims),
     ]
 
 
-def _by_reason(claims: Sequence[Claim]) -> dict[str, list[Claim]]:
-    """The claims that differ, under the key of their reason."""
-    differing = [claim for claim in claims if claim["verdict"] == DIFFERS]
-    groups = {
-        key: [claim for claim in differing if claim["reason"] == reason["text"]]
-        for key, reason in printed.reasons().items()
-    }
-    return {key: group for key, group in groups.items() if group}
-
-
-def _summary(
-    claims: Sequence[Claim], groups: Mapping[str, Sequence[Claim]], replaced: Mapping[str, str]
-) -> Section:
+def _summary(claims: Sequence[Claim], replaced: Mapping[str, str]) -> Section:
     counts = Counter(claim["verdict"] for claim in claims)
     notices = [
         Text(f"This run took {name} from {source}, not from the bundled data.", "notice")
         for name, source in replaced.items()
     ]
-    causes = [
-        Link(printed.reasons()[key]["title"], f"#why-{key}", _in_brief(group))
-        for key, group in groups.items()
-    ]
+    listed = [Link(one.title, f"#why-{one.key}", _in_brief(one)) for one in findings(claims)]
     return Section(
         "verdicts",
         "Verdicts",
         [
             *notices,
+            Text(f"{by_weight(claims)}."),
+            Links(listed, numbered=True),
+            Text(f"{_what_holds(claims)} In the counts, each point of a curve is a claim."),
             Counts([(len(claims), "claims"), *((counts[word], word) for word in VERDICTS)]),
-            Text(_what_holds(claims)),
-            Text(f"The {counts[DIFFERS]} that differ come down to this:"),
-            Links(causes, numbered=True),
         ],
     )
 
 
-def _in_brief(group: Sequence[Claim]) -> str:
-    if len(group) > 1:
-        return f" ({len(group)} claims)."
-    if group[0]["kind"] != "number":
-        return "."
-    return f": the paper has {group[0]['paper']}, and we find {_ours(group[0])}."
+def _in_brief(finding: Finding) -> str:
+    claim, *others = finding.claims
+    quoted = claim["kind"] == "number" and not others
+    figures = f": the paper has {claim['paper']}, and we find {_ours(claim)}" if quoted else ""
+    return f"{figures}. This {WEIGHTS[finding.weight][0]}."
 
 
 def _what_holds(claims: Sequence[Claim]) -> str:
     """The places in the paper where no result differs."""
+    theory = {row.id for row in printed.select(topic="theory")}
     places: dict[str, bool] = {}
     for claim in claims:
         if claim["kind"] != "slip":
-            place = "the lemmas" if claim["location"].startswith("Lemma") else claim["location"]
+            place = "the numbered results" if claim["id"] in theory else claim["location"]
             places[place] = places.get(place, True) and claim["verdict"] != DIFFERS
     sound = sorted(place for place, holds in places.items() if holds)
-    return f"Every result holds, or is close, in {', '.join(sound)}."
+    return f"Every check passes, or is close, for {', '.join(sound)}."
 
 
-def _differences(claims: Sequence[Claim], groups: Mapping[str, Sequence[Claim]]) -> Section:
+def _findings(claims: Sequence[Claim], root: Path) -> Section:
     blocks: list[Block] = []
-    for key, group in groups.items():
-        reason = printed.reasons()[key]
-        blocks.append(Section(f"why-{key}", reason["title"], [Text(reason["text"]), _grid(group)]))
+    for number, finding in enumerate(findings(claims), start=1):
+        parts: list[Block] = [Text(f"This {WEIGHTS[finding.weight][0]}. {finding.text}")]
+        if finding.picture:
+            title, caption = bundled.caption(finding.picture)
+            picture = Picture(root / "figures" / f"{finding.picture}.png", title)
+            parts += [picture, Text(f"{title}. {caption}", "small")]
+        parts.append(_grid(finding.claims))
+        blocks.append(Section(f"why-{finding.key}", f"{number}. {finding.title}", parts))
     misprints = [[row.location, row.paper, row.claim] for row in printed.select(kind="misprint")]
     close = [claim for claim in claims if claim["verdict"] == CLOSE]
     blocks += [
@@ -129,7 +125,31 @@ def _differences(claims: Sequence[Claim], groups: Mapping[str, Sequence[Claim]])
             [Grid(["Where", "Printed", "Correction"], misprints)],
         ),
     ]
-    return Section("differences", "Differences", blocks)
+    return Section("differences", "Findings", blocks)
+
+
+def _confidence(path: Path) -> Section:
+    rows: list[list[Cell]] = [
+        [
+            Detailed(f"{STUDIES[row['dataset']].title}: {row['quantity']}", row["warnings"]),
+            *(f"{float(row[name]):.3g}" for name in ("empirical", "paper")),
+            *(
+                Detailed(
+                    f"{float(row[f'{rule}value']):.3g}", f"δ = {float(row[f'{rule}delta']):.4g}"
+                )
+                for rule in ("r1_", "")
+            ),
+        ]
+        for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines())
+    ]
+    text = Text(
+        "The paper pins the sample's mean and variance and takes δ from (R1). Our confidence=0.95 "
+        "lets them move and picks a δ that does not depend on the units. It is calibrated under an "
+        "assumption on the tail, and is no theorem. Both take the values as independent draws, "
+        "which twelve years of rising sales are not."
+    )
+    grid = Grid(["Estimate", "Sample", "Paper", "By (R1)", "Ours at 95%"], rows, cards=True)
+    return Section("confidence", "“95%” by (R1), and ours", [text, grid])
 
 
 def _exhibit(name: str, claims: Sequence[Claim], root: Path) -> Section:
@@ -143,13 +163,16 @@ def _exhibit(name: str, claims: Sequence[Claim], root: Path) -> Section:
         paths = [root / "figures" / f"{name}.{suffix}" for suffix in ("png", "pdf")]
         body = Picture(paths[0], title)
     links = Links([files.link(path, root) for path in paths])
-    blocks: list[Block] = [body, Text(caption, "small"), links]
-    ids = {row.id for row in printed.select(topic=name)}
-    if own := [claim for claim in claims if claim["id"] in ids]:
-        counts = Counter(claim["verdict"] for claim in own)
-        tally = ", ".join(f"{word}: {counts[word]}" for word in VERDICTS if counts[word])
-        blocks.append(Folded(f"Its claims ({tally})", [_grid(own)], counts[REPRODUCED] < len(own)))
-    return Section(name, title, blocks)
+    return Section(name, title, [body, Text(caption, "small"), links, *_claims_under(name, claims)])
+
+
+def _claims_under(topic: str, claims: Sequence[Claim]) -> list[Block]:
+    ids = {row.id for row in printed.select(topic=topic)}
+    own = [claim for claim in claims if claim["id"] in ids]
+    counts = Counter(claim["verdict"] for claim in own)
+    tally = ", ".join(f"{word}: {counts[word]}" for word in VERDICTS if counts[word])
+    folded = Folded(f"Its claims ({tally})", [_grid(own)], counts[REPRODUCED] < len(own))
+    return [folded] if own else []
 
 
 def _checking(claims: Sequence[Claim]) -> Section:
@@ -166,7 +189,7 @@ def _checking(claims: Sequence[Claim]) -> Section:
                 "the upper bounds in exact rational arithmetic:"
             ),
             Verbatim("drmp verify results/certificates"),
-            Links([Link(name, name) for name in ("claims.csv", "bounds.csv", "mesh.csv")]),
+            Links([Link(f"{name}.csv", f"{name}.csv") for name in _TABLES]),
         ],
     )
 

@@ -19,6 +19,12 @@ def entries(evidence):
 
 
 @pytest.fixture(scope="session")
+def claims(entries):
+    """As they are read back from claims.csv."""
+    return [{name: str(cell) for name, cell in entry.cells().items()} for entry in entries.values()]
+
+
+@pytest.fixture(scope="session")
 def shared():
     folder = Path(__file__).resolve().parents[3] / "shared"
     if not (folder / "paper.tex").is_file():

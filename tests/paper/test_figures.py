@@ -3,6 +3,7 @@ import pytest
 
 from drmp.paper import printed
 from drmp.paper.datasets import STUDIES, dates
+from drmp.paper.dual_slice import Slice
 from drmp.paper.figures import additions, curves, duals, returns
 from drmp.pipeline.curves import bound_rows
 
@@ -32,16 +33,11 @@ def test_curves_carry_the_printed_points_and_reach_their_limit(name, evidence):
         assert at_edge == pytest.approx(line(axes, "Classical limit")[1][0])
 
 
-def dual_slice(name, evidence):
-    dataset, problem, delta, xi = duals.FIGURES[name]
-    return duals.Slice(
-        evidence.samples[dataset], problem, evidence.tau(dataset, problem), delta, xi
-    )
-
-
 @pytest.mark.parametrize("name", duals.FIGURES)
 def test_the_dual_changes_form_on_the_drawn_lines_and_nowhere_else(name, evidence):
-    dual = dual_slice(name, evidence)
+    dataset, problem, delta = duals.FIGURES[name]
+    xi = 2 if problem == "LSPM" else 1  # at ξ = 1 only the lowest of its lines is in sight
+    dual = Slice.of(evidence, dataset, problem, delta, xi)
     lines = np.sort([2 * x + start for x in dual.sample for start in dual.intercepts().values()])
 
     def third_difference(centres, step):  # zero wherever F is one quadratic
@@ -55,12 +51,25 @@ def test_the_dual_changes_form_on_the_drawn_lines_and_nowhere_else(name, evidenc
 
 @pytest.mark.parametrize("name", duals.FIGURES)
 def test_the_star_is_the_least_value_and_no_less_than_the_bound(name, evidence):
-    dual = dual_slice(name, evidence)
-    least = np.array(dual.minimiser())
+    dual = Slice.of(evidence, *duals.FIGURES[name], duals.XI)
+    least = np.array(dual.descend()[:2]) - [0, 1e-7]  # Figure 7's is on the edge
     around = least[:, None] + np.random.default_rng(0).normal(size=(2, 500)) * [[0.02], [2]]
     assert dual.value(*least) <= dual.value(*around).min()
-    assert dual.value(*least) >= evidence.bound(*duals.FIGURES[name][:3]).value
-    assert f"ξ = {dual.xi:g}" in duals.draw(name, evidence).get_suptitle()
+    assert dual.value(*least) >= evidence.bound(*duals.FIGURES[name]).value
+    assert duals.draw(name, evidence).get_suptitle().endswith("ξ = 1")
+
+
+@pytest.mark.parametrize("name", duals.FIGURES)
+def test_the_whole_surface_is_finite(name, evidence):
+    assert np.isfinite(duals.draw(name, evidence).axes[-1].collections[0].get_array()).all()
+
+
+def test_the_papers_months_are_beyond_every_fixed_holding():
+    (axes,) = additions.fixed_holdings().axes
+    point = np.ravel(line(axes, "The paper's worst and best month"))
+    assert np.ravel(line(axes, "Equal weights, restored monthly")) == pytest.approx(point, abs=0.3)
+    reach = axes.collections[0].get_paths()[0]
+    assert reach.contains_point(point - [0, 20]) and not reach.contains_point(point)
 
 
 def test_figure_8_shows_every_return_with_or_without_dates(evidence):

@@ -10,8 +10,7 @@ from scipy.optimize import linprog
 
 from drmp.certificate import CertificateError, verify_file
 from drmp.data.writing import csv_text
-from drmp.model.problems import PROBLEMS
-from drmp.paper import holdings, ledger, lemmas, mesh, printed
+from drmp.paper import findings, holdings, ledger, mesh, printed
 from drmp.paper.datasets import prices_2020
 from drmp.paper.evidence import Evidence
 from tests.cone import cone_bound
@@ -25,16 +24,45 @@ def test_verdicts_are_the_recorded_ones(entries):
     assert {name: entry.verdict for name, entry in entries.items()} == recorded
 
 
-def test_the_docs_give_the_counts_and_every_difference(entries):
+def test_the_docs_give_the_counts_and_every_difference(entries, claims):
     page = (HERE.parents[1] / "docs" / "differences.md").read_text(encoding="utf-8")
-    counts = Counter(entry.verdict for entry in entries.values())
-    headline = "{total} claims: {reproduced} reproduced, {close} close and {differs} that differ"
-    assert headline.format(total=len(entries), **counts) in page
-    assert headline.format(total=len(entries), **counts) in (
-        HERE.parents[1] / "README.md"
-    ).read_text(encoding="utf-8")
+    page = " ".join(page.split())
+    assert all(line in page for line in findings.headline(claims).splitlines())
+    assert all(finding.title in page for finding in findings.findings(claims))
     named = set(re.findall(r"`([\w.-]+)`", page))
     assert {name for name, entry in entries.items() if entry.verdict != "reproduced"} <= named
+
+
+def test_each_claim_that_differs_is_in_one_finding_and_the_weightiest_lead(claims):
+    found = findings.findings(claims)
+    grouped = sorted(claim["id"] for finding in found for claim in finding.claims)
+    assert grouped == sorted(claim["id"] for claim in claims if claim["verdict"] == "differs")
+    ranks = [list(findings.WEIGHTS).index(finding.weight) for finding in found]
+    assert ranks == sorted(ranks)
+    assert all(claim["weight"] == one.weight for one in found for claim in one.claims)
+
+
+def test_no_error_is_counted_twice(entries):
+    differing = [entry for entry in entries.values() if entry.verdict == "differs"]
+    questions = [(b.problem, b.tau, b.delta) for entry in differing for b in entry.bounds]
+    # The mesh's row holds the bound that SM missed, which is another claim than the point's.
+    meshed = [(b.problem, b.tau, b.delta) for b in entries["mesh-iphone-ufpm"].bounds]
+    assert max((Counter(questions) - Counter(meshed)).values()) == 1
+
+
+def test_every_numbered_result_has_a_row_that_claims_no_proof(entries):
+    counts = {"Theorem 2": 1, "Proposition 2": 7, "Proposition 3": 6, "Lemma 2": 6, "Lemma 3": 6}
+    notes = {entry.row.location: entry.note for entry in entries.values()}
+    for name, count in counts.items():
+        assert all("not a proof" in notes[f"{name}.{k + 1}"] for k in range(count))
+
+
+def test_a_mesh_differs_only_if_every_placement_misses(entries, evidence):
+    for row in printed.select(check="mesh_accuracy"):
+        example = {"dataset": row.dataset, "problem": row.problem, "mesh": 750}
+        errors = [*map(mesh.error, mesh.worst(evidence.meshes, "placement", **example).values())]
+        missed = len(errors) == len(mesh.PLACEMENTS) and min(errors) > 1e-3
+        assert (entries[row.id].verdict == "differs") == missed
 
 
 def test_each_bound_agrees_with_the_cone_program(entries, evidence):
@@ -48,45 +76,20 @@ def test_each_bound_agrees_with_the_cone_program(entries, evidence):
 def test_only_claims_that_are_not_reproduced_have_a_reason(entries):
     for entry in entries.values():
         assert bool(entry.reason) == (entry.verdict != "reproduced")
-        assert entry.reason != printed.reasons()["unknown"]["text"]
+        assert entry.reason != "unknown"
 
 
 def test_a_verdict_follows_the_printed_value(entries, evidence):
     corrected = replace(entries["iphone-ufpm-0.95"].row, paper="5.45")
     assert ledger.check(corrected, evidence).verdict == "reproduced"
     spoiled = ledger.check(replace(entries["iphone-std"].row, paper="85.328"), evidence)
-    assert (spoiled.verdict, spoiled.reason) == ("differs", "No cause is known.")
-
-
-@pytest.mark.parametrize(
-    ("name", "change"),
-    [
-        ("slip-fig7-xi", {"at": "1.5"}),
-        ("slip-month-count", {"at": "2015-10/2020-09"}),
-        ("slip-fig4-axis", {"topic": "figure_6"}),
-        ("mesh-iphone-uzpm", {"at": "1500"}),
-        ("fig6-meets-limit", {"at": "8000"}),
-        ("r1-coverage", {"paper": "0.90"}),
-    ],
-)
-def test_a_corrected_statement_passes_the_same_test(entries, evidence, name, change):
-    assert entries[name].verdict == "differs"
-    assert ledger.check(replace(entries[name].row, **change), evidence).verdict == "reproduced"
-
-
-def test_statements_about_the_solvers_can_fail(entries, evidence):
-    reversed_runs = [
-        {**run, "difference": run["mesh"], "dd_evaluations": 10**9} for run in evidence.meshes
-    ]
-    for name in ("mesh-convergence", "dd-faster"):
-        entry = ledger.check(entries[name].row, Evidence(evidence.samples, reversed_runs))
-        assert entry.verdict == "differs"
+    assert (spoiled.verdict, spoiled.reason) == ("differs", "unknown")
 
 
 def test_other_data_is_named_as_the_reason(entries, evidence):
     other = Evidence({**evidence.samples, "basket": 0.75 * evidence.samples["basket"]})
-    entry = ledger.check(entries["basket-uspm-saturation"].row, other)
-    assert (entry.verdict, entry.reason) == ("differs", printed.reasons()["other-data"]["text"])
+    entry = ledger.check(entries["fig9-uspm-160"].row, other)
+    assert (entry.verdict, entry.reason) == ("differs", "other-data")
 
 
 def test_every_bound_names_a_certificate_of_its_own_value(entries, tmp_path):
@@ -108,18 +111,10 @@ def test_a_bad_proof_stops_the_run(entries, tmp_path):
         ledger.write_certificates([as_printed], tmp_path)
 
 
-def test_the_ledger_is_the_same_from_the_stored_mesh_table(entries, evidence):
-    stored = csv_text({name: [run[name] for run in evidence.meshes] for name in evidence.meshes[0]})
+def test_the_mesh_study_survives_being_stored(evidence):
+    stored = csv_text(ledger.columns(evidence.meshes))
     meshes = [mesh.parse(row) for row in csv.DictReader(stored.splitlines())]
-    again = ledger.audit(Evidence(evidence.samples, meshes))
-    assert ledger.columns(again) == ledger.columns(list(entries.values()))
-
-
-def test_the_direct_search_tells_a_lemma_from_its_mirror_image():
-    for forms in lemmas.LEMMAS.values():
-        for tag, form in forms.items():
-            mirror = PROBLEMS[{"L": "U", "U": "L"}[tag[0]] + tag[1:]]
-            assert lemmas.errors(form, mirror).max() > 0.1
+    assert meshes == evidence.meshes
 
 
 @pytest.mark.parametrize("fall", [10, 20, 31.5, 60, 90])

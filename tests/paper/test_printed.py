@@ -13,7 +13,12 @@ from drmp.paper import bundled, datasets, printed
 def test_ids_are_unique_and_every_topic_and_reason_exists():
     rows = printed.everything()
     assert len({row.id for row in rows}) == len(rows)
-    assert {row.topic for row in rows} <= {*bundled.FIGURES, *bundled.TABLES, "units", "mesh"}
+    assert {row.topic for row in rows} <= {
+        *bundled.FIGURES,
+        *bundled.TABLES,
+        *bundled.ADDITIONS,
+        "theory",
+    }
     assert {row.reason for row in rows} - {""} <= set(printed.reasons())
 
 
@@ -32,12 +37,15 @@ def test_every_plotted_coordinate_is_recorded_with_its_digits(shared):
         assert {float(y) for _, y in line} == {limit.value}
 
 
-def test_every_number_and_misprint_stands_in_the_paper(shared):
-    source = (shared / "paper.tex").read_text().replace(r"\%", "%")
-    for row in printed.select(kind="number"):
-        assert re.search(rf"(?<![\d.]){re.escape(row.paper)}(?!\d)", source), row.id
-    for row in printed.select(kind="misprint"):
-        assert row.paper in source, row.id
+def test_the_papers_column_holds_only_its_own_digits_and_words(shared):
+    source = (shared / "paper.tex").read_text().replace(r"\%", "%").replace("$", "")
+    for name, letter in {"xi": "ξ", "beta": "β", "psi": "ψ", "tau": "τ"}.items():
+        source = source.replace(f"\\{name}", letter)
+    for row in printed.everything():
+        words = " ?".join(map(re.escape, row.paper.split()))
+        assert words, row.id
+        assert re.search(rf"(?<![\d.]){words}(?!\d)", source), row.id
+        assert all(quote in source for quote in re.findall("“(.*?)”", row.claim)), row.id
 
 
 def test_tables_4_and_7_are_the_papers(shared):

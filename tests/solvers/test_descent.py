@@ -40,7 +40,7 @@ def test_tiny_radii_match_closed_forms(order):
 def test_hard_samples_agree_with_the_exact_solver(seed):
     case, slacks = hard_case(seed)
     tag = ("UZPM", "UFPM", "USPM")[case.order]
-    exact = drmp.risk.bounds.curve(case.z, tag, tau=case.t, deltas=2 * slacks, weights=case.weights)
+    exact = drmp.trajectory(case.z, tag, tau=case.t, deltas=2 * slacks, weights=case.weights)
     assert case.values(descent.minimise, slacks) == pytest.approx(exact["value"], abs=1e-8)
 
 

@@ -39,7 +39,7 @@ def test_tiny_radii_match_closed_forms(order):
 def test_refinement_reaches_the_exact_solver_on_hard_samples_from_a_coarse_mesh(seed):
     case, slacks = hard_case(seed)
     tag = ("UZPM", "UFPM", "USPM")[case.order]
-    exact = drmp.risk.bounds.curve(case.z, tag, tau=case.t, deltas=2 * slacks, weights=case.weights)
+    exact = drmp.trajectory(case.z, tag, tau=case.t, deltas=2 * slacks, weights=case.weights)
     values = case.values(spherical.minimise, slacks, mesh=40)
     assert values == pytest.approx(exact["value"], abs=1e-7)
 

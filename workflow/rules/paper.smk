@@ -3,13 +3,13 @@
 from drmp.paper import bundled
 
 PAPER_SAMPLES = {name: SAMPLE.format(dataset=name) for name in STUDIES}
-MESH = "results/mesh.csv"
+MESHES = {"sizes": "results/mesh.csv", "placements": "results/placements.csv"}
 CLAIMS = "results/claims.csv"
 CERTIFICATES = "results/certificates"
 
 CURVE_FIGURES = ["figure_2", "figure_4", "figure_6", "figure_9", "mesh"]
 SAMPLE_FIGURES = [name for name in bundled.FIGURES if name not in CURVE_FIGURES]
-SAMPLE_FIGURES += ["units", *bundled.WORST_CASES]
+SAMPLE_FIGURES += ["units", "holdings", *bundled.WORST_CASES]
 
 
 def exhibits(folder, names, formats):
@@ -50,7 +50,7 @@ rule draw_curve_figures:
     input:
         **PAPER_SAMPLES,
         bounds=expand(BOUNDS, dataset=STUDIES),
-        mesh=MESH,
+        meshes=list(MESHES.values()),
         code=code("draw_curve_figures", "paper/data", without=unused_solvers()),
     output:
         **exhibits("figures", CURVE_FIGURES, ["png", "pdf"]),
@@ -82,12 +82,12 @@ rule write_tables:
 
 
 rule compare_meshes:
-    """The spherical method as printed, on finer and finer meshes."""
+    """The spherical method as printed, on finer and on shifted meshes."""
     input:
         **PAPER_SAMPLES,
         code=code("compare_meshes", "paper/data"),
     output:
-        mesh=MESH,
+        **MESHES,
     log:
         "results/logs/compare_meshes.log",
     threads: 1
@@ -102,8 +102,8 @@ rule check_claims:
     """A verdict for each claim. One that differs does not fail the run; a bad proof does."""
     input:
         **PAPER_SAMPLES,
-        mesh=MESH,
-        code=code("check_claims", "paper/data", without=unused_solvers()),
+        meshes=list(MESHES.values()),
+        code=code("check_claims", "paper/data"),
     output:
         claims=report(
             CLAIMS,
@@ -112,6 +112,7 @@ rule check_claims:
             labels={"title": bundled.caption("claims")[0]},
         ),
         certificates=directory(CERTIFICATES),
+        confidence="results/confidence.csv",
     log:
         "results/logs/check_claims.log",
     threads: 1

@@ -1,9 +1,9 @@
-"""Pictures that the paper does not have: worst cases, (R1) against units, and SM's mesh."""
+"""Pictures that the paper does not have: worst cases, and the evidence for three findings."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from drmp.paper import mesh, printed
+from drmp.paper import holdings, mesh, printed
 from drmp.paper.datasets import STUDIES
 from drmp.paper.evidence import CONFIDENCE, Evidence
 from drmp.paper.statements import SALES_UNITS
@@ -24,8 +24,10 @@ def worst_cases(dataset: str, evidence: Evidence) -> Figure:
     figure, panels = new_figure(len(radii), 2, size=size, sharex="col")
     cells = [(delta, problem) for delta in radii for problem in study.problems]
     for axes, (delta, problem) in zip(panels, cells, strict=True):
-        radius = delta or evidence.radius(dataset, problem, CONFIDENCE)
-        draw_worst_case(axes, evidence.samples[dataset], evidence.bound(dataset, problem, radius))
+        bound = (
+            evidence.bound(dataset, problem, delta) if delta else evidence.by_r1(dataset, problem)
+        )
+        draw_worst_case(axes, evidence.samples[dataset], bound)
     for axes in panels[-2:]:
         axes.set_xlabel(with_unit(study.title, study.unit) if study.unit else "Outcome")
     add_key(figure)
@@ -35,7 +37,7 @@ def worst_cases(dataset: str, evidence: Evidence) -> Figure:
 def units(evidence: Evidence) -> Figure:
     figure, panels = new_figure(1, 2, size=(8.6, 3.8))
     labels = {"UZPM": "Probability of a stockout", "UFPM": "Expected lost sales (millions)"}
-    sizes = np.logspace(0, 9, 73)  # how many phones count as 1
+    sizes = np.logspace(0, 9, 55)  # how many phones count as 1
     named = [1e6 / scale for scale in SALES_UNITS.values()]
     for axes, (problem, label) in zip(panels, labels.items(), strict=True):
         curve = [_at_unit(evidence, problem, size) for size in sizes]
@@ -64,11 +66,20 @@ def units(evidence: Evidence) -> Figure:
 
 def convergence(evidence: Evidence) -> Figure:
     figure, (axes,) = new_figure(size=(8.6, 4.0))
-    for (dataset, problem), marker in zip(mesh.EXAMPLES, "osD^vP", strict=True):
-        worst = mesh.worst_rows(evidence.meshes, dataset, problem)
-        errors = [abs(worst[size]["difference"]) for size in mesh.SIZES]
-        axes.plot(mesh.SIZES, errors, marker=marker, label=f"{STUDIES[dataset].title}, {problem}")
     claim = printed.select(check="mesh_accuracy")[0]
+    for (dataset, problem), marker in zip(mesh.EXAMPLES, "osD^vP", strict=True):
+        example = {"dataset": dataset, "problem": problem}
+        worst = mesh.worst(evidence.meshes, "mesh", placement=mesh.DEFAULT, **example)
+        errors = [mesh.error(run) for run in worst.values()]
+        label = f"{STUDIES[dataset].title}, {problem}"
+        (line,) = axes.plot(list(worst), errors, marker=marker, label=label)
+        placed = mesh.worst(evidence.meshes, "placement", mesh=int(claim.at), **example)
+        errors = [mesh.error(run) for name, run in placed.items() if name != mesh.DEFAULT]
+        beside = [1.07 * int(claim.at)] * len(errors)
+        axes.plot(beside, errors, marker, color=line.get_color(), markerfacecolor="none")
+    axes.plot(
+        [], [], "o", color=GREY, markerfacecolor="none", label=f"Other placements of {claim.at}"
+    )
     label = f"Claimed at {claim.at} × {claim.at}"
     axes.axhline(claim.value, color=INK, linestyle="--", linewidth=1, label=label)
     axes.set(xscale="log", yscale="log", xlabel="Mesh points along each angle")
@@ -80,7 +91,26 @@ def convergence(evidence: Evidence) -> Figure:
     return figure
 
 
+def fixed_holdings() -> Figure:
+    figure, (axes,) = new_figure(size=(8.6, 3.4))
+    prices = holdings.february_to_april()
+    own_falls = 100 * (1 - prices[1] / prices[0])
+    falls = np.linspace(own_falls.min() + 1e-9, 45, 100)
+    best = [holdings.best_rebound(prices, fall) for fall in falls]
+    axes.fill_between(falls, best, color=BLUE, alpha=0.3, label="Within reach of a fixed holding")
+    march, april = holdings.rebalanced_returns(prices)
+    axes.plot(-march, april, "o", color=BLUE, label="Equal weights, restored monthly")
+    fall, rise = (row.value for row in printed.select(dataset="basket", check="reach"))
+    axes.plot(
+        fall, rise, "s", color=INK, ms=11, mfc="none", label="The paper's worst and best month"
+    )
+    axes.set(xlabel="Loss in March 2020, at most (%)", ylabel="Gain in April 2020 (%)")
+    axes.set(xlim=(0, falls[-1]), ylim=(0, 50))
+    axes.legend(loc="upper left", frameon=False, fontsize=9)
+    return figure
+
+
 def _at_unit(evidence: Evidence, problem: str, size: float) -> float:
     scale = 1e6 / size
-    bound = evidence.at_confidence("iphone", problem, CONFIDENCE, scale=scale)
+    bound = evidence.by_r1("iphone", problem, scale=scale)
     return bound.value / (scale if problem == "UFPM" else 1)

@@ -12,8 +12,8 @@ from drmp.model.arrays import Floats
 from drmp.model.problems import PROBLEMS
 from drmp.paper import printed
 from drmp.paper.datasets import STUDIES
-from drmp.paper.evidence import CONFIDENCE, Evidence, as_plotted
-from drmp.plots.scale import formula, radius_label, shown
+from drmp.paper.evidence import CONFIDENCE, Evidence, plotted
+from drmp.plots.scale import formula, radius_label
 from drmp.plots.style import BLUE, GREY, INK, VERMILION, log_ticks, new_figure
 from drmp.plots.trajectory import mark_radius
 
@@ -49,8 +49,8 @@ class Curve:
         own = [row for row in rows if (row["dataset"], row["problem"], row["method"]) == wanted]
         columns = ("delta", "value", "classical")
         deltas, values, limits = np.array(sorted([float(r[c]) for c in columns] for r in own)).T
-        limit = as_plotted(problem, limits[0])
-        return cls(dataset, problem, deltas, shown(PROBLEMS[problem], values), limit)
+        values, limits = PROBLEMS[problem].in_data_units([values, limits])
+        return cls(dataset, problem, deltas, values, limits[0])
 
     def printed_points(self) -> Iterator[tuple[Floats, Floats, dict[str, Any]]]:
         """The paper's δ and values, with how to draw them."""
@@ -105,14 +105,14 @@ def _draw_differences(axes: Axes, curve: Curve) -> None:
 
 
 def _mark_confidence(axes: Axes, curve: Curve, evidence: Evidence) -> None:
-    bound = evidence.at_confidence(curve.dataset, curve.problem, CONFIDENCE)
+    bound = evidence.by_r1(curve.dataset, curve.problem)
     if bound.delta > axes.get_xlim()[1]:
         text = f"β = {CONFIDENCE} at δ = {bound.delta:.3g}, off the axis →"
         axes.text(0.97, 0.04, text, transform=axes.transAxes, ha="right", fontsize=9)
         return
     mark_radius(axes, bound.delta, f"β = {CONFIDENCE} by (R1)")
     axes.annotate(
-        f"δ = {bound.delta:.4g}, bound {as_plotted(curve.problem, bound.value):#.4g}",
+        f"δ = {bound.delta:.4g}, bound {plotted(bound):#.4g}",
         (bound.delta, 0.04),
         xycoords=axes.get_xaxis_transform(),
         xytext=(6, 0),

@@ -1,6 +1,5 @@
 """Figures 1, 3, 5 and 7: the lines on which F changes form, and its surface, at one ξ."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,70 +10,43 @@ from matplotlib.figure import Figure
 from drmp.model.arrays import Floats
 from drmp.model.problems import PROBLEMS
 from drmp.paper.datasets import STUDIES
+from drmp.paper.dual_slice import Slice
 from drmp.paper.evidence import Evidence
 from drmp.plots.style import BLUE, INK, VERMILION, new_figure
-from drmp.risk.bounds import dual_value
 
-# Data set, problem, δ and ξ. The paper gives no δ; these are radii that it plots or quotes.
+XI = 1.0  # as in every caption
+# Data set, problem and δ. The paper gives no δ; these are radii that it plots or quotes.
 FIGURES = {
-    "figure_1": ("two_point", "LZPM", 0.5, 1.0),
-    "figure_3": ("iphone", "UZPM", 290.0, 1.0),
-    "figure_5": ("iphone", "UFPM", 290.0, 1.0),
-    "figure_7": ("basket", "LSPM", 15.4, 2.0),
+    "figure_1": ("two_point", "LZPM", 0.5),
+    "figure_3": ("iphone", "UZPM", 290.0),
+    "figure_5": ("iphone", "UFPM", 290.0),
+    "figure_7": ("basket", "LSPM", 15.4),
 }
 
 
-@dataclass(frozen=True)
-class Slice:
-    """F over (λ₁, λ₂) at a fixed ξ = λ₁ + λ₃."""
-
-    sample: Floats
-    problem: str
-    tau: float
-    delta: float
-    xi: float
-
-    def value(self, lambda1: Floats, lambda2: Floats) -> Floats:
-        multipliers = np.array([lambda1, lambda2, self.xi - lambda1])
-        return np.asarray(
-            dual_value(self.sample, self.problem, multipliers, tau=self.tau, delta=self.delta)
-        )
-
-    def intercepts(self) -> dict[str, float]:
-        """Each family of lines λ₂ = 2 λ₁ xᵢ + c, from the cases of Propositions 2.2 to 2.7."""
-        problem, at_tau = PROBLEMS[self.problem], -2 * self.xi * self.tau
-        if problem.order == 0:
-            lower, upper = sorted([at_tau, at_tau + problem.sign * 2 * self.xi**0.5])
-            return {"U": upper, "L": lower}
-        return {"U": at_tau + problem.sign / 2 if problem.order == 1 else at_tau}
-
-    def minimiser(self) -> tuple[float, float]:
-        """Good enough to draw: a shrinking grid, laid along the valley λ₂ = 2μ(λ₁ − ξ)."""
-        mean, steps = self.sample.mean(), np.linspace(-1, 1, 15)
-        lambda1, offset, width = self.xi, 0.0, self.xi
-        for _ in range(14):
-            firsts, offsets = np.meshgrid(
-                np.maximum(lambda1 + width * steps, 0), offset + width * self.sample.std() * steps
-            )
-            best = self.value(firsts, offsets + 2 * mean * (firsts - self.xi)).argmin()
-            lambda1, offset, width = firsts.flat[best], offsets.flat[best], width / 2
-        return lambda1, offset + 2 * mean * (lambda1 - self.xi)
-
-
 def draw(name: str, evidence: Evidence) -> Figure:
-    dataset, problem, delta, xi = FIGURES[name]
-    dual = Slice(evidence.samples[dataset], problem, evidence.tau(dataset, problem), delta, xi)
+    dataset, problem, delta = FIGURES[name]
+    dual = Slice.of(evidence, dataset, problem, delta, XI)
     figure, (plane, placeholder) = new_figure(1, 2, size=(8.6, 4.0))
     placeholder.remove()
-    least = dual.minimiser()
+    least = dual.descend()[:2]
     _draw_lines(plane, dual, least)
-    plane.set(xlabel="λ₁", ylabel="λ₂", xlim=(0, 2 * xi))
+    reach = 2 * (abs(dual.sample.mean()) + dual.sample.std())  # holds the whole valley
+    lambda1, lambda2 = np.meshgrid(np.linspace(0, 2, 25), np.linspace(-reach, reach, 25))
+    if PROBLEMS[problem].order == 2:
+        edge = dual.lowest_line(lambda1[0])
+        bottom = edge.min() - reach
+        plane.fill_between(lambda1[0], edge, bottom, color=BLUE, alpha=0.15, label="F is finite")
+        plane.set_ylim(bottom=bottom)
+        lambda2 = np.linspace(bottom, edge - 1e-9 * reach, 25)  # rounding must not cross the edge
+    plane.set(xlabel="λ₁", ylabel="λ₂", xlim=(0, 2))
     plane.set_title("(a) Lines where F changes form", fontsize=10)
     plane.legend(loc="upper left", frameon=False, fontsize=9)
-    if PROBLEMS[problem].order == 0 and np.ptp(plane.get_ylim()) > 100 * xi**0.5:
+    if PROBLEMS[problem].order == 0 and np.ptp(plane.get_ylim()) > 100:
         _add_inset(plane, dual, least)
-    _draw_surface(figure.add_subplot(1, 2, 2, projection="3d"), dual)
-    heading = f"{STUDIES[dataset].title}, {problem}: τ = {dual.tau:.5g}, δ = {delta:g}, ξ = {xi:g}"
+    surface = figure.add_subplot(1, 2, 2, projection="3d")
+    _draw_surface(surface, lambda1, lambda2, dual.value(lambda1, lambda2))
+    heading = f"{STUDIES[dataset].title}, {problem}: τ = {dual.tau:.5g}, δ = {delta:g}, ξ = {XI:g}"
     figure.suptitle(heading, fontsize=11)
     return figure
 
@@ -101,10 +73,7 @@ def _add_inset(axes: Axes, dual: Slice, least: tuple[float, float]) -> None:
     axes.indicate_inset_zoom(inset, edgecolor=INK)
 
 
-def _draw_surface(axes: Any, dual: Slice) -> None:
-    reach = 2 * dual.xi * (abs(dual.sample.mean()) + dual.sample.std())  # holds the whole valley
-    lambda1, lambda2 = np.meshgrid(np.linspace(0, 2 * dual.xi, 25), np.linspace(-reach, reach, 25))
-    heights = dual.value(lambda1, lambda2)
+def _draw_surface(axes: Any, lambda1: Floats, lambda2: Floats, heights: Floats) -> None:
     thousands = heights.max() > 5000
     axes.plot_surface(
         lambda1, lambda2, heights / (1000 if thousands else 1), cmap="viridis", linewidth=0
