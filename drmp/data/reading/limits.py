@@ -5,7 +5,8 @@ from drmp.errors import InputError
 MAX_BYTES = 1_000_000_000
 MAX_CELLS = 100_000_000
 MAX_UNPACKED_BYTES = 500_000_000
-MAX_LINE_BYTES = 2_000_000
+MAX_LINE_BYTES = 10_000_000
+MAX_COLUMNS = 250_000
 
 _LIST_SHAPE = bytes(
     ord("9" if byte in b"0123456789+-.eE" else "," if byte in b", " else "?") for byte in range(256)
@@ -25,6 +26,12 @@ def check_cells(count: int) -> None:
         )
 
 
+def check_columns(count: int) -> None:
+    """A column costs a hundred times as much as a row."""
+    if count > MAX_COLUMNS:
+        raise InputError(f"a line has {count:,} cells, over the limit of {MAX_COLUMNS:,} columns")
+
+
 def check_unpacked(size: int) -> None:
     if size > MAX_UNPACKED_BYTES:
         raise InputError(
@@ -34,7 +41,7 @@ def check_unpacked(size: int) -> None:
 
 
 def check_lines(text: bytes) -> None:
-    """Each column costs far more than each row. Only a bare list is read as one column."""
+    """Only a bare list of numbers, which is read as one column, may be one very long line."""
     start = 0
     while len(text) - start > MAX_LINE_BYTES:
         stop = start + MAX_LINE_BYTES + 1
@@ -49,4 +56,5 @@ def check_lines(text: bytes) -> None:
 
 def _is_list(text: bytes) -> bool:
     shape = text.strip().removeprefix(b"[").removesuffix(b"]").translate(_LIST_SHAPE)
+    check_cells(shape.count(b"9,"))
     return b"?" not in shape and b"9" * 1000 not in shape and b"," * 1000 not in shape

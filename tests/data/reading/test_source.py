@@ -111,7 +111,8 @@ def test_an_archive_reads_as_its_file_within_the_same_limit(files, pack, monkeyp
 
 
 @pytest.mark.parametrize("piece", ["x", "7", "7;", "a,", '"7",', ",", "7-"])
-def test_an_oversized_line_is_refused(files, piece):
+def test_an_oversized_line_is_refused(files, piece, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_LINE_BYTES", 5000)
     line = piece * (limits.MAX_LINE_BYTES + 1)
     assert "line 1 is longer than the limit" in files.refusal(line)
     assert "line 3 is longer than the limit" in files.refusal("x\r\n1\r\n" + line + "\r\n2")
@@ -123,6 +124,7 @@ def test_a_bare_list_may_be_longer_than_a_line(files, monkeypatch):
 
 
 def test_limits(files, monkeypatch):
+    assert "250,000 columns" in files.refusal("1;" * 250_001)
     monkeypatch.setattr(limits, "MAX_CELLS", 100)
     assert "100 cells" in files.refusal("1\n" * 101)
     assert "100 cells" in files.refusal("a,b\n" + "1,2\n" * 20 + "," * 20)

@@ -44,7 +44,9 @@ def load(
         return grid, replace(options, header=header)
     content = to_utf8(content, options, doubts)
     limits.check_lines(content)
-    return split_text(content, options), options
+    grid = split_text(content, options)
+    limits.check_columns(grid.width)
+    return grid, options
 
 
 def _workbook_kind(content: bytes) -> str | None:
