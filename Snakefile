@@ -19,6 +19,9 @@ include: "workflow/rules/coverage.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/report.smk"
 
+with refusing():
+    guard.refuse_inputs_among_outputs(CONFIG.files(), workflow.rules)
+
 
 rule all:
     input:

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    reading = read_all(snakemake.input.file, ReadOptions(**snakemake.params.reader))
+    source = snakemake.params.source
+    reading = read_all(source["file"], ReadOptions(**source["reader"]))
     series = {one.name: one.values for one in reading.series}
     dates = {one.name: one.dates for one in reading.series if one.dates is not None}
     write_backtest(

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 from drmp.data.writing import write_text
 from drmp.paper import sections as paper
-from drmp.pipeline import settings
 from drmp.pipeline.files import read_rows
 from drmp.pipeline.logs import logged
 from drmp.report import files, page, run
@@ -19,11 +18,7 @@ with logged(snakemake.log[0]):
     if config["paper"]:
         claims = read_rows(snakemake.input.claims)
         sections, heading = paper.build(claims, root, config["datasets"]), paper.HEADING
-    questions = {
-        root / kind / name: settings.in_words(entry)
-        for kind in ("datasets", "panels")
-        for name, entry in config[kind].items()
-    }
+    questions = {root / folder: lines for folder, lines in snakemake.params.questions.items()}
     sections += files.folder_sections([Path(path) for path in snakemake.input.own], root, questions)
     if snakemake.input.agreement:
         sections.append(run.agreement_section(read_rows(snakemake.input.agreement)))

@@ -17,6 +17,6 @@ with logged(snakemake.log[0]):
     meshes = [mesh.parse(row) for path in snakemake.input.meshes for row in read_rows(path)]
     evidence = Evidence(samples, meshes)
     entries = ledger.audit(evidence)
-    ledger.write_certificates(entries, Path(snakemake.output.certificates))
+    ledger.write_certificates(entries, Path(snakemake.output.certificates).parent)
     write_table(snakemake.output.claims, ledger.columns([entry.cells() for entry in entries]))
     write_table(snakemake.output.confidence, ledger.columns(case_studies.at_confidence(evidence)))

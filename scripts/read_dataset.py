@@ -3,14 +3,16 @@
 from typing import TYPE_CHECKING
 
 from drmp.data.reading import ReadOptions, read_one
-from drmp.pipeline.files import write_notes, write_sample
+from drmp.pipeline.files import write_sample
 from drmp.pipeline.logs import logged
+from drmp.pipeline.readings import write_reading
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    reading = read_one(snakemake.input.file, ReadOptions(**snakemake.params.reader))
+    source = snakemake.params.source
+    reading = read_one(source["file"], ReadOptions(**source["reader"]))
     (series,) = reading.series
     write_sample(snakemake.output.sample, series.values, series.dates)
-    write_notes(snakemake.output.notes, reading.notes)
+    write_reading(snakemake.output.notes, reading, snakemake.params.uses)

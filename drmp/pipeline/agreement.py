@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from drmp.certificate import CERTIFIED_GAP
-from drmp.errors import InputError
 from drmp.model.arrays import Floats
 from drmp.model.problems import PROBLEMS
 
@@ -55,7 +54,9 @@ def compare(rows: Iterable[Row]) -> list[Agreement]:
 
 def require_agreement(agreements: Iterable[Agreement]) -> None:
     if faults := [fault for agreement in agreements if (fault := agreement.fault())]:
-        raise InputError("the solvers disagree:\n  " + "\n  ".join(faults))
+        raise RuntimeError(
+            "the solvers disagree, which is a bug in drmp:\n  " + "\n  ".join(faults)
+        )
 
 
 def agreement_table(agreements: Sequence[Agreement]) -> dict[str, list[Any]]:

@@ -1,5 +1,6 @@
 """A panel's series, stored a chunk to a file so that each chunk can be a job."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from drmp.model.arrays import Floats
+from drmp.pipeline.logs import with_keys
 
 if TYPE_CHECKING:
     from drmp.data.reading import Series
@@ -20,10 +22,15 @@ def write_chunks(series: Sequence["Series"], folder: str, size: int) -> None:
         np.savez(
             Path(folder, f"{number:07d}.npz"),
             names=[one.name for one in chunk],
-            errors=[one.error or "" for one in chunk],
+            errors=[with_keys(one.error or "") for one in chunk],
             lengths=[len(one.values) for one in chunk],
             values=np.concatenate([one.values for one in chunk]),
         )
+
+
+def is_chunk(path: Path) -> bool:
+    """Whether this name is one that the workflow gives in a folder of chunks."""
+    return bool(re.fullmatch(r"\d{7}\.npz|\.snakemake_timestamp", path.name))
 
 
 def read_chunk(path: str) -> tuple[dict[str, Floats], dict[str, str]]:

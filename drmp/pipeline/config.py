@@ -1,110 +1,121 @@
-"""Check the workflow's config: its schema first, then the keys that depend on each other."""
+"""The workflow's config as one model, which config/README.md explains key by key."""
 
-import dataclasses
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Self, get_args
 
-import numpy as np
+from pydantic import AfterValidator, Field, ValidationError, model_validator
 
-from drmp.data.reading import ReadOptions
 from drmp.errors import InputError
-from drmp.model.problems import find_problem
-from drmp.model.threshold import resolve_tau
-from drmp.paper.datasets import STUDIES
-from drmp.pipeline.logs import with_config_keys
-from drmp.pipeline.overlays import locate_files
-from drmp.pipeline.schema import validate
-from drmp.radius import KINDS
+from drmp.paper.datasets import STUDIES, Study
+from drmp.pipeline.entries import Dataset, Method, Panel, Source
+from drmp.pipeline.keys import Keys, Several, Text, Whole, explain
+from drmp.pipeline.layout import ROOT
+from drmp.pipeline.overlays import locate, merge, read_overlay
 
-Entry = Mapping[str, Any]
-
-READER_KEYS = tuple(field.name for field in dataclasses.fields(ReadOptions))
-_BASKET_KEYS = ("start", "end", "rebalance")
+METHODS: tuple[str, ...] = get_args(Method)
 
 
-def check_config(config: Mapping[str, Any], overlays: Sequence[Path] = ()) -> dict[str, Any]:
-    """Return the merged config as plain data with absolute paths, or raise InputError.
-
-    `overlays` are the config files that it was merged from, beside which data files are sought.
-    """
-    checked = validate(config)
-    faults = [
-        f"datasets.{name}: {fault}"
-        for name, entry in checked["datasets"].items()
-        for fault in _dataset_faults(name, entry, checked["paper"])
-    ]
-    faults += [
-        f"panels.{name}: {fault}"
-        for name, entry in checked["panels"].items()
-        for fault in _question_faults(entry)
-    ]
-    if not (checked["paper"] or checked["datasets"] or checked["panels"]):
-        faults.append("there is nothing to do: paper is false, with no datasets and no panels")
-    if faults:
-        raise InputError("invalid config:\n  " + "\n  ".join(faults))
-    locate_files(checked, overlays)
-    return checked
+def _name(name: str) -> str:
+    if not re.fullmatch(r"\w[\w-]{0,63}", name):
+        raise InputError("expected a name of up to 64 letters, digits, _ and -, as for a folder")
+    return name
 
 
-def holds_returns(entry: Entry) -> bool:
-    """Whether the workflow itself turns this entry's prices into returns."""
-    return "tickers" in entry or bool(entry.get("returns"))
+Name = Annotated[Text, AfterValidator(_name)]
 
 
-def _dataset_faults(name: str, entry: Entry, with_paper: bool) -> Iterator[str]:
-    if not (name in STUDIES or "file" in entry or "tickers" in entry):
-        yield "give a file or tickers"
-    if with_paper and name in STUDIES:
-        for key in _given(entry, "problems", "tau", "solvers", "support_min"):
-            yield f"the paper fixes {key} here; choose another name, or set paper: false"
-    if "support_min" in entry and set(entry.get("solvers", ())) - {"exact"}:
-        yield "only the exact solver honours support_min; leave dd and sm out of solvers"
-    if "file" not in entry:
-        for key in _given(entry, *READER_KEYS):
-            yield f"{key} says how to read a file, and there is no file"
-    yield from _basket_faults(entry)
-    yield from _question_faults(entry)
+class Coverage(Keys):
+    repetitions: Annotated[Whole, Field(ge=1)] | None = None
+    sizes: Several[Annotated[Whole, Field(ge=2)]] | None = None
+    seed: Annotated[Whole, Field(ge=0)] | None = None
 
 
-def _basket_faults(entry: Entry) -> Iterator[str]:
-    if "tickers" not in entry:
-        for key in _given(entry, *_BASKET_KEYS):
-            yield f"{key} applies only to a basket of tickers"
-        return
-    for key in _given(entry, "series", "returns", "monthly"):
-        yield f"{key} does not go with tickers, which always give monthly returns"
-    if len({ticker.casefold() for ticker in entry["tickers"]}) < len(entry["tickers"]):
-        yield "tickers holds one ticker twice"
-    if "start" in entry and "end" in entry:
-        if entry["start"] >= entry["end"]:
-            yield f"start ({entry['start']}) must be before end ({entry['end']})"
-    elif "file" not in entry:
-        yield "a download needs both start and end"
+class Config(Keys):
+    paper: bool = True
+    datasets: dict[Name, Dataset] = Field(default_factory=dict)
+    panels: dict[Name, Panel] = Field(default_factory=dict)
+    coverage: Coverage = Coverage()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not (self.paper or self.entries()):
+            raise InputError("there is nothing to do: paper is false, and there is no other entry")
+        if faults := list(self._dataset_faults()):
+            raise InputError("\n".join(faults))
+        return self
+
+    def _dataset_faults(self) -> Iterator[str]:
+        for name, entry in self.datasets.items():
+            if entry.origin() == "bundled" and name not in STUDIES:
+                yield f"datasets.{name}: give a file or tickers"
+            if self._for_the_paper(name):
+                fixed = [*entry.given("problems", "tau", "solvers", "support_min")]
+                for key in fixed + ["the moments"] * entry.free():
+                    remedy = "choose another name, or set paper: false"
+                    yield f"datasets.{name}: the paper fixes {key} here; {remedy}"
+
+    def _for_the_paper(self, name: str) -> bool:
+        return self.paper and name in STUDIES
+
+    def entries(self) -> dict[str, Source]:
+        """The user's entries, each by its folder under results/."""
+        sections: dict[str, Mapping[str, Source]] = {"datasets": self.datasets}
+        sections |= {"panels": self.panels}
+        return {f"{key}/{name}": one for key in sections for name, one in sections[key].items()}
+
+    def files(self) -> dict[str, str]:
+        """The files that the entries name, each by its place in the config."""
+        named = {folder.replace("/", "."): entry.file for folder, entry in self.entries().items()}
+        return {f"{place}.file": file for place, file in named.items() if file}
+
+    def all_datasets(self) -> dict[str, Dataset]:
+        """The paper's and the user's, in the order of bounds.csv."""
+        return {name: Dataset() for name in STUDIES if self.paper} | self.datasets
+
+    def study(self, name: str) -> Study | None:
+        """The study whose τ a data set takes, if any: a user's own data take none by name."""
+        return (
+            STUDIES.get(name) if self.paper or self.datasets[name].origin() == "bundled" else None
+        )
+
+    def methods(self, name: str) -> list[str]:
+        """The solvers to run. The exact one always does, since the others are judged against it."""
+        chosen = METHODS if self._for_the_paper(name) else ("exact", *self.datasets[name].solvers)
+        return [method for method in METHODS if method in chosen]
+
+    def curves(self, name: str) -> dict[str, Any]:
+        """The arguments of `curves.bound_rows`."""
+        entry = self.all_datasets()[name]
+        curves = {
+            "taus": entry.thresholds(self.study(name)),
+            **entry.given("deltas", "support_min"),
+        }
+        if self._for_the_paper(name):
+            curves["quoted"] = list(STUDIES[name].deltas)
+        if entry.free():
+            curves |= {"moments": "free", "radius": vars(entry.radius.build())}
+        elif any(other.free() for other in self.datasets.values()):
+            curves["moments"] = "pinned"  # for the column that bounds.csv then has
+        return curves
 
 
-def _question_faults(entry: Entry) -> Iterator[str]:
-    """What is wrong with the keys that data sets and panels share."""
+def check_config(merged: Mapping[str, Any], overlays: Sequence[Path] = ()) -> Config:
+    """The config with absolute paths. Files are sought beside the `overlays` that it came from."""
     try:
-        for name in entry.get("problems", ()):
-            find_problem(name)
-        resolve_tau(entry.get("tau", "mean"), np.zeros(1))
-        ReadOptions(**{key: entry[key] for key in _given(entry, *READER_KEYS)})
-    except InputError as error:
-        yield with_config_keys(str(error))
-    if "radius" in entry:
-        kinds = _given(entry["radius"], *KINDS)
-        if len(kinds) != 1:
-            yield f"radius takes exactly one of {', '.join(KINDS)}"
-        elif "seed" in entry["radius"] and kinds != ["bootstrap"]:
-            yield "radius.seed applies only to bootstrap"
-    for key in _given(entry, "order", "backtest"):
-        costs = _given(entry[key], "underage", "overage", "service_level")
-        if costs not in (["underage", "overage"], ["service_level"]):
-            yield f"{key} takes either underage and overage, or service_level"
-    if "risk" in entry and "gains" not in entry["risk"] and not holds_returns(entry):
-        yield "risk needs gains: true if the values are returns, or false if they are losses"
+        config = Config.model_validate(merged)
+    except ValidationError as error:
+        raise explain(error) from None
+    laid = {path: read_overlay(path) for path in overlays}
+    for folder, entry in config.entries().items():
+        if entry.file is not None:
+            entry.file = locate(entry.file, [*folder.split("/"), "file"], laid)
+    return config
 
 
-def _given(entry: Entry, *keys: str) -> list[str]:
-    return [key for key in keys if key in entry]
+def load_config(overlays: Sequence[Path] = ()) -> Config:
+    """The default config with these files laid over it, as Snakemake would merge them."""
+    files = [ROOT / "config" / "config.yaml", *overlays]
+    return check_config(reduce(merge, map(read_overlay, files)), overlays)

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from drmp.model.arrays import Floats
+from drmp.model.measures import PartialMoment
 from drmp.model.problems import PROBLEMS
 from drmp.model.threshold import resolve_tau
-from drmp.radius import r1_beta, r1_reach
+from drmp.radius import Radius, r1_beta, r1_reach
 from drmp.risk.bounds import curve
+from drmp.risk.query import Query
 from drmp.risk.saturation import useful_radii
 
 _GRID_POINTS = 46
@@ -17,10 +19,14 @@ _PAST_SATURATION = 1.15
 
 
 def radius_grid(
-    sample: Floats, problem: str, tau: float | str, support_min: float | None
+    sample: Floats, problem: str, tau: float | str, radius: Mapping[str, Any] | None, **model: Any
 ) -> Floats:
-    """Radii from 0 to a little past the one at which the bound reaches its classical limit."""
-    grid = useful_radii(sample, _GRID_POINTS, problem=problem, tau=tau, support_min=support_min)
+    """From 0 to a little past the bound's limit or, as a free one has none, past twice `radius`."""
+    reach = 0.0
+    if radius:
+        query = Query.of(PartialMoment(PROBLEMS[problem], tau), Radius(**radius), **model)
+        reach = query.ball(sample)[0].deltas.item()
+    grid = useful_radii(sample, _GRID_POINTS, reaching=reach, problem=problem, tau=tau, **model)
     # Four digits read well, and do not change with the last bits of the saturation radius.
     return np.array([float(f"{delta:.4g}") for delta in _PAST_SATURATION * grid])
 
@@ -34,15 +40,16 @@ def bound_rows(
     deltas: Sequence[float] | None = None,
     quoted: Sequence[float] = (),
     support_min: float | None = None,
+    moments: str | None = None,
+    radius: Mapping[str, Any] | None = None,
 ) -> dict[str, list[Any]]:
     """Solve each problem at the `quoted` radii, and at `deltas` or else on a grid of its own."""
     table: dict[str, list[Any]] = {}
+    model: dict[str, Any] = {"support_min": support_min, "moments": moments}
     for problem, tau in taus.items():
-        grid = radius_grid(sample, problem, tau, support_min) if deltas is None else deltas
+        grid = radius_grid(sample, problem, tau, radius, **model) if deltas is None else deltas
         radii = np.union1d(np.asarray(grid, dtype=np.float64), quoted)
-        solved = curve(
-            sample, problem, tau=tau, deltas=radii, method=method, support_min=support_min
-        )
+        solved = curve(sample, problem, tau=tau, deltas=radii, method=method, **model)
         columns = {
             "dataset": dataset,
             "problem": problem,
@@ -56,6 +63,7 @@ def bound_rows(
             "mean": sample.mean(),
             "std": sample.std(),
             "support_min": np.nan if support_min is None else float(support_min),
+            **({"moments": moments} if moments else {}),
         }
         for name, column in columns.items():
             table.setdefault(name, []).extend(np.broadcast_to(column, radii.shape).tolist())

@@ -9,7 +9,6 @@ import numpy as np
 
 from drmp.data.writing import csv_text, write_text
 from drmp.model.arrays import Floats
-from drmp.pipeline.logs import with_config_keys
 
 
 def write_table(path: str, columns: Mapping[str, Any]) -> None:
@@ -28,10 +27,6 @@ def write_sample(path: str, values: Floats, dates: Iterable[object] | None) -> N
 
 def read_sample(path: str) -> Floats:
     return np.loadtxt(path, delimiter=",", skiprows=1, usecols=1, ndmin=1)
-
-
-def write_notes(path: str, notes: Iterable[str]) -> None:
-    write_text(Path(path), "".join(f"{with_config_keys(note)}\n" for note in notes))
 
 
 def concatenate(parts: Sequence[str], path: str) -> None:

@@ -10,9 +10,8 @@ from typing import TextIO
 
 from drmp.data.writing import write_text
 from drmp.errors import InputError
-from drmp.pipeline.config import check_config
+from drmp.pipeline.config import load_config
 from drmp.pipeline.layout import ROOT
-from drmp.pipeline.overlays import merge, read_overlay
 
 # Else each job lists every module that it depends on.
 _BRIEFLY = ("--quiet", "rules", "host", "reason")
@@ -34,11 +33,7 @@ def reproduce(
     """
     if cores is not None and cores < 1:
         raise InputError(f"cores must be at least 1, not {cores}")
-    settings = read_overlay(ROOT / "config" / "config.yaml")
-    overlays = [] if config is None else [Path(config)]
-    for overlay in overlays:
-        settings = merge(settings, read_overlay(overlay))
-    settings = check_config(settings, overlays)
+    settings = load_config([] if config is None else [Path(config)]).given()
 
     directory = Path(out).absolute()
     state = directory / ".snakemake"

@@ -1,13 +1,12 @@
 """A job's log, and the one message that a user needs from it when the job fails."""
 
-import re
 import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 
-from drmp.errors import InputError
+from drmp.errors import InputError, spell
 
 _PREFIX = "error: "
 
@@ -20,7 +19,7 @@ def logged(path: str) -> Iterator[None]:
             with redirect_stdout(log), redirect_stderr(log):
                 yield
         except InputError as error:
-            print(_PREFIX + with_config_keys(str(error)), file=log)
+            print(_PREFIX + with_keys(error), file=log)
             sys.exit(1)
         except Exception as error:
             traceback.print_exc(file=log)
@@ -28,11 +27,10 @@ def logged(path: str) -> Iterator[None]:
             raise
 
 
-def with_config_keys(message: str) -> str:
-    """The reader's messages name command-line flags: --date-order is `date_order` in a config."""
-    message = re.sub(r"(?<!\S)--all\b", "an entry under `panels`", message)
-    return re.sub(
-        r"(?<![^\s(])--([a-z]+(-[a-z]+)*)", lambda flag: f"`{flag[1].replace('-', '_')}`", message
+def with_keys(message: object) -> str:
+    """A message or an error, with its options spelled as keys of the config."""
+    return spell(
+        message, lambda one: "an entry under `panels`" if one.name == "all" else one.as_key()
     )
 
 

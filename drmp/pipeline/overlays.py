@@ -1,19 +1,21 @@
 """Users' config files, which are laid over the default one, and the files that they name."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from drmp.data.writing import expanded
 from drmp.errors import InputError
 
 
 def read_overlay(path: Path) -> dict[str, Any]:
     """Read a YAML or JSON config file."""
     try:
-        text = path.read_text(encoding="utf-8-sig")
+        text = _decoded(expanded(path).read_bytes())
         if path.suffix.lower() == ".json":
             overlay = json.loads(text)
         else:
@@ -35,34 +37,30 @@ def merge(base: Any, overlay: Any) -> Any:
     return {**base, **{key: merge(base.get(key), value) for key, value in overlay.items()}}
 
 
-def locate_files(config: dict[str, Any], overlays: Sequence[Path]) -> None:
-    """Make each entry's `file` absolute.
+def locate(file: str, keys: Sequence[str], overlays: Mapping[Path, Any]) -> str:
+    """The absolute path of the file that the config names under these keys.
 
-    A relative path is tried beside the config file that gives it, then in the working directory.
+    A relative path is tried beside the overlay that gives it, then in the working directory.
     """
-    origins = {
-        (place, entry["file"]): path.absolute().parent
-        for path in overlays
-        for place, entry in _entries_with_files(read_overlay(path))
-    }
-    for place, entry in _entries_with_files(config):
-        folders = [origins.get((place, entry["file"]), Path.cwd()), Path.cwd()]
-        tried = list(dict.fromkeys(folder / Path(entry["file"]).expanduser() for folder in folders))
-        found = next((path for path in tried if path.is_file()), None)
-        if found is None:
-            raise InputError(f"{place}.file: there is no file {' or '.join(map(str, tried))}")
-        entry["file"] = str(found.resolve())
-        if set(entry["file"]) & set("{}"):
-            raise InputError(
-                f"{place}.file: Snakemake cannot take a path with braces; rename {found}"
-            )
+    givers = [path for path, overlay in overlays.items() if reduce(_under, keys, overlay) == file]
+    folders = [*(expanded(path).absolute().parent for path in givers[-1:]), Path.cwd()]
+    tried = list(dict.fromkeys(folder / expanded(file) for folder in folders))
+    for path in tried:
+        if path.is_file():
+            return str(path.resolve())
+    raise InputError(f"{'.'.join(keys)}: there is no file {' or '.join(map(str, tried))}")
 
 
-def _entries_with_files(config: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
-    for section in ("datasets", "panels"):
-        for name, entry in (config.get(section) or {}).items():
-            if isinstance(entry, dict) and isinstance(entry.get("file"), str):
-                yield f"{section}.{name}", entry
+def _under(overlay: Any, key: str) -> Any:
+    return overlay.get(key) if isinstance(overlay, Mapping) else None
+
+
+def _decoded(content: bytes) -> str:
+    """Windows saves text as UTF-16 or cp1252. JSON's rule tells the Unicode encodings apart."""
+    try:
+        return content.decode(json.detect_encoding(content))
+    except UnicodeError:
+        return content.decode("cp1252")
 
 
 def _refuse_repeated_keys(node: yaml.Node | None) -> None:
@@ -79,4 +77,5 @@ def _refuse_repeated_keys(node: yaml.Node | None) -> None:
 def _syntax_fault(error: Exception) -> str:
     if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
         return f"line {error.problem_mark.line + 1}: {error.problem}"
-    return "it is not UTF-8 text" if isinstance(error, UnicodeError) else str(error)
+    binary = isinstance(error, UnicodeError | yaml.reader.ReaderError)
+    return "it is not plain text; save it as UTF-8" if binary else str(error)

@@ -23,12 +23,14 @@ def plot_problem(
         for name in ("delta", "value", "empirical", "classical")
     }
     title, tau, limit = rows[0]["dataset"], float(rows[0]["tau"]), rows[0]["support_min"]
-    delta = next(float(row["delta"]) for row in summary if row["problem"] == problem)
-    chosen = bound(
-        sample, problem, tau=tau, delta=delta, support_min=float(limit) if limit else None
-    )
+    row = next(row for row in summary if row["problem"] == problem)
+    delta, moments = float(row["delta"]), row.get("moments", "pinned")
+    floor = float(limit) if limit else None
+    chosen = bound(sample, problem, tau=tau, delta=delta, moments=moments, support_min=floor)
     marks = {f"Chosen δ = {delta:.4g}": delta}
     return (
-        plot_trajectory(curve, problem, tau=tau, title=title, unit=unit, marks=marks),
+        plot_trajectory(
+            curve, problem, tau=tau, title=title, unit=unit, marks=marks, moments=moments
+        ),
         plot_worst_case(sample, chosen, title=f"{title}, τ = {tau:.6g}", unit=unit),
     )

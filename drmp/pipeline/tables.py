@@ -6,28 +6,43 @@ from typing import Any
 import numpy as np
 
 from drmp.model.arrays import Floats
+from drmp.model.measures import ConditionalValueAtRisk, Level, Measure, PartialMoment, ordering_goal
+from drmp.model.problems import PROBLEMS
+from drmp.pipeline.logs import with_keys
 from drmp.radius import Radius
-from drmp.risk.panel import Table, bound_table, interleaved, order_table, risk_table, with_errors
+from drmp.risk import panel
+from drmp.risk.query import Query
+
+
+def queries(
+    kind: str,
+    *,
+    radius: Mapping[str, Any],
+    moments: str | None = None,
+    support_min: float | None = None,
+    **asked: Any,
+) -> list[Query]:
+    """What a table asks of each series, a query for each of its rows."""
+    measures: list[Measure]
+    if kind == "summary":
+        measures = [PartialMoment(PROBLEMS[tag], tau) for tag, tau in asked["taus"].items()]
+    elif kind == "order":
+        measures = [ordering_goal(**asked)]
+    else:
+        measures = [ConditionalValueAtRisk(Level.of(asked["level"]), -1 if asked["gains"] else 1)]
+    rule = Radius(**radius)
+    return [Query.of(one, rule, moments=moments, support_min=support_min) for one in measures]
 
 
 def tabulate(
     kind: str,
     series: Mapping[str, Floats],
     errors: Mapping[str, str] | None = None,
-    *,
-    radius: Mapping[str, Any],
     **question: Any,
-) -> Table:
-    """Build the table that `settings.table` describes. `errors` says why a series is unread."""
-    builders: dict[str, Any] = {"summary": _summary_table, "order": order_table, "risk": risk_table}
-    table: Table = builders[kind](series, radius=Radius(**radius), **question)
-    return with_errors(table, errors or {})
-
-
-def _summary_table(
-    series: Mapping[str, Floats], *, taus: Mapping[str, float | str], **question: Any
-) -> Table:
-    """A series' problems stand together, so that chunks join into one order whatever their size."""
-    parts = [bound_table(series, problem, tau=tau, **question) for problem, tau in taus.items()]
-    table = interleaved(parts)
-    return {"series": table.pop("series"), "problem": np.tile(list(taus), len(series)), **table}
+) -> dict[str, Any]:
+    """A series' rows stand together, so that chunks join into one order whatever their size."""
+    table = panel.interleaved([panel.tabulate(one, series) for one in queries(kind, **question)])
+    if kind == "summary":
+        problems = np.tile(list(question["taus"]), len(series))
+        table = {"series": table.pop("series"), "problem": problems, **table}
+    return {**table, "note": list(map(with_keys, panel.with_errors(table, errors or {})["note"]))}

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from urllib.parse import quote
 
@@ -11,6 +11,7 @@ from drmp.report.page import Block, Grid, Link, Links, Picture, Section, Text, V
 
 MOST_ROWS = 25
 MOST_LINES = 40
+WARNING = "Warning: "  # opens a line that the report sets apart
 
 _SUMMARY_KEY = (
     "“value” is the worst case within δ of the sample, “empirical” the sample's own value, and "
@@ -38,10 +39,12 @@ def folder_sections(
 def _folder_section(
     title: str, files: Sequence[Path], root: Path, question: Sequence[str]
 ) -> Section:
-    """Notes, then tables, then pictures."""
-    blocks: list[Block] = [Text(" ".join(question))]
-    for path in _with_suffix(files, ".txt"):
-        blocks.append(Verbatim(_first_lines(path, root)))
+    """Warnings, then notes, tables and pictures."""
+    notes = {p: p.read_text(encoding="utf-8").splitlines() for p in _with_suffix(files, ".txt")}
+    warnings = warnings_in(chain(question, *notes.values()))
+    blocks: list[Block] = [Text(" ".join(_calm(question)))]
+    blocks += [Text(WARNING + text, "notice") for text in warnings]
+    blocks += [Verbatim(_first_lines(_calm(notes[path]), _name(path, root))) for path in notes]
     for path in _with_suffix(files, ".csv"):
         key = [Text(_SUMMARY_KEY, "small")] if path.stem == "summary" else []
         blocks.append(Section(_anchor(path, root), _heading(path), [read_grid(path, root), *key]))
@@ -50,6 +53,14 @@ def _folder_section(
         blocks.append(Section(_anchor(path, root), _heading(path), [picture]))
     blocks.append(Links([link(path, root) for path in files]))
     return Section(_anchor(files[0].parent, root), title, blocks)
+
+
+def warnings_in(lines: Iterable[str]) -> list[str]:
+    return [line.removeprefix(WARNING) for line in lines if line.startswith(WARNING)]
+
+
+def _calm(lines: Iterable[str]) -> list[str]:
+    return [line for line in lines if not line.startswith(WARNING)]
 
 
 def read_grid(path: Path, root: Path, *, most_rows: int = MOST_ROWS) -> Grid:
@@ -85,10 +96,9 @@ def _with_suffix(files: Iterable[Path], suffix: str) -> list[Path]:
     return [path for path in files if path.suffix == suffix]
 
 
-def _first_lines(path: Path, root: Path) -> str:
-    lines = path.read_text(encoding="utf-8").splitlines()
+def _first_lines(lines: list[str], name: str) -> str:
     if len(lines) > MOST_LINES:
-        lines[MOST_LINES:] = [f"… and {len(lines) - MOST_LINES:,} more in {_name(path, root)}"]
+        lines[MOST_LINES:] = [f"… and {len(lines) - MOST_LINES:,} more in {name}"]
     return "\n".join(lines)
 
 

@@ -1,6 +1,5 @@
 import pytest
 
-from drmp.errors import InputError
 from drmp.pipeline.agreement import agreement_table, compare, require_agreement
 
 
@@ -37,7 +36,7 @@ def test_a_difference_within_tolerance_passes(method, shift):
     ],
 )
 def test_a_disagreement_fails(method, shift, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(RuntimeError, match=message):
         require_agreement(compare(rows(method, shift)))
 
 

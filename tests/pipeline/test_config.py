@@ -1,16 +1,16 @@
-import dataclasses
+import json
 import re
+from pathlib import Path
 
 import pytest
 import yaml
 
-from drmp.data.reading import ReadOptions
 from drmp.errors import InputError
-from drmp.pipeline import settings
-from drmp.pipeline.config import check_config
+from drmp.pipeline.config import check_config, load_config
+from drmp.pipeline.entries import ReaderKeys
+from drmp.pipeline.keys import Keys
 from drmp.pipeline.layout import ROOT
-from drmp.pipeline.overlays import merge, read_overlay
-from drmp.pipeline.schema import load_schema
+from drmp.pipeline.overlays import read_overlay
 
 
 @pytest.fixture(autouse=True)
@@ -20,12 +20,11 @@ def folder_with_a_file(tmp_path, monkeypatch):
 
 
 def check(text, overlays=()):
-    default = read_overlay(ROOT / "config" / "config.yaml")
-    return check_config(merge(default, yaml.safe_load(text)), overlays)
+    return check_config(yaml.safe_load(text), overlays)
 
 
 def check_entry(text):
-    return check(f"datasets: {{mine: {{{text}}}}}")["datasets"]["mine"]
+    return check(f"datasets: {{mine: {{{text}}}}}").datasets["mine"]
 
 
 @pytest.mark.parametrize(
@@ -34,14 +33,15 @@ def check_entry(text):
         ("dataset: {}", "unknown key 'dataset'; did you mean 'datasets'?"),
         ("paper: false", "nothing to do"),
         ("paper: maybe", "paper: expected true or false, not 'maybe'"),
-        ("datasets:", "datasets: has no value"),
+        ("datasets:", "datasets has no value"),
         ("datasets: [iphone]", "datasets: expected keys with values"),
         ("datasets: {../up: {file: a.csv}}", "expected a name"),
         ("datasets: {2024: {file: a.csv}}", "put it in quotes"),
         ("datasets: {iphone: {tau: 3}}", "the paper fixes tau"),
-        ("panels: {p: {tau: 3}}", "panels.p: 'file' is a required property"),
+        ("datasets: {iphone: {confidence: 0.9}}", "the paper fixes the moments"),
+        ("panels: {p: {tau: 3}}", "panels.p.file: must be given"),
         ("panels: {p: {file: a.csv, chunk_size: 0}}", "panels.p.chunk_size"),
-        ("panels: {p: {file: a.csv, order: {}}}", "panels.p: order takes either"),
+        ("panels: {p: {file: a.csv, order: {}}}", "panels.p.order: give either both unit costs"),
         ("coverage: {repetitions: 2.5}", "expected a whole number"),
     ],
 )
@@ -57,20 +57,31 @@ def test_faults_of_the_whole_config(text, message):
         ("file: b.csv", "datasets.mine.file: there is no file"),
         ("file: a.csv, colum: x", "datasets.mine: unknown key 'colum'; did you mean 'column'?"),
         ("file: a.csv, delta: 3", "did you mean 'deltas'?"),
-        ("file: a.csv, deltas: [1, -1]", "datasets.mine.deltas[1]: -1 is less than"),
-        ("file: a.csv, deltas: [.nan]", "expected a number, not 'nan'"),
+        (
+            "file: a.csv, deltas: [1, -1]",
+            "datasets.mine.deltas[1]: expected greater than or equal to 0",
+        ),
+        ("file: a.csv, deltas: [.nan]", "expected a number, not nan"),
         ("file: a.csv, solvers: [DD]", "did you mean 'dd'?"),
         ("file: a.csv, problems: [UFMP]", "unknown problem 'UFMP'"),
         ("file: a.csv, tau: high", "'high'"),
-        ("file: a.csv, tau: [1, 2]", "expected a number, mean, or a percentile"),
+        ("file: a.csv, tau: [1, 2]", "datasets.mine.tau: expected text, not [1, 2]"),
+        ("file: a.csv, support_min: no", "support_min: expected a number, not 'false'"),
+        ("file: a.csv, problems: []", "problems: is empty"),
+        ("file: a.csv, per: weeks", "did you mean 'week'?"),
+        ("file: a.csv, missing: [NA, no]", "missing[1]: YAML reads off, no or false"),
+        ("file: a.csv, confidence: 0.9, radius: {delta: 1}", "takes the place of"),
+        ("file: a.csv, confidence: 0.9, moments: pinned", "frees the moments"),
+        ("file: a.csv, confidence: 0.9, order: {underage: 2, overage: 1}", "not unit costs"),
+        ("file: a.csv, moments: free, solvers: dd", "only the exact solver"),
         ("file: a.csv, series: 0012", "the number 10; put it in quotes"),
         ("file: a.csv, solvers: [sm], support_min: 0", "only the exact solver"),
         ("file: a.csv, radius: {delta: 1, beta: 0.9}", "exactly one of"),
-        ("file: a.csv, radius: {delta: 1, seed: 3}", "only to bootstrap"),
+        ("file: a.csv, radius: {delta: 1, seed: 3}", "applies only to"),
         ("file: a.csv, radius: {bootstrap: 95}", "between 0 and 1"),
-        ("file: a.csv, order: {underage: 1}", "either underage and overage, or service_level"),
+        ("file: a.csv, order: {underage: 1}", "datasets.mine.order: give either"),
         ("file: a.csv, risk: {level: 0.9}", "risk needs gains"),
-        ("file: a.csv, monthly: true", "so it needs `returns`"),
+        ("file: a.csv, monthly: true", "returns: true"),
         ("file: a.csv, start: 2020-01-01", "only to a basket"),
         ("file: a.csv, tickers: [A], returns: true", "does not go with tickers"),
         ("file: a.csv, tickers: [A, a]", "one ticker twice"),
@@ -92,13 +103,15 @@ def test_all_typos_are_named_at_once():
 
 
 def test_values_that_arrive_as_text_get_their_types():
-    entry = check_entry("file: a.csv, deltas: [1e-8, '2'], tau: 1e3, returns: 'True'")
-    assert (entry["deltas"], entry["tau"], entry["returns"]) == ([1e-8, 2], 1000, True)
+    entry = check_entry("file: a.csv, deltas: [1e-8, '2'], header: 1e0, returns: 'True'")
+    assert (entry.deltas, entry.reader()) == ([1e-8, 2], {"returns": True, "header": 1})
 
 
-def test_one_value_stands_for_a_list_and_dates_become_text():
+def test_one_value_stands_for_a_list():
     entry = check_entry("tickers: 'ON', start: 2020-01-01, end: '2021-01-01'")
-    assert entry == {"tickers": ["ON"], "start": "2020-01-01", "end": "2021-01-01"}
+    assert entry.members() == {"tickers": ["ON"], "start": "2020-01-01", "end": "2021-01-01"}
+    log = check_entry("file: a.csv, per: day, by: item, missing: -999")
+    assert log.reader() == {"per": "day", "by": ["item"], "missing": ["-999"]}
 
 
 def test_a_file_is_sought_beside_its_config_and_then_in_the_working_directory(tmp_path):
@@ -106,10 +119,10 @@ def test_a_file_is_sought_beside_its_config_and_then_in_the_working_directory(tm
     overlay = tmp_path / "elsewhere" / "mine.yaml"
     overlay.parent.mkdir()
     overlay.write_text(text)
-    assert check(text, [overlay])["datasets"]["mine"]["file"] == str(tmp_path / "a.csv")
+    assert check(text, [overlay]).datasets["mine"].file == str(tmp_path / "a.csv")
     beside = overlay.with_name("a.csv")
     beside.write_text("3\n")
-    assert check(text, [overlay])["datasets"]["mine"]["file"] == str(beside)
+    assert check(text, [overlay]).datasets["mine"].file == str(beside)
 
 
 @pytest.mark.parametrize(
@@ -118,7 +131,7 @@ def test_a_file_is_sought_beside_its_config_and_then_in_the_working_directory(tm
         (b"datasets:\n  a: {}\n  a: {}\n", "line 3: 'a' is given twice"),
         (b"paper: true\n\tpanels: {}\n", "line 2"),
         (b"", "must hold keys with values"),
-        (b"paper: \xff", "not UTF-8"),
+        (b"PK\x03\x04\x81", "not plain text"),
     ],
 )
 def test_unreadable_config_files(tmp_path, content, message):
@@ -127,30 +140,55 @@ def test_unreadable_config_files(tmp_path, content, message):
         read_overlay(tmp_path / "mine.yaml")
 
 
-@pytest.mark.parametrize("name", ["config/yahoo.yaml", "examples/bakery.yaml"])
-def test_the_shipped_overlays_are_valid(name):
-    assert check((ROOT / name).read_text(), [ROOT / name])["datasets"]
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_a_config_as_windows_saves_it_and_a_tilde_in_both_paths(tmp_path, monkeypatch, encoding):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    text = "datasets:\r\n  café: {file: ~/a.csv, column: Umsatz €}\r\n"
+    (tmp_path / "mine.yaml").write_bytes(text.encode(encoding))
+    given = load_config([Path("~/mine.yaml")]).given()["datasets"]
+    assert given == {"café": {"file": str(tmp_path / "a.csv"), "column": "Umsatz €"}}
+
+
+@pytest.mark.parametrize(
+    "name", ["config/yahoo.yaml", "examples/bakery.yaml", "tests/workflow/release_1/config.yaml"]
+)
+def test_a_config_means_the_same_after_the_launcher_has_passed_it_on(name):
+    config = load_config([ROOT / name])
+    assert config.datasets
+    assert check_config(json.loads(json.dumps(config.given()))) == config
 
 
 def test_every_key_is_in_the_reference():
-    schema = load_schema()
-    blocks = [schema, schema["properties"]["coverage"], *schema["$defs"].values()]
-    keys = {key for block in blocks for key in block.get("properties", ())}
-    assert keys >= {field.name for field in dataclasses.fields(ReadOptions)}
+    def keys(model):
+        return set(model.model_fields).union(*map(keys, model.__subclasses__()))
+
+    assert {"per", "by", "count", "date", "missing"} <= set(ReaderKeys.model_fields)
     reference = (ROOT / "config" / "README.md").read_text()
-    assert {key for key in keys if f"`{key}`" not in reference} == set()
+    assert {key for key in keys(Keys) if f"`{key}`" not in reference} == set()
 
 
 def test_defaults_of_a_new_data_set():
-    entry = check_entry("file: a.csv")
-    assert settings.methods(entry, "mine", with_paper=True) == ["exact"]
-    summary = settings.table(entry, "summary", "mine")
+    config = check("datasets: {mine: {file: a.csv}}")
+    assert config.methods("mine") == ["exact"]
+    summary = config.datasets["mine"].question("summary")
     assert list(summary["taus"].values()) == ["mean"] * 6
     assert summary["radius"] == {"kind": "bootstrap", "value": 0.95, "seed": 0}
+
+
+def test_a_confidence_may_stand_with_or_without_radius():
+    short = check_entry("file: a.csv, confidence: 0.9")
+    assert short == check_entry("file: a.csv, radius: {confidence: 0.9}")
+    assert short.free()
+
+
+def test_own_data_take_nothing_from_the_paper_by_name():
+    own = check("{paper: false, datasets: {iphone: {file: a.csv}}}")
+    bundled = check("{paper: false, datasets: {iphone: {}}}")
+    assert [one.curves("iphone")["taus"]["UFPM"] for one in (own, bundled)] == ["mean", 221.77]
 
 
 def test_the_order_of_keys_does_not_change_a_jobs_parameters():
     one = check_entry("file: a.csv, problems: [excess, UZPM], order: {underage: 2, overage: 1}")
     other = check_entry("order: {overage: 1, underage: 2}, problems: [UZPM, UFPM], file: a.csv")
-    for kind in settings.tables(one):
-        assert repr(settings.table(one, kind)) == repr(settings.table(other, kind))
+    for kind in one.tables():
+        assert repr(one.question(kind)) == repr(other.question(kind))

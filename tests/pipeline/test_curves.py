@@ -43,3 +43,12 @@ def test_a_constant_sample_has_a_flat_curve(level):
     rows = bound_rows("flat", np.full(4, level), "exact", taus={"UFPM": level - 1})
     assert len(rows["delta"]) > 1
     assert set(rows["value"]) == {1.0}
+
+
+def test_a_free_curve_passes_the_chosen_radius_and_names_its_set():
+    radius = {"kind": "delta", "value": 1e5}
+    sample, taus = load("iphone"), {"UFPM": 221.77}
+    rows = bound_rows("d", sample, "exact", taus=taus, moments="free", radius=radius)
+    assert rows["delta"][-1] > 1e5
+    assert rows["value"][-1] > rows["classical"][-1]
+    assert set(rows["moments"]) == {"free"}

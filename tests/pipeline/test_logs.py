@@ -3,7 +3,7 @@ import time
 import pytest
 
 from drmp.errors import InputError
-from drmp.pipeline.logs import failures, logged, with_config_keys
+from drmp.pipeline.logs import failures, logged
 
 
 def test_bad_input_ends_the_job_with_its_message_alone(tmp_path):
@@ -27,8 +27,3 @@ def test_a_job_that_succeeds_is_no_failure(tmp_path):
     with logged(tmp_path / "job.log"):
         print("done")
     assert failures(tmp_path, since=0) == []
-
-
-def test_flags_are_named_as_config_keys():
-    message = with_config_keys("set --date-order or use --all; 'a--b' is a name")
-    assert message == "set `date_order` or use an entry under `panels`; 'a--b' is a name"

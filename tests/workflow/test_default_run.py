@@ -76,7 +76,7 @@ def test_a_killed_run_resumes_to_the_same_tables_as_another_run(paper_run, workf
     time.sleep(1)  # for the rest of the killed processes to go
 
     assert reproduce(workflow.folder, cores=2) == 0
-    tables = ("*.csv", "data/*", "tables/*", "certificates/*")
+    tables = ("*.csv", "data/*", "tables/*", "certificates/*.json")
     assert workflow.contents(*tables) == paper_run.contents(*tables)
 
 
@@ -86,5 +86,6 @@ def test_every_rule_that_runs_a_script_declares_what_it_needs():
     scripted = {name: body for name, body in rules if "script:" in body}
     assert set(scripted) == {path.stem for path in (ROOT / "scripts").glob("*.py")}
     for name, body in scripted.items():
-        for needed in ("threads:", "mem_mb=", "runtime=", "log:", f'"{name}"', f"/{name}.py"):
+        for needed in ("threads:", "mem_mb=", "runtime=", "log:", f"/{name}.py"):
             assert needed in body, f"{name} lacks {needed}"
+        assert ("code=CODE" in body) == (name != "fetch_prices")

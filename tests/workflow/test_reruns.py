@@ -1,6 +1,7 @@
 """What a change reruns, on a copy of the project that the tests may edit."""
 
 import os
+import re
 import shutil
 
 import pytest
@@ -57,10 +58,11 @@ def test_a_change_to_the_config_or_the_data_reruns_what_it_affects(finished, con
     assert finished.table("bounds.csv").method.tolist() == ["exact", "dd"]
 
 
-def test_a_change_to_the_library_reruns_what_it_affects(finished, config):
-    edit(finished, "plots/style.py", "# changed")
+def test_a_change_to_the_library_reruns_every_job(finished, config):
     edit(finished, "solvers/descent/__init__.py", "# changed")
-    assert finished.run(TARGET, config=config) == CHECK | {"solve_bounds/one/dd"}
+    finished.run(TARGET, "--dry-run", config=config)
+    assert re.search(r"\ntotal +9\n", finished.output)
+    assert "descent" not in finished.output
 
 
 def test_a_solver_that_disagrees_fails_the_run(finished, config):
@@ -68,4 +70,4 @@ def test_a_solver_that_disagrees_fails_the_run(finished, config):
     curve["value"] += 1e-3
     curve.to_csv(finished.results / "work/curves/one/sm.csv", index=False)
     finished.run(TARGET, config=config, succeeds=False)
-    assert "error: the solvers disagree:\n  one UFPM: sm is 0.000802 σᵏ" in finished.output
+    assert "which is a bug in drmp:\n  one UFPM: sm is 0.000802 σᵏ" in finished.output

@@ -5,21 +5,20 @@ AGREEMENT = "results/work/agreement/{dataset}.csv"
 
 
 def curve_files(wildcards):
-    methods = settings.methods(entry(wildcards), wildcards.dataset, WITH_PAPER)
-    return expand(CURVES, dataset=wildcards.dataset, method=methods)
+    return expand(CURVES, dataset=wildcards.dataset, method=CONFIG.methods(wildcards.dataset))
 
 
 rule solve_bounds:
     """All problems and radii in one job, since starting Python costs more than most solves."""
     input:
         sample=SAMPLE,
-        code=lambda wildcards: code("solve_bounds", without=unused_solvers(wildcards.method)),
     output:
         curves=CURVES,
     params:
-        curves=lambda wildcards: settings.curves(entry(wildcards), study(wildcards.dataset), WITH_PAPER),
+        code=CODE,
+        curves=lambda wildcards: CONFIG.curves(wildcards.dataset),
     wildcard_constraints:
-        method=one_of(settings.METHODS),
+        method=one_of(METHODS),
     log:
         "results/logs/solve_bounds/{dataset}/{method}.log",
     threads: 1
@@ -34,10 +33,11 @@ rule compare_solvers:
     """Pass a data set's bounds on only if its solvers agree."""
     input:
         curves=curve_files,
-        code=code("compare_solvers"),
     output:
         bounds=BOUNDS,
         agreement=AGREEMENT,
+    params:
+        code=CODE,
     log:
         "results/logs/compare_solvers/{dataset}.log",
     threads: 1
@@ -53,12 +53,12 @@ rule gather_bounds:
     input:
         bounds=expand(BOUNDS, dataset=DATASETS),
         agreement=expand(AGREEMENT, dataset=DATASETS),
-        code=code("gather_bounds"),
     output:
         bounds="results/bounds.csv",
         agreement="results/agreement.csv",
     params:
-        order=DATASETS,
+        code=CODE,
+        order=list(DATASETS),
     log:
         "results/logs/gather_bounds.log",
     threads: 1

@@ -5,9 +5,10 @@ A rule and its script have one verb_noun name, and look like this:
     rule draw_things:
         input:
             bounds=BOUNDS.format(dataset="iphone"),
-            code=code("draw_things", "paper/data"),  # what it imports, and other files in drmp/
         output:
-            figure="results/figures/things.png",
+            figure="results/figures/things.png",  # files only: a folder would be emptied
+        params:
+            code=CODE,
         log:
             "results/logs/draw_things.log",  # the script runs inside drmp.pipeline.logs.logged
         threads: 1  # Snakemake limits BLAS to the same number
@@ -24,42 +25,44 @@ reruns the jobs that use it and no others.
 import re
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 from drmp.errors import InputError
 from drmp.paper.datasets import STUDIES
-from drmp.pipeline import settings
-from drmp.pipeline.config import check_config
-from drmp.pipeline.layout import code
+from drmp.pipeline import guard
+from drmp.pipeline.config import METHODS, check_config
+from drmp.pipeline.layout import code_digest
 from drmp.pipeline.logs import failures
-from drmp.radius import R1_CAVEAT
+from drmp.report.files import warnings_in
 
-try:
-    config.update(check_config(config, workflow.overwrite_configfiles))
-except InputError as error:
-    sys.exit(f"error: {error}")
 
-WITH_PAPER = config["paper"]  # whether to build the paper's figures, tables and claims
-PAPER_DATASETS = list(STUDIES) if WITH_PAPER else []
-OWN_DATASETS = list(config["datasets"])  # each has a folder in results/datasets/
-ENTRIES = {name: {} for name in PAPER_DATASETS} | config["datasets"]
-DATASETS = list(ENTRIES)
-PANELS = config["panels"]
+@contextmanager
+def refusing():
+    """End the run on bad input, with its message and no traceback."""
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"error: {error}")
+
+
+with refusing():
+    CONFIG = check_config(config, workflow.overwrite_configfiles)
+
+WITH_PAPER = CONFIG.paper  # whether to build the paper's figures, tables and claims
+DATASETS = CONFIG.all_datasets()
+PANELS = CONFIG.panels
+ENTRIES = CONFIG.entries()  # the user's, each by its folder under results/
+CODE = code_digest()
 
 SAMPLE = "results/data/{dataset}.csv"
 # One data set's rows of results/bounds.csv, for rules that should not rerun when another changes.
 BOUNDS = "results/work/bounds/{dataset}.csv"
+PICTURE_FORMATS = ["png", "pdf"]
 
 # What a job on small data may use. No job of the default run needs more.
 MEMORY_MB = 1000
 MINUTES = 10
-
-# drmp.risk.bounds imports every solver, but a job depends only on those that it calls.
-PAPER_SOLVERS = {"dd": "solvers.descent", "sm": "solvers.spherical"}
-
-
-def unused_solvers(method="exact"):
-    return tuple(module for name, module in PAPER_SOLVERS.items() if name != method)
 
 
 def memory_for_input(wildcards, input, attempt):
@@ -76,34 +79,47 @@ def one_of(names):
     return "|".join(re.escape(name) for name in names) or "(?!)"
 
 
-def stamp(chosen):
-    """A parameter that changes with a user's file. Snakemake misses one replaced by an older file."""
-    if "file" not in chosen:
-        return None
-    status = Path(chosen["file"]).stat()
-    return status.st_size, status.st_mtime_ns
-
-
-def study(name):
-    """The paper's study whose τ a data set takes, if any: a user's own data take none by name."""
-    return name if WITH_PAPER or settings.source(ENTRIES[name]) == "bundled" else ""
-
-
 def entry(wildcards):
-    return ENTRIES[wildcards.dataset]
+    """The config's entry that a job is for."""
+    if "dataset" in wildcards.keys():
+        return DATASETS[wildcards.dataset]
+    return PANELS[wildcards.panel] if "panel" in wildcards.keys() else ENTRIES[wildcards.entry]
+
+
+def user_file(wildcards):
+    """The entry's file as an input, unless Snakemake would take part of its path for a variable."""
+    file = entry(wildcards).file
+    return [] if re.search("[{}<>]", file) else file
+
+
+def source(wildcards):
+    """The entry's file and how to read it. The stamp shows one that an older file has replaced."""
+    chosen = entry(wildcards)
+    status = chosen.file and Path(chosen.file).stat()
+    stamp = status and (status.st_size, status.st_mtime_ns)
+    return {"file": chosen.file, "reader": chosen.reader(), "stamp": stamp}
 
 
 wildcard_constraints:
     dataset=one_of(DATASETS),
     panel=one_of(PANELS),
+    entry=one_of(ENTRIES),
 
 
 STARTED = time.time()
 
 
 onstart:
-    if any("beta" in chosen.get("radius", {}) for chosen in [*ENTRIES.values(), *PANELS.values()]):
-        print(f"warning: {R1_CAVEAT}", file=sys.stderr)
+    with refusing():
+        guard.refuse_strangers(workflow.dag.jobs, workflow.persistence.metadata)
+
+
+onsuccess:
+    for folder, chosen in ENTRIES.items():
+        notes = Path("results", folder, "reading.txt")
+        lines = notes.read_text(encoding="utf-8").splitlines() if notes.exists() else []
+        for message in warnings_in(chosen.in_words() + lines):
+            print(f"warning: {folder}: {message}", file=sys.stderr)
 
 
 onerror:

@@ -10,12 +10,11 @@ rule coverage:
 
 rule simulate_coverage:
     """Draw samples from known distributions and compare each bound with the truth."""
-    input:
-        code=code("simulate_coverage", without=unused_solvers()),
     output:
         table="results/coverage.csv",
     params:
-        simulation=dict(sorted(config["coverage"].items())),
+        code=CODE,
+        simulation=CONFIG.coverage.given(),
     log:
         "results/logs/simulate_coverage.log",
     threads: 1
@@ -30,9 +29,10 @@ rule plot_coverage:
     """Coverage and tightness in one figure."""
     input:
         table="results/coverage.csv",
-        code=code("plot_coverage", without=unused_solvers()),
     output:
         figures=expand("results/figures/coverage.{format}", format=PICTURE_FORMATS),
+    params:
+        code=CODE,
     log:
         "results/logs/plot_coverage.log",
     threads: 1

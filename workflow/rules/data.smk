@@ -4,16 +4,20 @@ PRICES = "results/prices/{dataset}.csv"
 NOTES = "results/datasets/{dataset}/reading.txt"
 
 
-def datasets_from(source):
-    return one_of(name for name in DATASETS if settings.source(ENTRIES[name]) == source)
+def datasets_from(origin):
+    return one_of(name for name, chosen in DATASETS.items() if chosen.origin() == origin)
+
+
+def price_table(wildcards):
+    return user_file(wildcards) if entry(wildcards).file else PRICES.format(**wildcards)
 
 
 rule copy_bundled:
     """One of the paper's data sets, as it ships with drmp."""
-    input:
-        code=code("copy_bundled", "paper/data"),
     output:
         sample=SAMPLE,
+    params:
+        code=CODE,
     wildcard_constraints:
         dataset=datasets_from("bundled"),
     log:
@@ -29,14 +33,14 @@ rule copy_bundled:
 rule read_dataset:
     """One series from a user's file."""
     input:
-        file=lambda wildcards: entry(wildcards)["file"],
-        code=code("read_dataset"),
+        file=user_file,
     output:
         sample=SAMPLE,
         notes=NOTES,
     params:
-        reader=lambda wildcards: settings.reader(entry(wildcards)),
-        stamp=lambda wildcards: stamp(entry(wildcards)),
+        code=CODE,
+        source=source,
+        uses=lambda wildcards: entry(wildcards).uses(),
     wildcard_constraints:
         dataset=datasets_from("file"),
     log:
@@ -51,12 +55,10 @@ rule read_dataset:
 
 rule fetch_prices:
     """Daily prices from Yahoo. This is the only rule that uses the network."""
-    input:
-        code=code("fetch_prices"),
     output:
         prices=PRICES,
     params:
-        download=lambda wildcards: settings.download(entry(wildcards)),
+        download=lambda wildcards: entry(wildcards).members(),  # no CODE, so that a download is kept
     wildcard_constraints:
         dataset=datasets_from("basket"),
     log:
@@ -73,15 +75,15 @@ rule fetch_prices:
 rule build_basket:
     """A basket's monthly returns, from a user's price table or else from the download."""
     input:
-        prices=lambda wildcards: entry(wildcards).get("file") or PRICES.format(**wildcards),
-        code=code("build_basket"),
+        prices=price_table,
     output:
         sample=SAMPLE,
         notes=NOTES,
     params:
-        reader=lambda wildcards: settings.reader(entry(wildcards)),
-        stamp=lambda wildcards: stamp(entry(wildcards)),
-        basket=lambda wildcards: settings.basket(entry(wildcards)),
+        code=CODE,
+        source=source,
+        members=lambda wildcards: entry(wildcards).members(),
+        rebalance=lambda wildcards: entry(wildcards).rebalance == "monthly",
     wildcard_constraints:
         dataset=datasets_from("basket"),
     log:

@@ -3,7 +3,6 @@
 TABLE = "results/datasets/{dataset}/{table}.csv"
 PLOT = "results/datasets/{dataset}/{problem}_{plot}.{format}"
 BACKTEST = "results/datasets/{dataset}/backtest.{format}"
-PICTURE_FORMATS = ["png", "pdf"]
 BACKTEST_FORMATS = ["txt", "csv", *PICTURE_FORMATS]
 
 
@@ -12,35 +11,35 @@ def backtest_outputs(pattern):
 
 
 def dataset_files(name):
-    chosen = ENTRIES[name]
-    files = [] if settings.source(chosen) == "bundled" else [NOTES.format(dataset=name)]
-    files += expand(TABLE, dataset=name, table=settings.tables(chosen))
+    chosen = DATASETS[name]
+    files = [] if chosen.origin() == "bundled" else [NOTES.format(dataset=name)]
+    files += expand(TABLE, dataset=name, table=chosen.tables())
     files += expand(
         PLOT,
         dataset=name,
-        problem=list(settings.thresholds(chosen, study(name))),
+        problem=list(chosen.thresholds()),
         plot=["bound", "worst_case"],
         format=PICTURE_FORMATS,
     )
-    if "backtest" in chosen:
+    if chosen.backtest:
         files += expand(BACKTEST, dataset=name, format=BACKTEST_FORMATS)
     return files
 
 
 # Every file under results/datasets/, which the report shows.
-DATASET_TARGETS = [file for name in OWN_DATASETS for file in dataset_files(name)]
+DATASET_TARGETS = [file for name in CONFIG.datasets for file in dataset_files(name)]
 
 
 rule tabulate_dataset:
     """The bounds, the order or the risk at the chosen radius."""
     input:
         sample=SAMPLE,
-        code=code("tabulate_dataset", without=unused_solvers()),
     output:
         table=TABLE,
     params:
-        question=lambda wildcards: settings.table(
-            entry(wildcards), wildcards.table, study(wildcards.dataset)
+        code=CODE,
+        question=lambda wildcards: entry(wildcards).question(
+            wildcards.table, CONFIG.study(wildcards.dataset)
         ),
     wildcard_constraints:
         table="summary|order|risk",
@@ -60,12 +59,12 @@ rule plot_problem:
         sample=SAMPLE,
         bounds=BOUNDS,
         summary="results/datasets/{dataset}/summary.csv",
-        code=code("plot_problem", without=unused_solvers()),
     output:
         bound=expand(PLOT, plot="bound", format=PICTURE_FORMATS, allow_missing=True),
         worst_case=expand(PLOT, plot="worst_case", format=PICTURE_FORMATS, allow_missing=True),
     params:
-        unit=lambda wildcards: settings.unit(entry(wildcards)),
+        code=CODE,
+        unit=lambda wildcards: "%" if entry(wildcards).holds_returns() else "",
     wildcard_constraints:
         problem="[LU][ZFS]PM",
     log:
@@ -82,11 +81,11 @@ rule backtest_dataset:
     """Ordering rules compared out of sample."""
     input:
         sample=SAMPLE,
-        code=code("backtest_dataset", without=unused_solvers()),
     output:
         **backtest_outputs(BACKTEST),
     params:
-        backtest=lambda wildcards: settings.backtest(entry(wildcards)),
+        code=CODE,
+        backtest=lambda wildcards: entry(wildcards).backtest_options(),
     log:
         "results/logs/backtest_dataset/{dataset}.log",
     threads: 1

@@ -2,6 +2,7 @@
 
 CHUNKS = "results/work/panels/{panel}/chunks"
 PART = "results/work/panels/{panel}/{table}/{chunk}.csv"
+PANEL_NOTES = "results/panels/{panel}/reading.txt"
 PANEL_TABLE = "results/panels/{panel}/{table}.csv"
 PANEL_BACKTEST = "results/panels/{panel}/backtest.{format}"
 
@@ -13,8 +14,9 @@ def part_files(wildcards):
 
 
 def panel_files(name):
-    files = expand(PANEL_TABLE, panel=name, table=settings.tables(PANELS[name]))
-    if "backtest" in PANELS[name]:
+    files = [PANEL_NOTES.format(panel=name)]
+    files += expand(PANEL_TABLE, panel=name, table=PANELS[name].tables())
+    if PANELS[name].backtest:
         files += expand(PANEL_BACKTEST, panel=name, format=BACKTEST_FORMATS)
     return files
 
@@ -25,15 +27,15 @@ PANEL_TARGETS = [file for name in PANELS for file in panel_files(name)]
 checkpoint split_panel:
     """Read the file once, and store its series a chunk at a time."""
     input:
-        file=lambda wildcards: PANELS[wildcards.panel]["file"],
-        code=code("split_panel"),
+        file=user_file,
     output:
         chunks=directory(CHUNKS),
-        notes="results/panels/{panel}/reading.txt",
+        notes=PANEL_NOTES,
     params:
-        reader=lambda wildcards: settings.reader(PANELS[wildcards.panel]),
-        stamp=lambda wildcards: stamp(PANELS[wildcards.panel]),
-        chunk_size=lambda wildcards: settings.chunk_size(PANELS[wildcards.panel]),
+        code=CODE,
+        source=source,
+        uses=lambda wildcards: entry(wildcards).uses(),
+        chunk_size=lambda wildcards: entry(wildcards).chunk_size,
     log:
         "results/logs/split_panel/{panel}.log",
     threads: 1
@@ -48,11 +50,11 @@ rule tabulate_chunk:
     """One chunk's rows of one table."""
     input:
         chunk=CHUNKS + "/{chunk}.npz",
-        code=code("tabulate_chunk", without=unused_solvers()),
     output:
         part=PART,
     params:
-        question=lambda wildcards: settings.table(PANELS[wildcards.panel], wildcards.table),
+        code=CODE,
+        question=lambda wildcards: entry(wildcards).question(wildcards.table),
     wildcard_constraints:
         table="summary|order|risk",
         chunk=r"\d+",
@@ -70,9 +72,10 @@ rule gather_panel:
     """A table's rows from all chunks, in the file's order."""
     input:
         parts=part_files,
-        code=code("gather_panel"),
     output:
         table=PANEL_TABLE,
+    params:
+        code=CODE,
     wildcard_constraints:
         table="summary|order|risk",
     log:
@@ -88,14 +91,13 @@ rule gather_panel:
 rule backtest_panel:
     """Not in chunks, since it chooses one radius for the whole panel."""
     input:
-        file=lambda wildcards: PANELS[wildcards.panel]["file"],
-        code=code("backtest_panel", without=unused_solvers()),
+        file=user_file,
     output:
         **backtest_outputs(PANEL_BACKTEST),
     params:
-        reader=lambda wildcards: settings.reader(PANELS[wildcards.panel]),
-        stamp=lambda wildcards: stamp(PANELS[wildcards.panel]),
-        backtest=lambda wildcards: settings.backtest(PANELS[wildcards.panel]),
+        code=CODE,
+        source=source,
+        backtest=lambda wildcards: entry(wildcards).backtest_options(),
     log:
         "results/logs/backtest_panel/{panel}.log",
     threads: 1

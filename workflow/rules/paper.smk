@@ -31,9 +31,10 @@ rule draw_sample_figures:
     """The figures that can start at once. One job, since importing Matplotlib is slow."""
     input:
         **PAPER_SAMPLES,
-        code=code("draw_sample_figures", "paper/data", without=unused_solvers()),
     output:
         **exhibits("figures", SAMPLE_FIGURES, ["png", "pdf"]),
+    params:
+        code=CODE,
     log:
         "results/logs/draw_sample_figures.log",
     priority: 1  # the longest job, which should not be left for last
@@ -51,9 +52,10 @@ rule draw_curve_figures:
         **PAPER_SAMPLES,
         bounds=expand(BOUNDS, dataset=STUDIES),
         meshes=list(MESHES.values()),
-        code=code("draw_curve_figures", "paper/data", without=unused_solvers()),
     output:
         **exhibits("figures", CURVE_FIGURES, ["png", "pdf"]),
+    params:
+        code=CODE,
     log:
         "results/logs/draw_curve_figures.log",
     threads: 1
@@ -68,9 +70,10 @@ rule write_tables:
     """Tables 1–7, as CSV and LaTeX."""
     input:
         iphone=PAPER_SAMPLES["iphone"],
-        code=code("write_tables", "paper/data", "paper/captions"),
     output:
         **exhibits("tables", bundled.TABLES, ["csv", "tex"]),
+    params:
+        code=CODE,
     log:
         "results/logs/write_tables.log",
     threads: 1
@@ -85,9 +88,10 @@ rule compare_meshes:
     """The spherical method as printed, on finer and on shifted meshes."""
     input:
         **PAPER_SAMPLES,
-        code=code("compare_meshes", "paper/data"),
     output:
         **MESHES,
+    params:
+        code=CODE,
     log:
         "results/logs/compare_meshes.log",
     threads: 1
@@ -103,7 +107,6 @@ rule check_claims:
     input:
         **PAPER_SAMPLES,
         meshes=list(MESHES.values()),
-        code=code("check_claims", "paper/data"),
     output:
         claims=report(
             CLAIMS,
@@ -111,8 +114,11 @@ rule check_claims:
             category="Claims",
             labels={"title": bundled.caption("claims")[0]},
         ),
-        certificates=directory(CERTIFICATES),
+        # Not the folder itself, which Snakemake would empty of the user's files too.
+        certificates=touch(CERTIFICATES + "/.written"),
         confidence="results/confidence.csv",
+    params:
+        code=CODE,
     log:
         "results/logs/check_claims.log",
     threads: 1
@@ -121,6 +127,15 @@ rule check_claims:
         runtime=MINUTES,
     script:
         "../../scripts/check_claims.py"
+
+
+rule:
+    """Lets the folder be asked for as a target."""
+    name:
+        CERTIFICATES
+    input:
+        rules.check_claims.output.certificates,
+    localrule: True
 
 
 PAPER_RULES = [rules.check_claims, rules.draw_sample_figures, rules.draw_curve_figures, rules.write_tables]

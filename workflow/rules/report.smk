@@ -1,7 +1,6 @@
 """One page with everything that the run found. Include it after the rules that it shows."""
 
 REPORT = "results/report.html"
-PANEL_NOTES = expand(rules.split_panel.output.notes, panel=PANELS)
 
 
 rule build_report:
@@ -9,14 +8,15 @@ rule build_report:
     input:
         claims=CLAIMS if WITH_PAPER else [],
         paper=PAPER_TARGETS,
-        own=list(dict.fromkeys(DATASET_TARGETS + PANEL_NOTES + PANEL_TARGETS)),
+        own=DATASET_TARGETS + PANEL_TARGETS,
         samples=expand(SAMPLE, dataset=DATASETS),
         agreement="results/agreement.csv" if DATASETS else [],
-        code=code("build_report", "report/templates", "paper/data", "paper/captions"),
     output:
         report=report(REPORT, category="Report", labels={"title": "The whole run on one page"}),
     params:
-        config=dict(config),
+        code=CODE,
+        config={"paper": WITH_PAPER, "datasets": {}, "panels": {}} | CONFIG.given(),
+        questions={folder: chosen.in_words() for folder, chosen in ENTRIES.items()},
     log:
         "results/logs/build_report.log",
     threads: 1
