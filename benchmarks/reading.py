@@ -7,17 +7,24 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.timing import returns
 
-_READ = """
-import sys, time
+LINES, ITEMS, DAYS = 5_000_000, 30_000, 365
+
+_TIMED = """
+import sys, time, pandas as pd, drmp.data.frames
 from drmp.data.reading import ReadOptions, read_all
-start = time.perf_counter()
-count = sum(len(series.values) for series in read_all(sys.argv[1], ReadOptions()).series)
+path, start = sys.argv[1], time.process_time()
+result = {}
 peak = next(line.split()[1] for line in open("/proc/self/status") if "VmHWM" in line)
-print(count, time.perf_counter() - start, peak)
+print(result, time.process_time() - start, peak)
 """
+_COUNT = "sum(len(series.values) for series in read_all(path, ReadOptions()).series)"
+_OURS = "drmp.read(path, per='day', by='item').to_numpy().sum()"
+# The peer is spared the zeros, and the dates where it can group by their text.
+_PEER = "(log := pd.read_csv(path)).groupby(['item', {}])['quantity'].sum().sum()"
 
 
 def _tables() -> Iterator[tuple[str, int, Iterator[str]]]:
@@ -35,16 +42,57 @@ def _tables() -> Iterator[tuple[str, int, Iterator[str]]]:
     yield "30,000 series, long", 3 * 10**6, iter(["part,month,units", *long])
 
 
+def _logs() -> Iterator[tuple[str, pd.DataFrame, str]]:
+    """Each log, and the days that pandas groups it by."""
+    rng = np.random.default_rng(0)
+    times = np.datetime64("2024-01-01") + np.sort(rng.integers(DAYS * 86_400, size=LINES)).astype(
+        "timedelta64[s]"
+    )
+    items, quantity = rng.integers(ITEMS, size=LINES), rng.integers(1, 13, size=LINES)
+    codes = np.array([f"SKU-{item:05}" for item in range(ITEMS)], dtype=object)
+    log = pd.DataFrame({"date": times.astype("datetime64[D]"), "item": codes[items]})
+    yield "date, code, quantity", log.assign(quantity=quantity), "'date'"
+    words = ["".join(word) for word in rng.choice(list("abcdefghijklmnop"), (ITEMS, 12)).tolist()]
+    names = np.array([word + ", large" * (word < "b") for word in words], dtype=object)
+    till = log.assign(date=times, item=names[items], quantity=quantity)
+    till = till.assign(receipt=100_000 + np.arange(LINES) // 3, price=(items % 2000 + 50) / 100)
+    days = "pd.to_datetime(log['date']).dt.normalize()"
+    yield "time, name (some in quotes), quantity, receipt, price", till, days
+
+
+def _run(code: str, path: Path, expected: float) -> tuple[float, float]:
+    """Seconds of processor time, and megabytes. Needs Linux, for the peak memory."""
+    printed = subprocess.check_output([sys.executable, "-Wignore", "-c", _TIMED.format(code), path])
+    result, seconds, kilobytes = map(float, printed.split())
+    if result != expected:
+        raise SystemExit(f"{code} gave {result:.0f}, not {expected}")
+    return seconds, kilobytes / 1e3
+
+
 def measure() -> str:
-    """Needs Linux, for the peak memory."""
     lines = ["| table | values | time | peak memory |", "|---|--:|--:|--:|"]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.csv"
-        for name, expected, rows in _tables():
+        for name, count, rows in _tables():
             path.write_text("\n".join(rows))
-            printed = subprocess.check_output([sys.executable, "-c", _READ, path])
-            count, elapsed, kilobytes = map(float, printed.split())
-            if count != expected:
-                raise SystemExit(f"{name}: read {count:.0f} values of {expected}")
-            lines.append(f"| {name} | {expected:,} | {elapsed:.1f} s | {kilobytes / 1e3:.0f} MB |")
+            seconds, memory = _run(_COUNT, path, count)
+            lines.append(f"| {name} | {count:,} | {seconds:.1f} s | {memory:.0f} MB |")
+        lines += [
+            "",
+            f"| log of {LINES:,} lines and {ITEMS:,} items | `drmp.read` | pandas | ratio |",
+            "|---|--:|--:|--:|",
+        ]
+        for name, log, days in _logs():
+            log.to_csv(path, index=False)
+            both = [_run(code, path, log.quantity.sum()) for code in (_OURS, _PEER.format(days))]
+            cells = " | ".join(f"{seconds:.1f} s, {memory:.0f} MB" for seconds, memory in both)
+            lines.append(f"| {name} | {cells} | {both[0][0] / both[1][0]:.1f} |")
     return "\n".join(lines)
+
+
+def main() -> None:
+    print(measure())
+
+
+if __name__ == "__main__":
+    main()

@@ -89,8 +89,8 @@ def _aligned(series: list[Series]) -> pd.DataFrame:
     ]
     if len(times) < len(series) or len({own.dtype.kind for own in times}) > 1:
         times = [np.arange(len(column)) for column in columns]
-    if all(np.array_equal(own, times[0]) for own in times):
-        frame = pd.DataFrame(np.array(columns).T, index=times[0])
+    if all(own is times[0] or np.array_equal(own, times[0]) for own in times):
+        frame = pd.DataFrame(np.array(columns).T, index=times[0], copy=False)
     else:
         owners = np.repeat(np.arange(len(series)), list(map(len, columns)))
         long = pd.DataFrame({"series": owners, "time": np.concatenate(times)})
@@ -104,7 +104,7 @@ def _aligned(series: list[Series]) -> pd.DataFrame:
 
 
 def _with_blanks(series: Series) -> Floats:
-    if series.present is None:
+    if series.present is None or len(series.present) == len(series.values):
         return series.values
     column = np.full(len(series.present), np.nan)
     column[series.present] = series.values

@@ -1,6 +1,7 @@
-"""From a series' cells and numbers to its values in time order, its totals, or its returns."""
+"""From a series' cells and numbers to its values in time order, or its returns."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,10 +12,9 @@ from drmp.data.reading import prices
 from drmp.data.reading.grid import Grid
 from drmp.data.reading.names import counted, listing, quote
 from drmp.data.reading.options import RETURNS, ReadOptions
-from drmp.data.reading.periods import Calendar, not_periods
+from drmp.data.reading.periods import not_periods
 from drmp.data.reading.results import Dates, Doubt, Series
 from drmp.data.reading.selection import Pick
-from drmp.data.reading.shapes import Kind
 from drmp.data.reading.timeline import Timeline
 from drmp.data.returns import month_ends, simple_returns
 from drmp.errors import InputError, Message, Option
@@ -41,102 +41,41 @@ class Assembler:
 
     grid: Grid
     options: ReadOptions
-    notes: list[str]
-    count: int
     as_demand: Message | None = None
     _events: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     _examples: dict[str, str] = field(default_factory=dict)
-    _calendars: dict[Timeline, Calendar] = field(default_factory=dict)
-    _filled: int = 0
 
     def build(self, pick: Pick, numbers: Floats) -> Series:
         missing = int(np.count_nonzero(np.isnan(numbers)))
         timeline = pick.timeline
         dated = timeline is not None and timeline.dated
-        if self.options.sums:
-            return _series(pick.name, *self._totals(pick, numbers), dated, missing)
         order, times = self._in_time_order(pick, numbers)
-        numbers = numbers[order]
+        series = Series.of(pick.name, numbers[order], times, dated=dated, missing=missing)
         if not self.options.returns:
             if timeline and timeline.moments is not None and times is not None:
                 self._check_periods(pick.name, times, timeline)
-            return _series(pick.name, numbers, times, dated, missing)
+            return series
         if self.options.monthly and not dated:
             raise InputError(_MONTHLY, " needs dates, and none were found")
         try:
-            return self._returns(pick, _series(pick.name, numbers, times, dated, missing), order)
+            return self._returns(pick, series, order)
         except _SeriesError as error:
             return Series(pick.name, np.empty(0), None, missing, Message(error))
 
-    def close(self) -> None:
-        """Add each event to the notes once, with the series that it befell."""
-        if self.options.sums:
-            per = str(self.options.per)
-            filled = (
-                counted(self._filled, per)
-                + " with no line"
-                + ", over all series" * (self.count > 1)
-            )
-            verb = "Counted" if self.options.count else "Summed"
-            self.notes.append(f"{verb} the lines of each {per}, and filled with 0 {filled}.")
+    def account(self, count: int) -> Iterator[str]:
+        """Each event once, with the series that it befell if not all `count` of them."""
         for event, names in self._events.items():
             text = self._examples.get(event, event)
             if event in self._examples and len(names) > 1:
                 text = Doubt(text, f" Likewise {listing(names[1:])}.")
-            elif event not in self._examples and len(names) < self.count:
+            elif event not in self._examples and len(names) < count:
                 text = type(event)(f"{event[:-1]} (in {len(names):,} series).")
-            self.notes.append(text)
+            yield text
 
     def _warn(self, event: str, name: str, *example: object) -> None:
         self._events[event].append(name)
         if event not in self._examples:
             self._examples[event] = Doubt(*example)
-
-    def _totals(self, pick: Pick, numbers: Floats) -> tuple[Floats, Dates]:
-        timeline, per = pick.timeline, str(self.options.per)
-        if timeline is None or not timeline.dated or not len(timeline.days):
-            raise InputError(
-                Option("per", per), " needs dates with a year, and none were found; ",
-                Option("date"), " names their column",
-            )  # fmt: skip
-        if timeline not in self._calendars:
-            self._calendars[timeline] = Calendar.of(
-                timeline, per, self.options.skip_closed, self.notes
-            )
-            self._calendars[timeline].check_size(self.count)
-        calendar = self._calendars[timeline]
-        self._moments(pick, timeline, numbers)
-        totals, filled = calendar.totals(pick.times, numbers)
-        self._filled += filled
-        if np.isinf(totals).any():
-            raise InputError(f"the lines of {quote(pick.name)} are too large to sum")
-        starts = calendar.starts
-        if len(negative := np.flatnonzero(totals < 0)):
-            shown = ", ".join(f"{totals[at]:g} for {starts[at]}" for at in negative[:5].tolist())
-            self._warn(
-                "negative", pick.name,
-                f"Returns outweigh sales of {quote(pick.name)} in {counted(len(negative), per)}, "
-                f"and the negative totals are kept: {shown}{', …' * (len(negative) > 5)}.",
-            )  # fmt: skip
-        return totals, starts
-
-    def _moments(self, pick: Pick, timeline: Timeline, numbers: Floats) -> Dates:
-        """Each cell's moment. Only a blank cell may lack one."""
-        assert timeline.moments is not None
-        moments = timeline.moments[pick.times]
-        if (bad := np.isnat(moments) & ~np.isnan(numbers)).any():
-            cell = int(timeline.cells[pick.times][bad.argmax()])
-            place, kind = self.grid.place(cell), self.grid.kinds.flat[cell]
-            if kind == Kind.DATE:
-                order = "with day and month in the order of the rest"
-                raise InputError(
-                    f"{place} makes no valid date, {order} (", Option("date_order"), ")"
-                )
-            reason = (
-                "is no date, but its row has a value" if kind <= Kind.MISSING else "is not a date"
-            )
-            raise InputError(f"{place} {reason}")
-        return moments
 
     def _in_time_order(
         self, pick: Pick, numbers: Floats
@@ -144,7 +83,7 @@ class Assembler:
         timeline = pick.timeline
         if timeline is None or timeline.moments is None:
             return self._in_period_order(pick)
-        moments = self._moments(pick, timeline, numbers)
+        moments = timeline.moments_of(self.grid, pick.times, needed=~np.isnan(numbers))
         if (moments[1:] >= moments[:-1]).all() and not np.isnat(moments[:1]).any():
             return slice(None), moments
         order = np.flatnonzero(~np.isnat(moments))
@@ -214,7 +153,9 @@ class Assembler:
         returns = np.full(len(levels.present), np.nan)
         returns[rows[1:]] = np.where(gaps, np.nan, simple_returns(values))
         times = None if times is None else times[1:]
-        return _series(name, returns[1:], times, levels.dates is not None, levels.missing)
+        return Series.of(
+            name, returns[1:], times, dated=levels.dates is not None, missing=levels.missing
+        )
 
     def _check_prices(self, cells: Indices, values: Floats, moments: Dates | None) -> None:
         if len(values) < 2:
@@ -254,15 +195,3 @@ class Assembler:
         return Series(
             levels.name, returns, dates[1:][adjacent], levels.missing, None, adjacent, times
         )
-
-
-def _series(
-    name: str, numbers: Floats, times: NDArray[Any] | None, dated: bool, missing: int
-) -> Series:
-    present = ~np.isnan(numbers)
-    # Whole series share their arrays, which a log of many items needs for its dates.
-    known = slice(None) if present.all() else present
-    dates = (
-        times[known].astype("datetime64[D]", copy=False) if dated and times is not None else None
-    )
-    return Series(name, numbers[known], dates, missing, None, present, times)

@@ -31,7 +31,7 @@ class Block:
 
 def find_blocks(grid: Grid, *, count: bool = False) -> list[Block]:
     """With `count`, lines need no number: a date will do."""
-    strongest = grid.kinds.max(axis=1)
+    strongest = grid.strongest.copy()
     if count and np.count_nonzero(strongest == Kind.DATE) > np.count_nonzero(strongest > Kind.DATE):
         strongest[
             (strongest == Kind.DATE) & (np.count_nonzero(grid.kinds, axis=1) > (grid.width > 1))

@@ -185,9 +185,7 @@ def _groups(
     ]
     if apart:
         request.notes.append(
-            Doubt(
-                f"Names that differ only in letter case are separate series: {names.listing(apart)}."
-            )
+            Doubt(f"Kept apart names that differ only in letter case: {names.listing(apart)}.")
         )
     what = "counts of lines" if options.count else names.quote(table.name(column))
     request.notes.append(f"The values are {what}, split by {by}.")

@@ -17,6 +17,7 @@ UNIT = "datetime64[us]"
 NO_DATE = np.datetime64("NaT", "us")
 _MICROSECONDS = {"hour": 3_600_000_000, "minute": 60_000_000, "second": 1_000_000}
 _DAY = 24 * _MICROSECONDS["hour"]
+_MONTH_STARTS = np.arange("1600-01", "2301-02", dtype="datetime64[M]").astype(UNIT)
 _POSITIONS = {
     "dmy": ("day", "month", "year"),
     "mdy": ("month", "day", "year"),
@@ -70,9 +71,9 @@ def compose(
 ) -> Dates:
     """Return the dates with these parts, and NaT where there is no such date."""
     valid = (year >= 1600) & (year <= 2300) & (month >= 1) & (month <= 12) & (day >= 1) & (day < 32)
-    months = np.where(valid, (year - 1970.0) * 12 + month - 1, 0).astype(np.int64).view("M8[M]")
-    days = months.astype("M8[D]") + np.where(valid, day - 1, 0).astype(np.int64)
-    return np.where(valid & (days.astype("M8[M]") == months), days.astype(UNIT), NO_DATE)
+    months = np.where(valid, (year - 1600.0) * 12 + month - 1, 0).astype(np.intp)
+    days = _MONTH_STARTS[months] + np.where(valid, day - 1, 0).astype(np.int64) * _DAY
+    return np.where(valid & (days < _MONTH_STARTS[1:][months]), days, NO_DATE)
 
 
 def dates_from_numbers(
@@ -103,6 +104,12 @@ def dates_from_numbers(
         dates = compose(values // 10_000, values // 100 % 100, values % 100)
     # One mistyped date among many should be reported, not make the column data.
     return dates if np.count_nonzero(~np.isnat(dates)) >= 0.9 * len(known) else None
+
+
+def usual_step(moments: Dates) -> np.timedelta64:
+    """The lower median of the steps between two or more moments in order."""
+    step: np.timedelta64 = np.sort(np.diff(moments))[len(moments) // 2 - 1]
+    return step
 
 
 def is_by_month(days: Dates) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, count, islice, pairwise
 
 import numpy as np
@@ -20,6 +21,7 @@ Bytes = NDArray[np.uint8]
 Batch = tuple[bytes, NDArray[np.int32]]
 
 _BATCH_CELLS = 20_000
+_WORTH_PANDAS = 2_000_000  # From here on, its hashing saves more time than its import takes.
 _TO_NINES = bytes.maketrans(b"012345678", b"9" * 9)
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９", "0123456789")
@@ -44,6 +46,12 @@ class Grid:
     @property
     def width(self) -> int:
         return int(self.kinds.shape[1])
+
+    @cached_property
+    def strongest(self) -> Bytes:
+        """Each row's highest kind. NumPy is slow along short rows, so this works on columns."""
+        kinds: Bytes = np.ascontiguousarray(self.kinds.T).max(axis=0)
+        return kinds
 
     def cells(self, rows: Indices | int, columns: Indices | int) -> Indices:
         return np.asarray(rows * self.width + columns, dtype=np.intp)
@@ -92,11 +100,11 @@ class Grid:
         keys = ids.astype(np.int64)
         for place in range(1, sizes.max() + 1):
             if place % 9 == 0:  # Renumber, before the keys overflow.
-                keys = np.unique(keys, return_inverse=True)[1]
+                keys = factorize(keys)
             keys *= 10
             keys += (self.digits.take(ends - place, mode="clip") & 15) * (sizes >= place)
-        found, codes = np.unique(keys, return_inverse=True)
-        examples = np.empty(len(found), dtype=np.intp)
+        codes = factorize(keys)
+        examples = np.empty(codes.max() + 1, dtype=np.intp)
         examples[codes] = cells
         return examples, codes
 
@@ -116,6 +124,15 @@ class Grid:
             for first in range(start, stop, 10 * _BATCH_CELLS):
                 positions = order[first : min(stop, first + 10 * _BATCH_CELLS)]
                 yield shape, positions, windows[size][self.digit_ends[cells[positions]] - size]
+
+
+def factorize(keys: NDArray[np.int64]) -> Indices:
+    """Number the distinct keys from 0, in no set order."""
+    if len(keys) < _WORTH_PANDAS:
+        return np.unique(keys, return_inverse=True)[1]
+    import pandas as pd
+
+    return pd.factorize(keys)[0]
 
 
 def build_grid(

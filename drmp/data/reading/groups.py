@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from drmp.data.reading import names
-from drmp.data.reading.grid import Grid
+from drmp.data.reading.grid import Grid, factorize
 from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.roles import Role, own_name, with_role
 from drmp.data.reading.shapes import PERIOD, Kind, shape_of
@@ -128,11 +128,11 @@ def _refuse_sections(table: Table, timeline: Timeline | None) -> None:
     if timeline is None:
         return
     grid, rows, column = table.grid, table.rows, int(timeline.cells[0]) % table.grid.width
-    kinds = grid.kinds[rows]
-    alone = (np.count_nonzero(kinds, axis=1) == 1) & (kinds.max(axis=1) == Kind.TEXT)
+    alone = grid.strongest[rows] == Kind.TEXT
+    alone[alone] = np.count_nonzero(grid.kinds[rows[alone]], axis=1) == 1
     headings = [
         row
-        for row in rows[alone & (kinds[:, column + 1 :].max(axis=1, initial=0) == 0)][:50].tolist()
+        for row in rows[alone][~grid.kinds[rows[alone], column + 1 :].any(axis=1)][:50].tolist()
         if not PERIOD.fullmatch(shape_of(grid.text(row, column)))
     ]
     if headings and len(read_labels(grid, timeline.cells[~alone]).texts) < np.count_nonzero(~alone):
@@ -165,13 +165,13 @@ def _time_codes(grid: Grid, timeline: Timeline | None) -> Indices | None:
         return None
     if timeline.moments is None:
         return read_labels(grid, timeline.cells).codes
-    return np.unique(timeline.moments.view(np.int64), return_inverse=True)[1]
+    return factorize(timeline.moments.view(np.int64))
 
 
 def _combined(codes: list[Indices]) -> Indices:
     combined = codes[0]
     for other in codes[1:]:
-        combined = np.unique(combined * (other.max() + 1) + other, return_inverse=True)[1]
+        combined = factorize(combined * (other.max() + 1) + other)
     return combined
 
 

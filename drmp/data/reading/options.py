@@ -68,8 +68,8 @@ class ReadOptions:
                 raise InputError(Option(name), " needs ", Option("per"), " day, week or month")
         if self.sums and self.returns:
             raise InputError(
-                Option("per"), " sums lines, and prices cannot be summed; for monthly returns give ",
-                RETURNS, " and ", Option("monthly", True),
+                Option("per"), " sums lines, and prices cannot be summed; ",
+                "for monthly returns give ", RETURNS, " and ", Option("monthly", True),
             )  # fmt: skip
         if self.count and self.column:
             raise InputError(Option("count"), " counts lines, so it takes no ", Option("column"))

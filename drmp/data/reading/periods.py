@@ -1,81 +1,86 @@
 """From the lines of a log to a total for each day, week or month."""
 
-from dataclasses import dataclass
-from typing import Self
-
 import numpy as np
 
 from drmp.data.reading import limits
-from drmp.data.reading.dates import is_by_month, open_weekdays
-from drmp.data.reading.names import counted
-from drmp.data.reading.results import Dates, Doubt
+from drmp.data.reading.dates import is_by_month, open_weekdays, usual_step
+from drmp.data.reading.grid import Grid
+from drmp.data.reading.names import counted, quote
+from drmp.data.reading.options import ReadOptions
+from drmp.data.reading.results import Dates, Doubt, Series
+from drmp.data.reading.selection import Pick
 from drmp.data.reading.timeline import Timeline
 from drmp.errors import InputError, Message, Option
-from drmp.model.arrays import Floats, Indices, Mask
+from drmp.model.arrays import Floats, Mask
 
 _FREQUENCIES = {"day": "D", "week": "W-SUN", "month": "M"}
-_LONGEST_CLOSURE = 27  # In days. A longer silence is more likely a wrong date or a lost export.
+# A longer silence is more likely a wrong date or a lost export.
+_LONGEST_CLOSURE = np.timedelta64(27, "D")
+_SHOWN = 6
+_SKIP = Option("skip_closed", True)
 _SUM_THEM = Message(
     "give ", Option("per", "day"), " (or week, or month) to sum each period's lines, or ",
     Option("per", "line"), " if each line is a period.",
 )  # fmt: skip
 
 
-@dataclass(frozen=True)
-class Calendar:
-    """Of the periods that a file spans: when those kept start, each line's, and which are kept."""
+def sum_lines(
+    grid: Grid, picks: list[Pick], numbers: Floats, options: ReadOptions, notes: list[str]
+) -> tuple[Series, ...]:
+    """Each series' totals, from the `numbers` of all the picks' cells in turn.
 
-    starts: Dates
-    slots: Indices
-    kept: Mask
+    A period with no line is 0, and one whose lines are all blank is missing.
+    """
+    timeline, per = picks[0].timeline, str(options.per)
+    if timeline is None or not timeline.dated or not len(timeline.days):
+        needs = " needs dates with a year, and none were found; "
+        raise InputError(Option("per", per), needs, Option("date"), " names their column")
+    if any(pick.timeline is not timeline for pick in picks):
+        needs = " needs one column of dates for all series; pick it with "
+        raise InputError(Option("per", per), needs, Option("date"))
+    edges, kept = _periods(timeline.days, per, options.skip_closed, notes)
+    starts, shape = edges[:-1][kept], (len(picks), len(edges))
+    if shape[0] * shape[1] > limits.MAX_CELLS:
+        raise InputError(
+            f"{len(picks):,} series from {edges[0]} to {timeline.days[-1]} are over the limit of "
+            f"{limits.MAX_CELLS:,} values; check those dates and ", Option("by"),
+            ", or give a longer ", Option("per"),
+        )  # fmt: skip
+    every, known = np.arange(len(timeline.cells)), ~np.isnan(numbers)
+    rows = np.concatenate([every[pick.times] for pick in picks])
+    moments = timeline.moments_of(
+        grid, every, needed=np.bincount(rows[known], minlength=len(every)) > 0
+    )
+    # A blank line with no date falls past the last period.
+    slots = np.searchsorted(edges.astype(moments.dtype), moments, "right")[rows] - 1
+    owners = np.repeat(np.arange(len(picks)), [len(pick.cells) for pick in picks])
+    slots += owners * len(edges)
 
-    @classmethod
-    def of(cls, timeline: Timeline, per: str, skip_closed: bool, notes: list[str]) -> Self:
-        import pandas as pd
-
-        assert timeline.moments is not None
-        days = timeline.days
-        periods = pd.period_range(days[0], days[-1], freq=_FREQUENCIES[per])
-        edges = periods.union(periods + 1).to_timestamp().to_numpy().astype("datetime64[D]")
-        starts, kept = edges[:-1], np.ones(len(periods), dtype=np.bool_)
-        kept[0] &= not _open_between(days, edges[0], days[0])
-        kept[-1] &= not _open_between(days, days[-1] + 1, edges[-1])
-        if not kept.any():
-            raise InputError(
-                f"the dates, {days[0]} to {days[-1]}, cover no whole {per}; give a shorter ",
-                Option("per"),
-            )
-        if not kept.all():
-            partial = " and of ".join(map(str, starts[~kept]))
-            notes.append(f"Left out the {per} of {partial}, which the file only partly covers.")
-        closed = kept & (np.diff(np.searchsorted(days, edges)) == 0)
-        if closed.any():
-            notes.extend(_closures(days, starts[closed], per, skip_closed))
-        # A line with no date falls past the last period.
-        slots = np.searchsorted(edges.astype(timeline.moments.dtype), timeline.moments, "right") - 1
-        kept &= ~(closed & skip_closed)
-        return cls(starts[kept], slots, kept)
-
-    def totals(self, lines: Indices | slice, numbers: Floats) -> tuple[Floats, int]:
-        """Each period's sum, or NaN if all its lines are blank; and how many have no line."""
-        slots, known, size = self.slots[lines], ~np.isnan(numbers), len(self.kept)
-        sums, sizes, values = (
-            np.bincount(slots[known], weights, size)
-            for weights in (numbers[known], np.abs(numbers[known]), None)
+    def total(lines: Mask, weights: Floats | None = None) -> Floats:
+        sums = np.bincount(
+            slots[lines], None if weights is None else weights[lines], shape[0] * shape[1]
         )
-        # Returns of 0.1 and 0.2 against a sale of 0.3 leave nothing, and not a negative speck.
-        totals = np.where(np.abs(sums) < 1e-14 * sizes, 0.0, sums).astype(np.float64, copy=False)
-        empty = np.bincount(slots, minlength=size)[:size] == 0
-        totals[~empty & (values == 0)] = np.nan
-        return totals[self.kept], int(np.count_nonzero(empty & self.kept))
+        return sums.reshape(shape).compress(kept, axis=1).astype(np.float64, copy=False)
 
-    def check_size(self, series: int) -> None:
-        if series * len(self.starts) > limits.MAX_CELLS:
-            raise InputError(
-                f"{series:,} series from {self.starts[0]} to {self.starts[-1]} are over the limit "
-                f"of {limits.MAX_CELLS:,} values; check those dates and ", Option("by"),
-                ", or give a longer ", Option("per"),
-            )  # fmt: skip
+    totals, lined = total(known, numbers), total(known) > 0
+    if not np.isfinite(totals).all():
+        raise InputError(f"the lines of some {per} are too large to sum")
+    if (returned := numbers < 0).any():
+        # Returns of 0.1 and 0.2 against a sale of 0.3 leave nothing, and not a negative speck.
+        totals[np.abs(totals) < -1e-14 * total(returned, numbers)] = 0
+    if not known.all():
+        totals[~lined & (total(~known) > 0)] = np.nan
+    filled = counted(int(np.count_nonzero(~lined & (totals == 0))), per)
+    notes.append(
+        f"{'Counted' if options.count else 'Summed'} the lines of each {per}; filled {filled} "
+        f"that had none{f' (over {len(picks):,} series)' * (len(picks) > 1)} with 0."
+    )
+    _name_negatives([pick.name for pick in picks], totals, starts, per, notes)
+    missing = np.bincount(owners[~known], minlength=len(picks)).tolist()
+    return tuple(
+        Series.of(pick.name, own, starts, dated=True, missing=count)
+        for pick, own, count in zip(picks, totals, missing, strict=True)
+    )
 
 
 def not_periods(name: str, moments: Dates, timeline: Timeline) -> Message | None:
@@ -83,9 +88,11 @@ def not_periods(name: str, moments: Dates, timeline: Timeline) -> Message | None
     days = moments.astype("datetime64[D]")
     repeats = days[1:][days[1:] == days[:-1]]
     if len(repeats):
-        steps = np.sort(np.diff(moments))
         # Hours are periods too: the shortest step is then the usual one.
-        if steps[0] and steps[0] == steps[len(steps) // 2]:
+        if (
+            np.timedelta64(0) < np.diff(moments).min() == usual_step(moments)
+            and len(repeats) > len(days) / 2
+        ):
             return None
         day = repeats[0] if timeline.dated else "one date"
         problem = f"{name} has several lines for {day}, and each counts as a period; "
@@ -99,29 +106,52 @@ def not_periods(name: str, moments: Dates, timeline: Timeline) -> Message | None
     return Message(problem, _SUM_THEM)
 
 
-def _open_between(days: Dates, start: np.datetime64, stop: np.datetime64) -> bool:
-    """Whether a file with lines on these days could have had one from `start` until `stop`."""
-    if is_by_month(days):
-        return False
-    return bool(np.busday_count(start, stop, weekmask=open_weekdays(days)))
+def _periods(days: Dates, per: str, skip_closed: bool, notes: list[str]) -> tuple[Dates, Mask]:
+    """Where the periods that span these distinct days begin and end, and which to keep."""
+    import pandas as pd
+
+    periods = pd.period_range(days[0], days[-1], freq=_FREQUENCIES[per])
+    edges = periods.union(periods + 1).to_timestamp().to_numpy().astype("datetime64[D]")
+    kept = np.ones(len(periods), dtype=np.bool_)
+    if not is_by_month(days):
+        week = open_weekdays(days)
+        kept[0] &= not np.busday_count(edges[0], days[0], week)
+        kept[-1] &= not np.busday_count(days[-1] + 1, edges[-1], week)
+    closed = kept & (np.diff(np.searchsorted(days, edges)) == 0)
+    if not (kept & ~closed).any():
+        found = f"the dates, {days[0]} to {days[-1]}, cover no whole {per} with a line; "
+        raise InputError(found, "give a shorter ", Option("per"))
+    if not kept.all():
+        partial = " and of ".join(map(str, edges[:-1][~kept]))
+        notes.append(f"Left out the {per} of {partial}, which the file only partly covers.")
+    if not closed.any():
+        return edges, kept
+    amount = f"{counted(int(closed.sum()), per)} had no line for any item, first {edges[closed.argmax()]}"
+    if skip_closed:
+        notes.append(f"{amount}; left those out as closed.")
+        return edges, kept & ~closed
+    notes.append(Message(amount, "; ", _SKIP, " leaves those out as closed."))
+    steps, usual = np.diff(days), usual_step(days)
+    # Totals by the week or month, read by a shorter period, are no intermittent demand.
+    coarse = len(days) > 3 and (is_by_month(days) or not (steps % np.timedelta64(7, "D")).any())
+    if steps.max() > max(_LONGEST_CLOSURE, 5 * usual) or (coarse and closed.mean() > 0.5):
+        start, stop = days[steps.argmax() :][:2]
+        silence = f"The file has no line between {start} and {stop}, which counts as no demand; "
+        notes.append(Doubt(silence, "check the dates and the period, or give ", _SKIP, "."))
+    return edges, kept
 
 
-def _closures(days: Dates, closed: Dates, per: str, skipped: bool) -> list[str]:
-    amount = f"{counted(len(closed), per)} with no line for any item, first {closed[0]}"
-    if skipped:
-        return [f"Left out {amount}."]
-    skip = Option("skip_closed", True)
-    notes: list[str] = [
-        Message(f"Counted as 0 the {amount}; ", skip, " leaves them out as closed.")
-    ]
-    steps = np.diff(days).astype(np.int64)
-    longest = int(steps.argmax())
-    usual = np.sort(steps)[(len(steps) - 1) // 2]
-    if steps[longest] > max(_LONGEST_CLOSURE, 5 * usual) or is_by_month(days):
-        notes.append(
-            Doubt(
-                f"The file has no line between {days[longest]} and {days[longest + 1]}, which "
-                "counts as no demand; check those dates, or give ", skip, ".",
-            )
-        )  # fmt: skip
-    return notes
+def _name_negatives(
+    names: list[str], totals: Floats, starts: Dates, per: str, notes: list[str]
+) -> None:
+    rows, columns = np.nonzero(totals < 0)
+    if len(rows):
+        shown = ", ".join(
+            f"{totals[row, column]:g} of {quote(names[row])} for {starts[column]}"
+            for row, column in zip(rows[:_SHOWN].tolist(), columns[:_SHOWN].tolist(), strict=True)
+        )
+        more = f" and {len(rows) - _SHOWN:,} more" * (len(rows) > _SHOWN)
+        kept = (
+            f"Kept {counted(len(rows), 'negative total')}, where returns outweigh a {per}'s sales"
+        )
+        notes.append(Doubt(f"{kept}: {shown}{more}."))

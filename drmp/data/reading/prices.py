@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from drmp.data.reading.dates import usual_step
 from drmp.data.reading.results import Dates
 from drmp.model.arrays import Floats, Mask
 
@@ -13,9 +14,7 @@ _FEWEST_PRICES = 10
 
 def long_gaps(moments: Dates) -> Mask:
     """The steps that are far longer than the usual one, and than any holiday."""
-    steps = np.diff(moments)
-    usual = np.sort(steps)[(len(steps) - 1) // 2]
-    gaps: Mask = steps > max(_GAP_STEPS * usual, _LONGEST_HOLIDAY)
+    gaps: Mask = np.diff(moments) > max(_GAP_STEPS * usual_step(moments), _LONGEST_HOLIDAY)
     return gaps
 
 
@@ -33,7 +32,7 @@ def splits(prices: Floats) -> Mask:
 
 
 def wander(values: Floats) -> bool:
-    """Whether each value stays close to the last, as prices do and losses, unless sorted, do not."""
+    """Whether each value stays close to the last, as prices do and unsorted losses do not."""
     if len(values) < _FEWEST_PRICES or values.min() <= 0:
         return False
     levels = np.log(values[-1000:])

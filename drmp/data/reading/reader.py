@@ -13,6 +13,7 @@ from drmp.data.reading.missing import drop_missing, mark_missing
 from drmp.data.reading.names import counted, listing, quote
 from drmp.data.reading.numbers import read_numbers, unit_codes
 from drmp.data.reading.options import RETURNS, ReadOptions
+from drmp.data.reading.periods import sum_lines
 from drmp.data.reading.prices import wander
 from drmp.data.reading.results import Doubt, Reading, Series
 from drmp.data.reading.roles import Role, find_roles, with_role
@@ -24,6 +25,7 @@ from drmp.model.arrays import Floats, Indices
 
 _CONTEXT_CELLS = 100_000
 _PRICES_CHECKED = 100
+_TOTALS = {"day": "daily total", "week": "weekly total", "month": "monthly total"}
 
 
 def read_one(source: Source, options: ReadOptions) -> Reading:
@@ -48,14 +50,18 @@ def _read(source: Source, options: ReadOptions, *, every: bool) -> Reading:
         request = Request(table, roles, options, every, notes)
         pick = pick_rows if runs_across(table, roles, options, every=every) else pick_columns
         picks = pick(request)
-        assembler = Assembler(grid, options, notes, len(picks))
-        series = tuple(map(assembler.build, picks, _numbers(request, picks)))
-        assembler.close()
+        edges = np.cumsum([len(pick.cells) for pick in picks])
+        numbers = np.ones(edges[-1]) if options.count else _numbers(request, picks, edges[:-1])
+        assembler = Assembler(grid, options)
+        if options.sums:
+            series = sum_lines(grid, picks, numbers, options, notes)
+        else:
+            series = tuple(map(assembler.build, picks, np.split(numbers, edges[:-1])))
         if not every and (series[0].error or not len(series[0].values)):
             raise InputError(series[0].error or f"{quote(series[0].name)} has no values")
     except InputError as error:
         raise InputError(f"{origin}: ", joined(". ", [error, *doubts])) from None
-    notes = [_summary(series, table, options), *notes, *doubts]
+    notes = [_summary(series, table, options), *notes, *assembler.account(len(series)), *doubts]
     return Reading(
         series,
         notes=tuple(note for note in notes if not isinstance(note, Doubt)),
@@ -65,19 +71,16 @@ def _read(source: Source, options: ReadOptions, *, every: bool) -> Reading:
     )
 
 
-def _numbers(request: Request, picks: list[Pick]) -> list[Floats]:
-    """Each series' numbers, with NaN for those missing."""
+def _numbers(request: Request, picks: list[Pick], edges: Indices) -> Floats:
+    """The numbers of each series in turn, with NaN for those missing."""
     table, grid, options, notes = request.table, request.table.grid, request.options, request.notes
-    if options.count:
-        return [np.ones(len(pick.cells)) for pick in picks]
     cells = picks[0].cells if len(picks) == 1 else np.concatenate([pick.cells for pick in picks])
     columns = np.array(with_role(request.roles, Role.VALUES), dtype=np.intp)
     context = grid.cells(table.rows[: 1 + _CONTEXT_CELLS // grid.width, None], columns).ravel()
     numbers = read_numbers(grid, cells, context, options.decimal, notes)
     drop_missing(grid, cells, numbers, options, notes)
-    edges = np.cumsum([len(pick.cells) for pick in picks])[:-1]
     _check_units(grid, cells, numbers, edges, notes)
-    return np.split(numbers, edges)
+    return numbers
 
 
 def _check_units(
@@ -112,7 +115,7 @@ def _like_prices(table: Table, picks: list[Pick], series: tuple[Series, ...]) ->
 
 
 def _summary(series: tuple[Series, ...], table: Table, options: ReadOptions) -> str:
-    noun = str(options.per) if options.sums else "value"
+    noun = _TOTALS.get(options.per or "", "value")
     if options.returns:
         noun = "monthly return" if options.monthly else "return"
     amount = counted(sum(len(one.values) for one in series), noun) + " in percent" * options.returns

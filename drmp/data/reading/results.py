@@ -1,7 +1,7 @@
 """What the reader returns."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,17 @@ class Series:
     error: str | None = None
     present: Mask | None = None
     times: NDArray[Any] | None = None
+
+    @classmethod
+    def of(
+        cls, name: str, numbers: Floats, times: NDArray[Any] | None, *, dated: bool, missing: int
+    ) -> Self:
+        """The series with a number, or NaN, for each of its periods."""
+        present = ~np.isnan(numbers)
+        # Views let the items of a log share one array of dates.
+        known = slice(None) if present.all() else present
+        dates = times[known].astype("M8[D]", copy=False) if dated and times is not None else None
+        return cls(name, numbers[known], dates, missing, None, present, times)
 
 
 @dataclass(frozen=True)

@@ -75,9 +75,9 @@ def _numbers_receipts(table: Table, column: int, dates: int) -> bool:
 
 
 def _evident_roles(table: Table) -> list[Role]:
-    kinds = table.grid.kinds[table.rows]
-    texts, dates = ((kinds == kind).sum(axis=0) for kind in (Kind.TEXT, Kind.DATE))
-    numbers = (kinds >= Kind.NUMBER).sum(axis=0)
+    kinds = np.ascontiguousarray(table.grid.kinds.take(table.rows, axis=0).T)
+    texts, dates = ((kinds == kind).sum(axis=1) for kind in (Kind.TEXT, Kind.DATE))
+    numbers = (kinds >= Kind.NUMBER).sum(axis=1)
     used = np.flatnonzero(texts + dates + numbers).tolist()
     roles = [Role.EMPTY if parts else Role.UNUSED for parts in table.names]
     suspects = _may_be_indexes(table)

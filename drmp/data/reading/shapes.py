@@ -75,7 +75,10 @@ _HALF_AND_ZONE = (
 )
 # Alone, a time needs its colon or its AM. After a date, much else can only be a time.
 _CLOCK = rf"(?P<hour>99?)(?::(?P<minute>99)(?::{_SECONDS})?|(?=[- ]?[ap]m)){_HALF_AND_ZONE}"
-_TIME = rf"(?P<hour>99?)(?:(?P<colon>[-:.h]|(?<=t99))(?P<minute>99)(?:(?P=colon){_SECONDS})?)?h?{_HALF_AND_ZONE}"
+_TIME = (
+    r"(?P<hour>99?)(?:(?P<colon>[-:.h]|(?<=t99))(?P<minute>99)"
+    rf"(?:(?P=colon){_SECONDS})?)?h?{_HALF_AND_ZONE}"
+)
 _DAY = r"(?P<day>99?)(?:st|nd|rd|th|\.)?"
 _DATES = [
     re.compile(rf"(?:{_WEEKDAY}\.?,? )?{pattern}(?:(?:[t_]|,? (?:at |- )?){_TIME})?", re.I)

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, pairwise
 
@@ -40,8 +41,9 @@ def split_text(content: bytes, options: ReadOptions) -> Grid:
         limits.check_cells(height + content.count(separator.encode()))
     if len(content) > _BLOCK_BYTES and _LONG_LIST.fullmatch(content) and separator in " ,":
         return _long_list(content, separator)
-    if b'"' not in content and separator != " " and separator.isascii():
-        return build_grid(_unquoted_batches(content, separator), separator=separator)
+    if separator != " " and separator.isascii():
+        with suppress(csv.Error):
+            return build_grid(_plain_batches(content, separator), separator=separator)
     try:
         rows = _rows(_lines(content), separator, strict=True)
         return build_grid(batches_of(rows), separator=separator)
@@ -50,26 +52,39 @@ def split_text(content: bytes, options: ReadOptions) -> Grid:
         return build_grid(batches_of(_rows(_lines(content), separator)), separator=separator)
 
 
-def _unquoted_batches(content: bytes, separator: str) -> Iterator[Batch]:
-    """Without quotes, every separator and line end ends a cell. Much faster than the csv module."""
+def _plain_batches(content: bytes, separator: str) -> Iterator[Batch]:
+    """Much faster than the csv module, to which it leaves any quotes but those around a cell."""
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    to_zero = bytes.maketrans(b"\n" + separator.encode(), b"\0\0")
     start = 0
     while start < len(content):
         stop = content.find(b"\n", start + _BLOCK_BYTES)
+        while stop >= 0 and content.count(b'"', start, stop) % 2:
+            if stop - start > 2 * _BLOCK_BYTES:
+                raise csv.Error
+            stop = content.find(b"\n", stop + 1)
         block = content[start:stop] if stop >= 0 else content[start:]
-        codes = np.frombuffer(block + b"\n", dtype=np.uint8)
-        ends = codes[(codes == ord("\n")) | (codes == ord(separator))]
-        lengths = np.diff(np.flatnonzero(ends == ord("\n")), prepend=-1)
-        yield block.translate(to_zero), lengths.astype(np.int32)
+        codes = np.frombuffer(bytearray(block + b"\n"), dtype=np.uint8)
+        is_end = (codes == ord("\n")) | (codes == ord(separator))
+        ends, quotes = np.flatnonzero(is_end), np.flatnonzero(codes == ord('"'))
+        if len(quotes):
+            opening, closing = quotes[::2], quotes[1::2]
+            doubled = codes[closing + 1] == ord('"')
+            opens = is_end[opening - 1] | (codes[opening - 1] == ord('"'))
+            if len(quotes) % 2 or not (opens.all() and (is_end[closing + 1] | doubled).all()):
+                raise csv.Error
+            ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
+            quotes = np.append(opening, closing[~doubled])
+        lengths = np.diff(np.flatnonzero(codes[ends] == ord("\n")), prepend=-1)
+        codes[ends] = 0
+        yield np.delete(codes[:-1], quotes).tobytes(), lengths.astype(np.int32)
         start += len(block) + 1
 
 
 def _long_list(content: bytes, separator: str) -> Grid:
     """Stand a very long line of numbers on end, since each column has a cost of its own."""
     column = content.strip().replace(separator.encode(), b"\n")
-    grid = build_grid(_unquoted_batches(column, "\0"), separator="\0")
+    grid = build_grid(_plain_batches(column, "\0"), separator="\0")
     return replace(grid, lines=np.ones_like(grid.lines))
 
 

@@ -159,7 +159,7 @@ def _note_skipped(table: Table, totals: Indices, notes: list[str]) -> None:
     else:
         found = f"Found no header, so {grid.line(first)} is data; "
         notes.append(Message(found, Option("header", 1), " changes that."))
-    filled = grid.kinds.max(axis=1) > Kind.EMPTY
+    filled = grid.strongest > Kind.EMPTY
     unused = filled.copy()
     unused[table.rows] = unused[table.header] = unused[totals] = False
     for where, rows in (

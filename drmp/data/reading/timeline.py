@@ -24,7 +24,7 @@ from drmp.data.reading.roles import Role, own_name, with_role
 from drmp.data.reading.shapes import CLOCK, MONTHS, PERIOD, Kind
 from drmp.data.reading.table import Table
 from drmp.errors import InputError, Message, Option, joined
-from drmp.model.arrays import Floats, Indices
+from drmp.model.arrays import Floats, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +44,26 @@ class Timeline:
         """The distinct days that have a row, in order."""
         assert self.moments is not None
         days = self.moments[~np.isnat(self.moments)].astype("datetime64[D]").view(np.int64)
-        return np.unique(days).view("datetime64[D]")
+        first = days.min(initial=0)
+        return (first + np.flatnonzero(np.bincount(days - first))).astype("datetime64[D]")
 
     @cached_property
     def regular(self) -> bool:
         return is_regular(self.days)
+
+    def moments_of(self, grid: Grid, rows: Indices | slice, *, needed: Mask) -> Dates:
+        """The moments of some rows. Those with a value, which are `needed`, must have one."""
+        assert self.moments is not None
+        moments = self.moments[rows]
+        if not (bad := np.isnat(moments) & needed).any():
+            return moments
+        cell = int(self.cells[rows][bad.argmax()])
+        place, kind = grid.place(cell), grid.kinds.flat[cell]
+        if kind == Kind.DATE:
+            reason = "makes no valid date, with day and month in the order of the rest"
+            raise InputError(f"{place} {reason} (", Option("date_order"), ")")
+        reason = "is no date, but its row has a value" if kind <= Kind.MISSING else "is not a date"
+        raise InputError(f"{place} {reason}")
 
 
 def read_timeline(

@@ -41,16 +41,17 @@ def _longer_periods(grid: Grid, rows: Indices, usual: Bytes) -> Mask:
 
 
 def _labelled_totals(grid: Grid, rows: Indices, usual: Bytes) -> Mask:
-    kinds = grid.kinds[rows]
-    positions, columns = np.nonzero(kinds == Kind.TEXT)
+    kinds = grid.kinds.take(rows, axis=0)
+    undated = np.flatnonzero(~(kinds.T[usual == Kind.DATE] == Kind.DATE).any(axis=0))
+    positions, columns = np.nonzero(kinds[undated] == Kind.TEXT)
+    positions = undated[positions]
     marked = grid.where(names.SUMMARY.fullmatch, grid.shape_ids[rows[positions], columns])
     positions, firsts = np.unique(positions[marked], return_index=True)
     totals = np.zeros(len(rows), dtype=np.bool_)
     doubtful, plain = [], set()
     for position, column in zip(positions.tolist(), columns[marked][firsts].tolist(), strict=True):
         row = kinds[position]
-        dated = (row[usual == Kind.DATE] == Kind.DATE).any()
-        if dated or row.max() < Kind.NUMBER:
+        if row.max() < Kind.NUMBER:
             continue
         label = grid.text(int(rows[position]), column)
         if row[column:].max() < Kind.NUMBER and usual[column] != Kind.DATE:
