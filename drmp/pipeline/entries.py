@@ -35,11 +35,13 @@ def _key(option: Declared[Any]) -> Any:
         return Literal[choices], None
     if option.metadata.get("many"):
         return Several[TextOrNumber], None
-    return {bool: bool, int | None: Whole, str | None: Text}[option.type], option.default
+    types: dict[object, object] = {bool: bool, int | None: Whole, str | None: Text}
+    return types[option.type], option.default
 
 
 if TYPE_CHECKING:
-    ReaderKeys = RadiusKeys = Keys
+    ReaderKeys = Keys
+    RadiusKeys = Keys
 else:
     ReaderKeys = create_model("", __base__=Keys, **{o.name: _key(o) for o in fields(ReadOptions)})
     RadiusKeys = create_model("", __base__=Keys, **dict.fromkeys(KINDS, (Number, None)))
