@@ -3,8 +3,6 @@
 from drmp.model.problems import Problem
 from drmp.plots.style import with_unit
 
-shown = Problem.in_data_units
-
 
 def formula(problem: Problem) -> str:
     return f"√{problem.formula}" if problem.order == 2 else problem.formula

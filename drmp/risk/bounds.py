@@ -10,7 +10,6 @@ from drmp.model.defaults import MESH, METHOD
 from drmp.model.measures import PartialMoment
 from drmp.model.problems import find_problem
 from drmp.radius import Radius
-from drmp.risk.dual import dual_value as dual_value
 from drmp.risk.query import Query
 from drmp.risk.results import Bound, Distribution, Evidence
 from drmp.solvers.bounds import Bounds
