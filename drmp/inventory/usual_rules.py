@@ -1,16 +1,20 @@
-"""The ordering rules that a planner would otherwise use."""
+"""The ordering rules that a planner would otherwise use, and what any order costs."""
 
 from statistics import NormalDist
 
 import numpy as np
 
-from drmp.model.ambiguity import Ambiguity
-from drmp.model.arrays import Floats
+from drmp.model.ambiguity import Ambiguity, Constraints
+from drmp.model.arrays import Floats, Indices
 from drmp.model.classical import scarf_order
 from drmp.model.empirical import sample_quantile
-from drmp.model.measures import Level
+from drmp.model.measures import Goal, Level
 
 USUAL_RULES = ("sample quantile", "normal", "Scarf")
+WINDOW = 12
+WINDOWED_RULES = tuple(
+    f"{rule}, {span}" for span in (f"last {WINDOW}", "whole history") for rule in USUAL_RULES
+)
 
 
 def usual_orders(histories: Ambiguity, level: Level) -> Floats:
@@ -19,3 +23,26 @@ def usual_orders(histories: Ambiguity, level: Level) -> Floats:
     normal = own.mean + own.std * NormalDist().inv_cdf(level.below)
     orders = sample_quantile(histories, level), normal, scarf_order(histories, level)
     return np.column_stack(orders)
+
+
+def windowed_orders(demand: Floats, ends: Indices, level: Level) -> Floats:
+    """The orders of `WINDOWED_RULES` from the rows before each end, as (rules, ends, items).
+
+    Blanks are left out, and a window of nothing else gives NaN.
+    """
+    padded = np.pad(demand.T, ((0, 0), (1, 0)), constant_values=np.nan)
+    orders = []
+    for width in WINDOW, max(len(demand), 1):
+        places = np.maximum(ends[:, None] - np.arange(width), 0)
+        windows = np.sort(padded[:, places].reshape(-1, width))
+        known = ~np.isnan(windows)
+        some, found = known[:, 0], np.full((len(windows), len(USUAL_RULES)), np.nan)
+        values = np.fmax.accumulate(windows[some], axis=1)
+        found[some] = usual_orders(Ambiguity(values, 1.0 * known[some], Constraints()), level)
+        orders.append(found.reshape(len(padded), len(ends), len(USUAL_RULES)).T)
+    return np.concatenate(orders)
+
+
+def period_costs(orders: Floats, demand: Floats, goal: Goal) -> Floats:
+    """A service level stands for the unit costs that imply it and sum to 1."""
+    return np.maximum(goal.costs[0] * (demand - orders), goal.costs[1] * (orders - demand))

@@ -1,0 +1,148 @@
+"""A user's table of demand, made ready to plan from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from drmp.errors import InputError, Option
+from drmp.model import checks
+from drmp.model.arrays import Floats, Indices, Mask
+
+_DAY = 86_400
+
+
+@dataclass(frozen=True)
+class History:
+    demand: Floats  # evenly spaced periods in rows, never negative; NaN is unknown
+    forecasts: Floats | None  # the user's, for those periods and for the coming ones
+    season: int
+    names: "pd.Index[Any]"
+    periods: "pd.Index[Any]"
+    faults: dict[int, str]  # why an item cannot be planned
+    returns: Indices  # for each item, the periods that were negative
+
+    @classmethod
+    def of(cls, table: Any, season: int | None = None, forecasts: Any = None) -> "History":
+        frame = _as_frame(table, "the history")
+        ahead = None
+        if forecasts is not None:
+            frame, ahead = _aligned(frame, _as_frame(forecasts, "forecasts"))
+        places, implied = _calendar(frame.index)
+        season = implied if season is None else checks.as_count(season, "season", least=1)
+        values, faults = _numbers(frame)
+        demand = np.full((places[-1] + 1, values.shape[1]), np.nan)
+        demand[places] = np.maximum(values, 0)
+        for item in np.flatnonzero(np.isnan(demand).all(axis=0)).tolist():
+            faults.setdefault(item, "no values")
+        given = None
+        if ahead is not None:
+            given = np.full((len(demand) + len(ahead) - len(frame), demand.shape[1]), np.nan)
+            given[[*places, *range(len(demand), len(given))]] = np.maximum(_numbers(ahead)[0], 0)
+        periods = pd.Index(
+            pd.Series(frame.index.to_flat_index(), places).reindex(range(len(demand)))
+        )
+        return cls(demand, given, season, frame.columns, periods, faults, (values < 0).sum(axis=0))
+
+    @cached_property
+    def whole(self) -> Mask:
+        """The items whose demand comes in whole units."""
+        return np.asarray(~(self.demand > np.floor(self.demand)).any(axis=0))
+
+    def before(self, period: int, items: Indices) -> "History":
+        """What was known of these items when that period began."""
+        given = None if self.forecasts is None else self.forecasts[:, items]
+        demand, periods = self.demand[:period, items], self.periods[:period]
+        faults = dict.fromkeys(np.flatnonzero(np.isnan(demand).all(axis=0)).tolist(), "no values")
+        names, returns = self.names[items], self.returns[items]
+        return History(demand, given, self.season, names, periods, faults, returns)
+
+
+def _as_frame(table: Any, name: str) -> pd.DataFrame:
+    """A column a series, and oldest first if the labels are dates."""
+    try:
+        frame = pd.DataFrame(table)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a table with periods in rows: {error}") from None
+    if frame.empty:
+        raise InputError(f"{name} has no values")
+    labels = frame.index
+    if isinstance(labels, pd.PeriodIndex):
+        labels = labels.to_timestamp()
+    elif labels.inferred_type in ("date", "datetime") or (
+        labels.inferred_type == "string" and labels.str.match(r"\d{4}-\d\d").all()
+    ):
+        dates = pd.to_datetime(labels, format="ISO8601", errors="coerce")
+        labels = labels if dates.hasnans else dates
+    if not isinstance(labels, pd.DatetimeIndex):
+        return frame
+    if labels.hasnans:
+        raise InputError(f"a row of {name} has no date")
+    if labels.has_duplicates:
+        raise InputError(
+            f"{name} has several rows for {labels[labels.duplicated()][0]}; "
+            "total them by period first, as drmp.read does with ",
+            Option("per"),
+        )
+    return frame.set_axis(labels).sort_index()
+
+
+def _aligned(frame: pd.DataFrame, given: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The history, and the forecasts in its columns: for its periods, and then the coming ones."""
+    if frame.shape[1] == given.shape[1] == 1 or (
+        isinstance(given.columns, pd.RangeIndex) and frame.shape[1] == given.shape[1]
+    ):
+        given = given.set_axis(frame.columns, axis=1)
+    if given.columns.has_duplicates or not given.columns.isin(frame.columns).any():
+        raise InputError(Option("forecasts"), " must name series of the history, each once")
+    dated = all(isinstance(one.index, pd.DatetimeIndex) for one in (frame, given))
+    if not (given.index[-1] > frame.index[-1] if dated else len(given) > len(frame)):
+        # One table holds both, and its demand is blank in the coming periods.
+        frame = frame.iloc[
+            : len(frame) - int(np.argmax(frame.notna().any(axis=1).to_numpy()[::-1]))
+        ]
+    if dated:
+        given = given.reindex(frame.index.append(given.index[given.index > frame.index[-1]]))
+    if len(given) <= len(frame):
+        raise InputError(Option("forecasts"), " must go on past the history, to the coming periods")
+    return frame, given.reindex(columns=frame.columns)
+
+
+def _numbers(frame: pd.DataFrame) -> tuple[Floats, dict[int, str]]:
+    """The values, blank for each series that cannot be used, and the reasons."""
+    numeric = np.array([kind.kind in "biuf" for kind in frame.dtypes], dtype=bool)
+    values, faults = np.full(frame.shape, np.nan), {}
+    values[:, numeric] = frame.loc[:, numeric].to_numpy(np.float64, na_value=np.nan)
+    for item in np.flatnonzero(~numeric).tolist():
+        known = frame.iloc[:, item].notna().to_numpy()
+        try:
+            values[known, item] = checks.as_numbers(frame.iloc[known, item], "the series")
+        except InputError as error:
+            faults[item] = str(error)
+    for item in np.flatnonzero((np.abs(values) > checks.LARGEST_VALUE).any(axis=0)).tolist():
+        values[:, item], faults[item] = np.nan, f"values beyond ±{checks.LARGEST_VALUE:g}"
+    return values, faults
+
+
+def _calendar(labels: "pd.Index[Any]") -> tuple[Indices, int]:
+    """Each row's place among evenly spaced periods, and the season that their spacing implies."""
+    rows = np.arange(len(labels))
+    if not isinstance(labels, pd.DatetimeIndex) or len(labels) < 3:
+        return rows, 1
+    ticks = labels.tz_localize(None).to_numpy().astype("datetime64[s]").astype(np.int64)
+    gaps, cycle = np.diff(ticks), float(_DAY)
+    if np.median(gaps) >= 28 * _DAY and (gaps % (7 * _DAY)).any():
+        ticks, cycle = np.asarray(12 * labels.year + labels.month), 12
+    elif np.median(gaps) >= 7 * _DAY:
+        cycle = 365.25 * _DAY
+    elif not (gaps % _DAY).any():
+        # A weekday that never appears is no period: after Friday comes Monday.
+        weeks, weekdays = np.divmod(ticks // _DAY, 7)
+        days = np.unique(weekdays) if len(labels) >= 10 else np.arange(7)
+        ticks, cycle = weeks * len(days) + np.searchsorted(days, weekdays), len(days)
+    step = int(np.gcd.reduce(np.diff(ticks)))
+    if np.diff(ticks).min() <= 0 or np.median(np.diff(ticks)) > step:
+        return rows, 1
+    return (ticks - ticks[0]) // step, max(round(cycle / step), 1)

@@ -1,0 +1,120 @@
+"""What is asked of each item: a goal, the periods to cover, and how it is bought."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from drmp.errors import InputError, Message, Option
+from drmp.model import checks
+from drmp.model.arrays import Floats
+from drmp.model.measures import Goal, ordering_goal
+
+GOAL_OPTIONS = "underage", "overage", "service_level"
+COLUMNS = *GOAL_OPTIONS, "lead_time", "review", "pack_size", "stock_position"
+_SYNONYMS = {"pack": "pack_size", "position": "stock_position", "stock": "stock_position"}
+
+
+class Terms(NamedTuple):
+    goal: Goal
+    cover: int  # lead time + review
+
+
+@dataclass(frozen=True)
+class Items:
+    terms: dict[int, Terms]  # by the item's place in the history
+    faults: dict[int, str]  # why the others have none
+    packs: Floats  # NaN where any amount can be bought
+    positions: Floats | None
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, names: "pd.Index[Any]", table: Any, options: Mapping[str, Any]) -> "Items":
+        """An item's row in the table overrides the options, cell by cell."""
+        packs, positions = np.full((2, len(names)), np.nan)
+        if table is None:
+            return cls(dict.fromkeys(range(len(names)), _terms(options)), {}, packs, None)
+        rows, columns, warnings = _rows(table, names)
+        if any(options[name] is not None for name in GOAL_OPTIONS) or not columns & {*GOAL_OPTIONS}:
+            _terms({**options, **dict.fromkeys(columns & {"underage", "overage"}, 1.0)}, options)
+        _cover(options)
+        terms, faults = {}, dict[int, str]()
+        for item, matches in enumerate(rows):
+            try:
+                if len(matches) > 1:
+                    raise InputError(f"it has {len(matches)} rows")
+                row = {name: _number(cell) for one in matches for name, cell in one.items()}
+                if "pack_size" in row:
+                    packs[item] = checks.as_number(row["pack_size"], "its pack size", least=1e-9)
+                if "stock_position" in row:
+                    positions[item] = checks.as_number(row["stock_position"], "its stock position")
+                terms[item] = _terms({**options, **row}, row)
+            except InputError as error:
+                faults[item] = Message("in the items table, ", str(error))
+        return cls(
+            terms, faults, packs, positions if "stock_position" in columns else None, warnings
+        )
+
+    def amounts(self, levels: Floats) -> Floats:
+        """What to order to reach these levels, in whole packs."""
+        assert self.positions is not None
+        missing = np.maximum(levels - self.positions, 0)
+        packed = np.ceil(np.round(missing / self.packs, 9)) * self.packs
+        return np.where(np.isnan(self.packs), missing, packed)
+
+
+def _cover(options: Mapping[str, Any]) -> int:
+    lead_time = checks.as_count(options["lead_time"], "lead_time", least=0)
+    return lead_time + checks.as_count(options["review"], "review", least=1)
+
+
+def _terms(options: Mapping[str, Any], own: Mapping[str, Any] | None = None) -> Terms:
+    """A goal of one kind in `own` displaces one of the other kind."""
+    goal = {name: options[name] for name in GOAL_OPTIONS}
+    stated = {name for name in GOAL_OPTIONS if own and own.get(name) is not None}
+    if stated == {"service_level"}:
+        goal = {"service_level": goal["service_level"]}
+    elif stated and "service_level" not in stated:
+        del goal["service_level"]
+    return Terms(ordering_goal(**goal), _cover(options))
+
+
+def _number(cell: Any) -> Any:
+    """Text as the number that it spells, if any; the checks refuse the rest."""
+    try:
+        return float(cell.removesuffix("%")) / (100 if cell.endswith("%") else 1)
+    except (AttributeError, ValueError):
+        return cell
+
+
+def _rows(
+    table: Any, names: "pd.Index[Any]"
+) -> tuple[list[list[dict[Any, Any]]], set[str], tuple[str, ...]]:
+    """For each series its rows without their blanks; the columns in use; and warnings."""
+    frame = pd.DataFrame(table)
+    spelled = [re.sub(r"[\s_-]+", "_", str(name).strip().lower()) for name in frame.columns]
+    frame = frame.set_axis([_SYNONYMS.get(name, name) for name in spelled], axis=1)
+    unused = [name for name in frame.columns if name not in COLUMNS]
+    if unused and isinstance(frame.index, pd.RangeIndex):
+        frame = frame.set_index(unused.pop(0))
+    frame = frame.drop(columns=unused, errors="ignore")
+    if not len(frame.columns) or frame.columns.has_duplicates:
+        raise InputError(Option("items"), f" needs some of {', '.join(COLUMNS)}, each once")
+    by_name: dict[str, list[dict[Any, Any]]] = {}
+    for name, row in zip(frame.index, frame.to_dict("records"), strict=True):
+        filled = {key: cell for key, cell in row.items() if not pd.isna(cell) and cell != ""}
+        by_name.setdefault(str(name).strip(), []).append(filled)
+    labels = [str(name).strip() for name in names]
+    strangers = sorted(by_name.keys() - set(labels))
+    if len(strangers) == len(by_name):
+        raise InputError(Option("items"), f" names none of the series, such as {labels[0]!r}")
+    warnings = [f"the items table's column {name!r} is not used" for name in unused]
+    if strangers:
+        warnings.append(
+            f"{len(strangers):,} of the items table's items have no history, "
+            f"such as {strangers[0]!r}"
+        )
+    return [by_name.get(label, []) for label in labels], set(frame.columns), tuple(warnings)

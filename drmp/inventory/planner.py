@@ -1,0 +1,231 @@
+"""A panel's plan: its table, the case for each item, and how it would have done."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from drmp.errors import InputError
+from drmp.inventory.forecast import totals
+from drmp.inventory.history import History
+from drmp.inventory.items import Items
+from drmp.inventory.policy import RULES, Policy, representatives
+from drmp.inventory.usual_rules import WINDOWED_RULES, period_costs
+from drmp.model.arrays import Indices
+from drmp.model.measures import Goal, Level, ServiceLevel
+from drmp.risk.bounds import bound
+from drmp.risk.results import Bound, Distribution
+
+Progress = Callable[[int], object]  # told how many more are done
+_FEW = 6  # values
+_REPLAYED_CELLS = 1 << 20
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Why an item has its stock level.
+
+    Attributes
+    ----------
+    quantity : float
+        The stock level.
+    scenarios : Distribution
+        Demand over the covered periods.
+    bound : Bound
+        What the level risks if demand strays up to δ from the scenarios: the chance of a stockout
+        or, with unit costs, the expected units short. It has the worst case and the certificate.
+    history : Series
+        The demand that was planned from.
+    cover : int
+        The periods that the level covers.
+    """
+
+    quantity: float
+    scenarios: Distribution
+    bound: Bound
+    history: "pd.Series[float]"
+    cover: int
+
+
+class Planner:
+    def __init__(self, history: History, items: Items, progress: Progress | None = None) -> None:
+        self.history, self.items = history, items
+        self.faults = items.faults | history.faults
+        self.terms = {item: one for item, one in items.terms.items() if item not in self.faults}
+        self.policies: dict[int, Policy] = {}
+        count = len(history.names)
+        self.quantity, self.forecast, self.delta = np.full((3, count), np.nan)
+        self.rule, self.idle = np.full(count, "", dtype=object), np.zeros(count, dtype=bool)
+        if progress:
+            progress(len(self.faults))
+        for cover, group in _groups({item: one.cover for item, one in self.terms.items()}):
+            self.policies[cover] = Policy(history, cover)
+            self._decide(self.policies[cover], group, progress)
+
+    @classmethod
+    def of(
+        cls,
+        history: Any,
+        *,
+        underage: float | None = None,
+        overage: float | None = None,
+        service_level: float | None = None,
+        lead_time: int = 0,
+        review: int = 1,
+        season: int | None = None,
+        forecasts: Any = None,
+        items: Any = None,
+        progress: Progress | None = None,
+    ) -> "Planner":
+        """From the arguments of `drmp.plan`."""
+        panel = History.of(history, season, forecasts)
+        goal = {"underage": underage, "overage": overage, "service_level": service_level}
+        options = {**goal, "lead_time": lead_time, "review": review}
+        return cls(panel, Items.of(panel.names, items, options), progress)
+
+    def _decide(self, policy: Policy, group: Indices, progress: Progress | None) -> None:
+        coming, choose = policy.coming(group, progress), cache(policy.choose)
+        self.forecast[group], self.idle[group] = coming.level, coming.idle
+        for goal, places in _groups(dict(enumerate(self.terms[item].goal for item in group))):
+            items, outlook = group[places], coming[places]
+            choice = choose(_tuned_for(goal))
+            self.quantity[items] = policy.levels(items, outlook, goal, choice)
+            deltas = policy.pools.deltas(choice.radius)[policy.pools.of(outlook)]
+            self.delta[items], self.rule[items] = deltas * outlook.scale**2, RULES[choice.rule]
+
+    def table(self) -> dict[str, Any]:
+        """A row for each series. One with no answer has NaN, and the reason in `note`."""
+        known, terms = ~np.isnan(self.history.demand), np.full((2, len(self.rule)), np.nan)
+        for item, (goal, cover) in self.terms.items():
+            terms[:, item] = cover, goal.level.below
+        bought = self.items.positions is not None
+        return {
+            "series": self.history.names.to_numpy(dtype=object),
+            "quantity": self.quantity,
+            **({"order": self.items.amounts(self.quantity)} if bought else {}),
+            "forecast": self.forecast,
+            "safety_stock": self.quantity - self.forecast,
+            "cover": terms[0],
+            "service_level": terms[1],
+            "n": known.sum(axis=0),
+            "rule": self.rule,
+            "delta": self.delta,
+            "note": self._notes(),
+        }
+
+    def _notes(self) -> Any:
+        history, positions = self.history, self.items.positions
+        known = ~np.isnan(history.demand)
+        sold, silent = np.logical_or.accumulate(history.demand > 0), np.argmax(known[::-1], axis=0)
+        cautions = {
+            "never sold": ~sold[-1],
+            f"under {_FEW} values since its first sale": sold[-1] & ((sold & known).sum(0) < _FEW),
+            "seems to have stopped selling": self.idle,
+            "its latest periods are blank": silent
+            > silent[known.any(axis=0)].min(initial=len(known)),
+            "negative periods count as 0": history.returns > 0,
+            "no stock position": np.isnan(positions) if positions is not None else [],
+        }
+        if (given := history.forecasts) is not None:
+            cautions["no forecast given for the coming periods, so ours is used"] = [
+                np.isnan(given[len(known) :, item][: self.terms[item].cover]).any()
+                if item in self.terms
+                else False
+                for item in range(len(silent))
+            ]
+        notes = np.full(len(silent), "", dtype=object)
+        for text, concerned in cautions.items():
+            for item in np.flatnonzero(concerned).tolist():
+                notes[item] += "; " + text if notes[item] else text
+        for item, fault in self.faults.items():
+            notes[item] = fault
+        return notes
+
+    def explain(self, name: Any) -> Explanation:
+        places = [item for item, label in enumerate(self.history.names) if label == name]
+        if len(places) != 1:
+            raise InputError(f"{len(places) or 'no'} series have the name {name!r}")
+        if (item := places[0]) in self.faults:
+            raise InputError(f"{name!r} has no plan: ", self.faults[item])
+        (goal, cover), quantity = self.terms[item], float(self.quantity[item])
+        atoms, chances = self.policies[cover].scenarios(item)
+        problem, tau = "excess", quantity
+        if isinstance(goal, ServiceLevel):  # a stockout is demand strictly above the level
+            whole = self.history.whole[item]
+            problem, tau = "stockout", quantity + 1 if whole else np.nextafter(quantity, np.inf)
+        worst = bound(
+            atoms, problem, tau=tau, delta=self.delta[item], weights=chances, moments="free"
+        )
+        past = pd.Series(self.history.demand[:, item], self.history.periods, name=name)
+        return Explanation(quantity, Distribution(atoms, chances), worst, past, cover)
+
+    @cached_property
+    def _replayed(self) -> tuple[Indices, Indices]:
+        """The items and the periods of the comparison: as much of the last quarter as is quick."""
+        demand = self.history.demand
+        planned = np.array(sorted(self.terms), dtype=np.intp)
+        items = planned[representatives(demand[:, planned])]
+        if not len(items):
+            return items, items
+        end = len(demand) - min(self.terms[item].cover for item in items) + 1
+        count = np.clip(_REPLAYED_CELLS // len(items) // len(demand), 13, 56)
+        return items, np.arange(max(end - min(len(demand) // 4, count), 2), end)
+
+    @property
+    def rounds(self) -> int:
+        """The steps of progress in `compare`."""
+        return len(self._replayed[1])
+
+    def compare(self, progress: Progress | None = None) -> dict[str, Any]:
+        """Plan afresh before each of the latest periods, and score that beside the usual rules."""
+        items, origins = self._replayed
+        sums = np.zeros((4, 1 + len(WINDOWED_RULES)))
+        for origin in origins:
+            past = self.history.before(origin, items)
+            terms = {
+                place: self.terms[item]
+                for place, item in enumerate(items)
+                if origin + self.terms[item].cover <= len(self.history.demand)
+            }
+            replay = Planner(past, Items(terms, {}, np.zeros(0), None))
+            for (goal, cover), places in _groups(replay.terms):
+                actual = totals(self.history.demand[origin : origin + cover, items[places]], cover)[
+                    0
+                ]
+                usual = replay.policies[cover].usual(places, goal, np.array([origin]))[:, 0]
+                usual[:3] = np.where(np.isnan(usual[:3]), usual[3:], usual[:3])
+                levels = np.vstack([replay.quantity[places], usual])
+                scored = ~np.isnan(levels + actual).any(axis=0)
+                figures = np.ones_like(levels), period_costs(levels, actual, goal), levels >= actual
+                sums += np.array([*figures, levels])[:, :, scored].sum(axis=2)
+            if progress:
+                progress(1)
+        cost, served, level = sums[1:] / (sums[0, 0] or np.nan)
+        return {
+            "rule": np.array(["plan", *WINDOWED_RULES], dtype=object),
+            "cost": cost,
+            "change_percent": 100 * (cost / (cost[1:].min() or np.nan) - 1),
+            "service_level": served,
+            "mean_quantity": level,
+            "cycles": sums[0].astype(np.intp),
+        }
+
+
+def _groups(keys: Mapping[int, Any]) -> Iterator[tuple[Any, Indices]]:
+    """Each distinct key, with the places that have it."""
+    places: dict[Any, list[int]] = {}
+    for place, key in keys.items():
+        places.setdefault(key, []).append(place)
+    return ((key, np.array(group)) for key, group in places.items())
+
+
+def _tuned_for(goal: Goal) -> Goal:
+    """Goals whose tails agree in their first digit share a tuning."""
+    tail = float(f"{min(goal.level.below, goal.level.above):.0e}")
+    below, above = (1 - tail, tail) if goal.level.below > 0.5 else (tail, 1 - tail)
+    if isinstance(goal, ServiceLevel):
+        return ServiceLevel(Level(below, above))
+    return type(goal)((below, above))
