@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -23,6 +24,7 @@ _DECLARATION = re.compile(rb'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', re.I)
 _BRACKETED_LIST = re.compile(rb"\s*\[([-+.,\deE\s]*)\]\s*")
 _LONG_LIST = re.compile(rb"[-+., \deE]*+\s*")
 _BLOCK_BYTES = 100_000
+_LONG_FILE = 200_000  # In lines.
 _SAMPLE_LINES = 300
 _SURE_COUNT = 6  # Fewer successive whole parts may be chance, unless they are years.
 _SAMPLE_WIDTH = 1000
@@ -41,15 +43,30 @@ def split_text(content: bytes, options: ReadOptions) -> Grid:
         limits.check_cells(height + content.count(separator.encode()))
     if len(content) > _BLOCK_BYTES and _LONG_LIST.fullmatch(content) and separator in " ,":
         return _long_list(content, separator)
+
+    def grid_of(batches: Iterator[Batch]) -> Grid:
+        return build_grid(_with_progress(batches, height), separator=separator)
+
     if separator != " " and separator.isascii():
         with suppress(csv.Error):
-            return build_grid(_plain_batches(content, separator), separator=separator)
+            return grid_of(_plain_batches(content, separator))
     try:
-        rows = _rows(_lines(content), separator, strict=True)
-        return build_grid(batches_of(rows), separator=separator)
+        return grid_of(batches_of(_rows(_lines(content), separator, strict=True)))
     except csv.Error:
         _check_quotes(content, separator)
-        return build_grid(batches_of(_rows(_lines(content), separator)), separator=separator)
+        return grid_of(batches_of(_rows(_lines(content), separator)))
+
+
+def _with_progress(batches: Iterator[Batch], lines: int) -> Iterator[Batch]:
+    if lines < _LONG_FILE or not (sys.stderr and sys.stderr.isatty()):
+        yield from batches
+        return
+    from tqdm import tqdm
+
+    with tqdm(desc="Reading", total=lines, unit=" lines", unit_scale=True) as bar:
+        for batch in batches:
+            yield batch
+            bar.update(min(len(batch[1]), lines - bar.n))
 
 
 def _plain_batches(content: bytes, separator: str) -> Iterator[Batch]:
