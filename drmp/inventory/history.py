@@ -26,13 +26,13 @@ class History:
 
     @classmethod
     def of(cls, table: Any, season: int | None = None, forecasts: Any = None) -> "History":
-        frame = _as_frame(table, "the history")
+        frame, faults = _as_frame(table, "the history")
         ahead = None
         if forecasts is not None:
-            frame, ahead = _aligned(frame, _as_frame(forecasts, "forecasts"))
+            frame, ahead = _aligned(frame, _as_frame(forecasts, "forecasts")[0])
         places, implied = _calendar(frame.index)
         season = implied if season is None else checks.as_count(season, "season", least=1)
-        values, faults = _numbers(frame)
+        values = frame.to_numpy()
         demand = np.full((places[-1] + 1, values.shape[1]), np.nan)
         demand[places] = np.maximum(values, 0)
         for item in np.flatnonzero(np.isnan(demand).all(axis=0)).tolist():
@@ -40,7 +40,7 @@ class History:
         given = None
         if ahead is not None:
             given = np.full((len(demand) + len(ahead) - len(frame), demand.shape[1]), np.nan)
-            given[[*places, *range(len(demand), len(given))]] = np.maximum(_numbers(ahead)[0], 0)
+            given[[*places, *range(len(demand), len(given))]] = np.maximum(ahead.to_numpy(), 0)
         periods = pd.Index(
             pd.Series(frame.index.to_flat_index(), places).reindex(range(len(demand)))
         )
@@ -60,14 +60,15 @@ class History:
         return History(demand, given, self.season, names, periods, faults, returns)
 
 
-def _as_frame(table: Any, name: str) -> pd.DataFrame:
-    """A column a series, and oldest first if the labels are dates."""
+def _as_frame(table: Any, name: str) -> tuple[pd.DataFrame, dict[int, str]]:
+    """A column of floats for each series, oldest first if dated, and why some are left blank."""
     try:
-        frame = pd.DataFrame(table)
+        frame = table if isinstance(table, pd.DataFrame) else pd.DataFrame(table)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a table with periods in rows: {error}") from None
     if frame.empty:
         raise InputError(f"{name} has no values")
+    values, faults = _numbers(frame)
     labels = frame.index
     if isinstance(labels, pd.PeriodIndex):
         labels = labels.to_timestamp()
@@ -77,7 +78,7 @@ def _as_frame(table: Any, name: str) -> pd.DataFrame:
         dates = pd.to_datetime(labels, format="ISO8601", errors="coerce")
         labels = labels if dates.hasnans else dates
     if not isinstance(labels, pd.DatetimeIndex):
-        return frame
+        return pd.DataFrame(values, labels, frame.columns), faults
     if labels.hasnans:
         raise InputError(f"a row of {name} has no date")
     if labels.has_duplicates:
@@ -86,7 +87,7 @@ def _as_frame(table: Any, name: str) -> pd.DataFrame:
             "total them by period first, as drmp.read does with ",
             Option("per"),
         )
-    return frame.set_axis(labels).sort_index()
+    return pd.DataFrame(values, labels, frame.columns).sort_index(), faults
 
 
 def _aligned(frame: pd.DataFrame, given: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -114,7 +115,8 @@ def _numbers(frame: pd.DataFrame) -> tuple[Floats, dict[int, str]]:
     """The values, blank for each series that cannot be used, and the reasons."""
     numeric = np.array([kind.kind in "biuf" for kind in frame.dtypes], dtype=bool)
     values, faults = np.full(frame.shape, np.nan), {}
-    values[:, numeric] = frame.loc[:, numeric].to_numpy(np.float64, na_value=np.nan)
+    sound = frame if numeric.all() else frame.loc[:, numeric]
+    values[:, numeric] = sound.to_numpy(np.float64, na_value=np.nan)
     for item in np.flatnonzero(~numeric).tolist():
         known = frame.iloc[:, item].notna().to_numpy()
         try:
