@@ -1,5 +1,7 @@
 """The δ at which the bound with free moments equals an upper confidence limit on the measure."""
 
+import math
+
 import numpy as np
 
 from drmp.errors import Message, Option
@@ -14,23 +16,29 @@ from drmp.solvers.ball import Ball
 from drmp.solvers.methods import Method
 
 CONSTANT = "the sample is constant, so it says nothing of how far values can stray"
+HEAVY = "the sample's tail looks heavier than the confidence assumes, so the bound may be too low"
+BEYOND = "no value of the sample is beyond the threshold, so the bound rests on the assumed tail"
+_MOMENT_TAIL = 0.1  # a partial moment has no level; its sample should reach the worst tenth
 _NEWTON_STEPS = 40
 
 
-@np.errstate(divide="ignore", invalid="ignore")  # constant samples, which are refused
+@np.errstate(divide="ignore", invalid="ignore")  # a constant sample has no scale
 def radii(ambiguity: Ambiguity, measure: Measure, confidence: float) -> Radii:
     envelope = Envelope(ambiguity, measure.sign, confidence)
     constant = envelope.y[:, 0] == envelope.y[:, -1]
-    assumed = np.ones_like(constant)
+    cautions = {CONSTANT: constant}
+    assumed = np.ones_like(constant)  # the rows whose limit needs the Pareto tail
     if isinstance(measure, PartialMoment):
-        tau, order = measure.sign * measure.thresholds(ambiguity), measure.problem.order
+        tail, order = _MOMENT_TAIL, measure.problem.order
+        tau = measure.sign * measure.thresholds(ambiguity)
         if order == 0:
-            deltas, assumed = envelope.cost_to_lift(envelope.probability(tau), tau), ~assumed
-        else:
-            limit = envelope.moment(order, tau)
-            own = ambiguity.average_payoff(measure.problem, measure.sign * tau)
-            least = np.maximum(limit ** (1 / order) - own ** (1 / order), 0) ** 2
-            deltas = _reaching(limit, least, ambiguity, measure)
+            return Radii(envelope.cost_to_lift(envelope.probability(tau), tau), cautions)
+        limit = envelope.moment(order, tau)
+        own = ambiguity.average_payoff(measure.problem, measure.sign * tau)
+        deltas = np.maximum(limit ** (1 / order) - own ** (1 / order), 0) ** 2
+        if order == 1 or envelope.ceiling < np.inf:
+            deltas = _reaching(limit, deltas, ambiguity, measure)
+        cautions[BEYOND] = (envelope.y[:, 0] <= tau) & (tau < envelope.ceiling)
     else:
         tail = measure.level.above
         quantile = envelope.quantile(tail)
@@ -39,10 +47,14 @@ def radii(ambiguity: Ambiguity, measure: Measure, confidence: float) -> Radii:
         else:
             limit = quantile + envelope.moment(1, quantile) / tail
             own = sample_tail_mean(ambiguity, measure.level, measure.sign)
-            deltas = _reaching(limit, tail * np.maximum(limit - own, 0) ** 2, ambiguity, measure)
-    refusal = Message(CONSTANT, "; give ", Option("delta"), " instead")
-    faults = {int(row): refusal for row in np.flatnonzero(constant & assumed)}
-    return Radii(np.where(constant & assumed, 0.0, deltas), {CONSTANT: constant}, dict(faults))
+            deltas = tail * np.maximum(limit - own, 0) ** 2
+            if envelope.ceiling < np.inf:
+                deltas = _reaching(limit, deltas, ambiguity, measure)
+    cautions[_too_short(tail, confidence)] = envelope.unseen > tail
+    cautions[HEAVY] = assumed & envelope.looks_heavy()
+    refused, reason = constant & assumed, Message(CONSTANT, "; give ", Option("delta"), " instead")
+    faults: dict[int, str] = dict.fromkeys(np.flatnonzero(refused).tolist(), reason)
+    return Radii(np.where(refused, 0.0, deltas), cautions, faults)
 
 
 def _reaching(limit: Floats, deltas: Floats, ambiguity: Ambiguity, measure: Measure) -> Floats:
@@ -51,7 +63,8 @@ def _reaching(limit: Floats, deltas: Floats, ambiguity: Ambiguity, measure: Meas
     deltas = np.nan_to_num(deltas)
     for _ in range(_NEWTON_STEPS):
         found = answer(measure, Ball.of(ambiguity, deltas[:, None]), Method())
-        steps = (limit - found.value) * tail / found.proof().multipliers()[0, :, 0]
+        slope = found.proof().multipliers()[0, :, 0] / tail
+        steps = (limit - found.value) / slope
         moving = np.isfinite(steps) & (steps > 1e-12 * deltas)
         if not moving.any():
             break
@@ -59,12 +72,23 @@ def _reaching(limit: Floats, deltas: Floats, ambiguity: Ambiguity, measure: Meas
     return deltas
 
 
+def _too_short(tail: float, confidence: float) -> str:
+    needed = math.ceil(math.log1p(-confidence) / math.log1p(-tail))
+    return (
+        f"the sample is too short: it takes {needed:,} values to see the worst {100 * tail:g}% of "
+        f"outcomes with {100 * confidence:g}% confidence, so the bound rests on the assumed tail"
+    )
+
+
 def assumption(measure: Measure) -> str:
     """The end of the sentence "With 95% confidence, ..., assuming"."""
-    independent = "independent draws from one distribution"
+    independent = "independent values from one distribution"
+    tail = "a tail no heavier than a Pareto tail scaled up from the sample's"
     if isinstance(measure, PartialMoment) and measure.problem.order == 0:
         return independent
-    return f"{independent}, with a tail not much heavier than the sample suggests"
+    if isinstance(measure, ValueAtRisk):
+        return f"{independent} and, if the sample is too short for the level, {tail}"
+    return f"{independent}, and {tail}"
 
 
 def skewed(ambiguity: Ambiguity, sign: int = 1) -> Mask:

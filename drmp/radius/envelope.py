@@ -5,13 +5,16 @@ leaves some mass beyond the largest value, which gets a generalised Pareto tail:
 """
 
 from functools import cached_property
+from statistics import NormalDist
 
 import numpy as np
 
 from drmp.model.ambiguity import Ambiguity
-from drmp.model.arrays import Floats, row_sums
+from drmp.model.arrays import Floats, Mask, row_sums
 
-SHAPE = 0.25
+SHAPE = 0.25  # of the Pareto tail
+# Calibrated on the populations that benchmarks/coverage.py marks as tuned. See docs/radius.md.
+_TOP, _BY_TOP, _MOST_SKEW, _BY_SPREAD = 1.3, 1.42, 0.7, 1.1
 _NODES = np.sin(np.linspace(0, np.pi / 2, 4096)) ** 2  # dense where the binomial limit bends
 
 
@@ -37,12 +40,42 @@ class Envelope:
 
     @cached_property
     def scale(self) -> Floats:
-        """Of the Pareto tail. It is 0 for a constant sample."""
-        top = np.minimum(self.counts, 1.3 * np.sqrt(self.size)[:, None] - self.ranks[:, :-1]) > 0
-        start = np.max(self.y, axis=1, where=~top & (self.y < self.y[:, :1]), initial=-np.inf)
-        excess = np.maximum(self.y - np.maximum(start, self.y[:, -1])[:, None], 0)
-        count = row_sums(self.counts * (excess > 0))
-        return 3 * (1 - SHAPE) * row_sums(self.counts * excess) / np.where(count > 0, count, 1)
+        """Of the Pareto tail. Its mean excess is the larger of two estimates, 0 if y is constant.
+
+        The first suits a skewed sample, and the second a symmetric one with rare large values.
+        """
+        top = np.ceil(_TOP * np.sqrt(self.size))
+        lengths, passing = self._gaps_above(top)
+        sure = 1 + max(NormalDist().inv_cdf(self.confidence), 0) / np.sqrt(passing.max(axis=1))
+        mean_excess = row_sums(lengths * passing) / np.minimum(top, self.size)
+        by_top = _BY_TOP * sure * mean_excess / (1 - np.minimum(self._l_skewness(), _MOST_SKEW))
+        below_top = self.y - self.y[:, :1]
+        mean = row_sums(self.counts * below_top) / self.size
+        above = np.maximum(below_top - mean[:, None], 0)
+        by_spread = _BY_SPREAD * row_sums(self.counts * above**2) / row_sums(self.counts * above)
+        scale: Floats = (1 - SHAPE) * np.nan_to_num(np.fmax(by_top, by_spread))
+        return scale
+
+    def looks_heavy(self) -> Mask:
+        """Whether the excesses over the median fit a Pareto tail of infinite variance.
+
+        At shape ξ their Gini coefficient is 1/(2 − ξ).
+        """
+        lengths, passing = self._gaps_above(self.size / 2)
+        areas, shares = lengths * passing, passing / passing.max(axis=1, keepdims=True)
+        return row_sums(areas * (1 - shares)) > 2 / 3 * row_sums(areas)
+
+    def _gaps_above(self, rank: Floats) -> tuple[Floats, Floats]:
+        """The gaps between neighbours, from the top down to `rank`, and the count above each."""
+        passing = self.ranks[:, 1:]
+        lengths = -np.diff(self.y, append=self.y[:, -1:]) * (passing <= rank[:, None])
+        return lengths, passing * (lengths > 0)
+
+    def _l_skewness(self) -> Floats:
+        lengths, passing = self._gaps_above(self.size)
+        shares = passing / self.size[:, None]
+        spread = lengths * shares * (1 - shares)
+        return row_sums(spread * (1 - 2 * shares)) / row_sums(spread)
 
     @cached_property
     def chances(self) -> Floats:
