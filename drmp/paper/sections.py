@@ -103,7 +103,7 @@ def _what_holds(claims: Sequence[Claim]) -> str:
             place = "the numbered results" if claim["id"] in theory else claim["location"]
             places[place] = places.get(place, True) and claim["verdict"] != DIFFERS
     sound = sorted(place for place, holds in places.items() if holds)
-    return f"Every check passes, or is close, for {', '.join(sound)}."
+    return f"Slips aside, nothing differs in {', '.join(sound)}."
 
 
 def _findings(claims: Sequence[Claim], root: Path) -> Section:
@@ -132,10 +132,10 @@ def _confidence(path: Path) -> Section:
     rows: list[list[Cell]] = [
         [
             Detailed(f"{STUDIES[row['dataset']].title}: {row['quantity']}", row["warnings"]),
-            *(f"{float(row[name]):.3g}" for name in ("empirical", "paper")),
+            *(f"{float(row[name]):.4g}" for name in ("empirical", "paper")),
             *(
                 Detailed(
-                    f"{float(row[f'{rule}value']):.3g}", f"δ = {float(row[f'{rule}delta']):.4g}"
+                    f"{float(row[f'{rule}value']):.4g}", f"δ = {float(row[f'{rule}delta']):.4g}"
                 )
                 for rule in ("r1_", "")
             ),
@@ -144,9 +144,9 @@ def _confidence(path: Path) -> Section:
     ]
     text = Text(
         "The paper pins the sample's mean and variance and takes δ from (R1). Our confidence=0.95 "
-        "lets them move and picks a δ that does not depend on the units. It is calibrated under an "
-        "assumption on the tail, and is no theorem. Both take the values as independent draws, "
-        "which twelve years of rising sales are not."
+        "lets them move and picks δ for each question, with the same answer in any units. It is "
+        "calibrated under an assumption on the tail, and is no theorem. Both take the values as "
+        "independent draws, which years of rising sales are not."
     )
     grid = Grid(["Estimate", "Sample", "Paper", "By (R1)", "Ours at 95%"], rows, cards=True)
     return Section("confidence", "“95%” by (R1), and ours", [text, grid])

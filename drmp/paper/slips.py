@@ -6,12 +6,13 @@ from itertools import permutations
 
 from drmp.model.problems import PROBLEMS
 from drmp.paper import formulas, printed, verdicts
+from drmp.paper.datasets import load
 from drmp.paper.evidence import Evidence, Outcome
 from drmp.paper.printed import Printed
 
 
 def two_sample_distance(row: Printed, evidence: Evidence) -> Outcome:
-    first = evidence.samples["two_point"]
+    first = load("two_point")
     second = first + 1
     as_printed = formulas.two_sample_distance(first, second)
     distance = math.sqrt(min(((first - order) ** 2).mean() for order in permutations(second)))

@@ -34,7 +34,7 @@ def test_differences_come_first_and_every_claim_is_under_its_exhibit(page, entri
     counts = Counter(entry.verdict for entry in entries.values())
     assert verdicts_in(first) == {"differs": counts["differs"], "close": counts["close"]}
     assert verdicts_in(exhibits) == counts
-    (sound,) = re.findall("Every check passes.*", first)
+    (sound,) = re.findall("nothing differs in.*", first)
     assert "Figure 4" in sound
     assert "Figure 6" not in sound
     assert f"<b>{counts['differs']}</b> differs" in first
@@ -56,7 +56,7 @@ def test_the_case_studies_stand_beside_the_librarys_confidence_bound(page, evide
     assert [row["r1_value"] for row in rows] == pytest.approx([38.08, 5.443, 8.122, 8.8], rel=2e-4)
     ours = drmp.bound(load("basket"), "LSPM", tau="mean", confidence=0.95).value ** 0.5
     assert rows[2]["value"] == pytest.approx(ours)
-    assert f"{ours:.3g}" in page({}).split('<section id="confidence">')[1].split("</section>")[0]
+    assert f"{ours:.4g}" in page({}).split('<section id="confidence">')[1].split("</section>")[0]
 
 
 def test_every_link_within_the_page_leads_somewhere(page):
