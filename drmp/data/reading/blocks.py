@@ -31,13 +31,12 @@ class Block:
 
 def find_blocks(grid: Grid, *, count: bool = False) -> list[Block]:
     """With `count`, lines need no number: a date will do."""
-    strongest = grid.strongest.copy()
-    if count and np.count_nonzero(strongest == Kind.DATE) > np.count_nonzero(strongest > Kind.DATE):
-        strongest[
-            (strongest == Kind.DATE) & (np.count_nonzero(grid.kinds, axis=1) > (grid.width > 1))
-        ] = Kind.NUMBER
-    filled = np.flatnonzero(strongest)
-    numeric = np.flatnonzero((strongest >= Kind.NUMBER) & ~is_comment(grid))
+    strongest = grid.strongest
+    filled, data = np.flatnonzero(strongest), strongest >= Kind.NUMBER
+    if count and np.count_nonzero(strongest == Kind.DATE) > np.count_nonzero(data):
+        # A date on a row of its own is a title, unless that is all the log has.
+        data |= (strongest == Kind.DATE) & (np.count_nonzero(grid.kinds, 1) > (grid.width > 1))
+    numeric = np.flatnonzero(data & ~is_comment(grid))
     if not len(numeric):
         return []
     starts = {0, *_starts_after_blanks(grid, filled, numeric), *_end_of_details(grid, numeric)}

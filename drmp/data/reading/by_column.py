@@ -1,39 +1,42 @@
 """Picking series from a table's columns, side by side or stacked."""
 
-from collections import defaultdict
+from collections import Counter
 
-import numpy as np
-
-from drmp.data.reading import names
-from drmp.data.reading.groups import Labels, find_keys, read_labels, split_groups
-from drmp.data.reading.options import COUNT_LINES
+from drmp.data.reading import logs, names
+from drmp.data.reading.groups import (
+    Labels,
+    find_keys,
+    label_columns,
+    labels_of,
+    read_labels,
+    refuse_sections,
+    split_groups,
+)
 from drmp.data.reading.results import Doubt
 from drmp.data.reading.roles import Role, with_role
 from drmp.data.reading.selection import Pick, Request, made_unique
 from drmp.data.reading.timeline import Timeline, column_timeline, time_columns
-from drmp.errors import InputError, Message, Option
-from drmp.model.arrays import Indices
+from drmp.errors import InputError, Message, Option, joined
 
 
 def pick_columns(request: Request) -> list[Pick]:
     table, options = request.table, request.options
     columns, series = _value_columns(request)
     timelines = _timelines(request, columns)
-    keys = find_keys(table, request.roles, columns[0], timelines[columns[0]], options)
-    if series and not options.by:
-        keys = _keys_holding(request, keys, series)
+    timeline = timelines[columns[0]]
+    keys = _keys(request, columns[0], series, timeline)
     if keys:
         columns = [j for j in columns if request.roles[j] is not Role.EMPTY] or columns
-    if options.sums and (keys or not request.every or _called(request, columns, names.PRICE_WORDS)):
-        columns = _quantities(request, columns) or columns
+    if options.sums and (keys or not request.every or _shares_days(timeline)):
+        columns = logs.quantities(table, columns) or columns
     if len(columns) > 1 and (keys or not request.every):
         raise _several_columns(request, columns, keys)
-    dating = {int(one.cells[0]) % table.grid.width for one in timelines.values() if one}
-    if options.sums and len(dating) == 1:
-        _check_log(request, columns[0], *dating)
+    dating = {int(one.cells[0]) % table.grid.width for j in columns if (one := timelines[j])}
+    if options.sums and dating:
+        logs.check_log(request, columns, dating)
     request.note_unread({*columns, *dating, *(key.column for key in keys)})
     if keys:
-        return _groups(request, columns[0], keys, series, timelines[columns[0]])
+        return _groups(request, columns[0], keys, series, timeline)
     titles = ["lines"] if options.count else _unique([_title(request, j) for j in columns], columns)
     return [
         Pick(title, table.cells(column), timelines[column])
@@ -67,43 +70,6 @@ def _named_columns(request: Request, wanted: str) -> list[int]:
     return [column for column in found if roles[column] in (Role.VALUES, Role.EMPTY)] or found
 
 
-def _called(request: Request, columns: list[int], words: frozenset[str]) -> list[int]:
-    return [column for column in columns if names.has_word(request.table.name(column), words)]
-
-
-def _quantities(request: Request, columns: list[int]) -> list[int]:
-    prices = _called(request, columns, names.PRICE_WORDS)
-    return [j for j in _called(request, columns, names.QUANTITY_WORDS) if j not in prices]
-
-
-def _check_log(request: Request, column: int, dates: int) -> None:
-    """Warn if the lines may have been summed by the wrong date, or from the wrong column."""
-    table, roles, notes = request.table, request.roles, request.notes
-    if (
-        len(
-            found := [
-                j
-                for j in with_role(roles, Role.DATES)
-                if not names.is_one_of(
-                    table.name(j), names.YEAR_WORDS | names.MONTH_WORDS | names.WEEK_WORDS
-                )
-            ]
-        )
-        > 1
-    ):
-        others = names.listing([table.name(j) for j in found if j != dates])
-        used = f"Took the dates from {names.quote(table.name(dates))}, and not from {others}; "
-        notes.append(Doubt(used, Option("date"), " picks the column."))
-    if request.options.count:
-        for j in _quantities(request, with_role(roles, Role.VALUES))[:1]:
-            notes.append(
-                Doubt(f"Each line counts as 1, whatever its {names.quote(table.name(j))}.")
-            )
-    elif _called(request, [column], names.PRICE_WORDS):
-        summed = f"Summed {names.quote(table.name(column))}, which seems to be no quantity; "
-        notes.append(Doubt(summed, COUNT_LINES, "."))
-
-
 def _title(request: Request, column: int) -> str:
     """With the column "Close", the series of a two-row header go by their tickers."""
     wanted = names.fold(request.options.column or "")
@@ -124,6 +90,31 @@ def _timelines(request: Request, columns: list[int]) -> dict[int, Timeline | Non
         for source in sorted({sources[column] for column in columns} - unread)
     }
     return {column: read.get(sources[column]) for column in columns}
+
+
+def _keys(
+    request: Request, values: int, series: str | None, timeline: Timeline | None
+) -> list[Labels]:
+    table, roles, options = request.table, request.roles, request.options
+    if options.layout != "columns":
+        refuse_sections(table, timeline)
+    if options.by:
+        return labels_of(table, list(dict.fromkeys(table.only("by", name) for name in options.by)))
+    long = options.layout == "long"
+    if options.layout == "columns":
+        keys = []
+    elif options.sums:
+        guess = long or _shares_days(timeline)
+        keys = logs.log_keys(table, label_columns(roles, values), series, guess=guess)
+    else:
+        keys = find_keys(table, roles, values, timeline, long=long)
+    if long and not keys:
+        raise InputError(Option("layout", "long"), " needs a column of labels, and there is none")
+    return _keys_holding(request, keys, series) if series else keys
+
+
+def _shares_days(timeline: Timeline | None) -> bool:
+    return timeline is not None and timeline.dated and len(timeline.days) < len(timeline.cells)
 
 
 def _keys_holding(request: Request, keys: list[Labels], series: str) -> list[Labels]:
@@ -147,57 +138,23 @@ def _groups(
     table, options = request.table, request.options
     labels, groups = split_groups(keys)
     titles = [" / ".join(parts) for parts in labels]
-    alike = defaultdict(list)
-    for index, title in enumerate(titles):
-        alike[title.casefold()].append(index)
-    twins = [indexes for indexes in alike.values() if len(indexes) > 1]
-    for first, *others in twins:
-        rows = np.sort(np.concatenate([groups[index] for index in (first, *others)]))
-        if not options.sums and timeline and _complete(timeline, rows):
-            both = names.listing([titles[index] for index in (first, *others)])
-            request.notes.append(
-                f"Took {both} for one series, since together they have each date once."
-            )
-            groups[first], labels[first] = (
-                rows,
-                sum((labels[index] for index in others), labels[first]),
-            )
-            for index in others:
-                groups[index] = rows[:0]
-    kept = [index for index, rows in enumerate(groups) if len(rows)]
     by = " and ".join(names.quote(table.name(key.column)) for key in keys)
-    situation = Message(
-        f"the table stacks series by {by} (", Option("by"), " names other columns, ",
-        Option("layout", "columns"), " pools them",
-        *[", and ", Option("per"), " sums a log"] * (timeline is not None and not options.per), ")",
-    )  # fmt: skip
-    chosen = [
-        kept[at]
-        for at in request.choose(
-            [titles[i] for i in kept], [labels[i] for i in kept], series, situation
-        )
+    ways = [
+        Message(Option("by"), " names other columns"),
+        Message(Option("layout", "columns"), " pools them"),
+        *[Message(Option("per"), " sums a log")] * bool(timeline and not options.per),
     ]
-    apart = [
-        titles[i]
-        for same in twins
-        if len(groups[same[1]]) and not set(chosen).isdisjoint(same)
-        for i in same
-    ]
-    if apart:
-        request.notes.append(
-            Doubt(f"Kept apart names that differ only in letter case: {names.listing(apart)}.")
-        )
+    situation = Message(f"the table stacks series by {by} (", joined(", ", ways), ")")
+    chosen = request.choose(titles, labels, series, situation)
+    spellings = Counter(map(str.casefold, titles))
+    shared = {folded for index in chosen if spellings[folded := titles[index].casefold()] > 1}
+    if twins := sorted((one for one in titles if one.casefold() in shared), key=str.casefold):
+        apart = "Kept apart names that differ only in letter case"
+        request.notes.append(Doubt(f"{apart}: {names.listing(twins)}."))
     what = "counts of lines" if options.count else names.quote(table.name(column))
     request.notes.append(f"The values are {what}, split by {by}.")
     cells = table.cells(column)
     return [Pick(titles[index], cells[groups[index]], timeline, groups[index]) for index in chosen]
-
-
-def _complete(timeline: Timeline, rows: Indices) -> bool:
-    """Whether these rows have each of the table's days exactly once."""
-    if timeline.moments is None:
-        return False
-    return np.array_equal(np.sort(timeline.moments[rows]).astype("datetime64[D]"), timeline.days)
 
 
 def _several_columns(request: Request, columns: list[int], keys: list[Labels]) -> InputError:

@@ -106,6 +106,13 @@ def dates_from_numbers(
     return dates if np.count_nonzero(~np.isnat(dates)) >= 0.9 * len(known) else None
 
 
+def iso_mondays(weeks: Dates) -> Dates:
+    """Move numbered weeks, which count from 1 January, to their Mondays in the ISO calendar."""
+    weekday = (weeks.astype("M8[D]").view(np.int64) + 3) % 7
+    mondays: Dates = weeks + (3 - (weekday + 3) % 7) * _DAY
+    return mondays
+
+
 def usual_step(moments: Dates) -> np.timedelta64:
     """The lower median of the steps between two or more moments in order."""
     step: np.timedelta64 = np.sort(np.diff(moments))[len(moments) // 2 - 1]
@@ -137,6 +144,12 @@ def open_weekdays(days: Dates) -> list[bool]:
 def is_regular(days: Dates) -> bool:
     """Whether distinct days follow each other evenly: by the day, the working day or the month."""
     counts = [days.view(np.int64)]
+    # Numbered weeks start over on 1 January, after a week of up to nine days.
+    if (
+        not ((days - days.astype("M8[Y]")).view(np.int64) % 7).any()
+        and (np.diff(counts[0]) <= 9).all()
+    ):
+        return True
     if is_by_month(days):
         counts.append(days.astype("M8[M]").view(np.int64))
     for week in ("1111100", "1111110", open_weekdays(days)):

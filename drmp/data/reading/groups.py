@@ -6,7 +6,6 @@ import numpy as np
 
 from drmp.data.reading import names
 from drmp.data.reading.grid import Grid, factorize
-from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.roles import Role, own_name, with_role
 from drmp.data.reading.shapes import PERIOD, Kind, shape_of
 from drmp.data.reading.table import Table
@@ -38,43 +37,30 @@ def read_labels(grid: Grid, cells: Indices) -> Labels:
 
 
 def find_keys(
-    table: Table, roles: list[Role], values: int, timeline: Timeline | None, options: ReadOptions
+    table: Table, roles: list[Role], values: int, timeline: Timeline | None, *, long: bool
 ) -> list[Labels]:
     """The columns that tell the stacked series apart; none if the table holds one series."""
-    if options.layout == "columns":
-        return []
-    _refuse_sections(table, timeline)
-    if options.by:
-        columns = list(dict.fromkeys(table.only("by", name) for name in options.by))
-        if values in columns:
-            raise InputError(
-                Option("by"),
-                f" names {names.quote(table.name(values))}, which holds the values or dates",
-            )
-        return _labels(table, columns)
     height = len(table.rows)
-    columns = [column for column in with_role(roles, Role.LABELS, Role.UNITS) if column != values]
-    if options.sums and timeline and timeline.dated and len(timeline.days) < height:
-        return _keys_of_log(table, columns, options)
-    labels = _labels(table, columns)
+    labels = labels_of(table, label_columns(roles, values))
     repeating = [one for one in labels if 1 < len(one.texts) < height]
     # A date and a value, the usual long series, need no search for repeated dates.
     times = _time_codes(table.grid, timeline) if len(roles) > 2 else None
     if times is None:
-        keys = _without_redundant([one for one in repeating if not _is_remarks(one)])
+        keys = without_redundant([one for one in repeating if not is_remarks(one)])
     elif _distinct([times]) < height:
-        known = [times, *(one.codes for one in repeating if not _is_remarks(one))]
+        known = [times, *(one.codes for one in repeating if not is_remarks(one))]
         keys = _separating(table, repeating + _numeric_labels(table, roles, values, known), times)
     else:
         named = [one for one in repeating if names.names_series(own_name(table, one.column))]
-        keys = _without_redundant(named)
-    if options.layout == "long" and not keys:
-        keys = _without_redundant(repeating) or labels[:1]
-        if not keys:
-            raise InputError(
-                Option("layout", "long"), " needs a column of labels, and there is none"
-            )
-    return keys
+        keys = without_redundant(named)
+    if long and not keys:
+        keys = without_redundant(repeating) or labels[:1]
+    has_twins = any(len(set(map(str.casefold, key.texts))) < len(key.texts) for key in keys)
+    return _case_blind(keys, times) if has_twins and times is not None else keys
+
+
+def label_columns(roles: list[Role], values: int) -> list[int]:
+    return [column for column in with_role(roles, Role.LABELS, Role.UNITS) if column != values]
 
 
 def split_groups(keys: list[Labels]) -> tuple[list[tuple[str, ...]], list[Indices]]:
@@ -87,43 +73,23 @@ def split_groups(keys: list[Labels]) -> tuple[list[tuple[str, ...]], list[Indice
     return labels, groups
 
 
-def _labels(table: Table, columns: list[int]) -> list[Labels]:
+def labels_of(table: Table, columns: list[int]) -> list[Labels]:
     return [_filled_down(read_labels(table.grid, table.cells(column))) for column in columns]
 
 
-def _keys_of_log(table: Table, columns: list[int], options: ReadOptions) -> list[Labels]:
-    """The place and the item. Who bought it, and how, makes no series."""
-
-    def called(words: frozenset[str]) -> list[int]:
-        return [column for column in columns if names.has_word(own_name(table, column), words)]
-
-    # "Order item" is an item, and "Order item ID" a line.
-    plain = [j for j in called(names.ITEM_WORDS) if not names.is_identifier(own_name(table, j))]
-    ignored = set(called(names.BUYER_WORDS | names.RECEIPT_WORDS)) - set(plain)
-    columns = [column for column in columns if column not in ignored]
-    items = _labels(table, called(names.ITEM_WORDS))
-    shops = [
-        column for column in called(names.PLACE_WORDS) if column not in called(names.ITEM_WORDS)
-    ]
-    places = _without_redundant([one for one in _labels(table, shops) if len(one.texts) > 1])
-    if not items:
-        others = _labels(table, [column for column in columns if column not in shops])
-        items = _without_redundant(
-            [one for one in others if len(one.texts) > 1 and not _is_remarks(one)]
-        )
-        if len(items) > 1 and not any(one.holds(options.series) for one in others):
-            choices = names.listing([table.name(one.column) for one in items])
-            raise InputError("say with ", Option("by"), f" which columns make a series: {choices}")
-    else:
-        others = []
-    finest = sorted(items, key=lambda one: -len(one.texts))
-    asked = [one for one in finest + others if one.holds(options.series)]
-    if options.series and not asked and not any(one.holds(options.series) for one in places):
-        asked = [one for one in _labels(table, columns) if one.holds(options.series)]
-    return sorted(places + (asked or finest)[:1], key=lambda one: one.column)
+def _case_blind(keys: list[Labels], times: Indices) -> list[Labels]:
+    """Spellings in another letter case are one label if every series then has every time once."""
+    folded = []
+    for key in keys:
+        firsts: dict[str, int] = {}
+        codes = [firsts.setdefault(text.casefold(), code) for code, text in enumerate(key.texts)]
+        folded.append(Labels(key.column, key.texts, np.array(codes)[key.codes]))
+    series = [key.codes for key in folded]
+    whole = _distinct(series) * _distinct([times]) == len(times) == _distinct([*series, times])
+    return folded if whole else keys
 
 
-def _refuse_sections(table: Table, timeline: Timeline | None) -> None:
+def refuse_sections(table: Table, timeline: Timeline | None) -> None:
     """A name on a row of its own, after which the times start over, begins another series."""
     if timeline is None:
         return
@@ -156,7 +122,7 @@ def _filled_down(labels: Labels) -> Labels:
     return Labels(labels.column, [labels.texts[code] for code in labels.codes[written]], codes)
 
 
-def _is_remarks(labels: Labels) -> bool:
+def is_remarks(labels: Labels) -> bool:
     return "" in labels.texts and bool((labels.codes == labels.texts.index("")).mean() > 0.5)
 
 
@@ -179,7 +145,7 @@ def _distinct(codes: list[Indices]) -> int:
     return int(np.count_nonzero(np.bincount(_combined(codes)))) if codes else 1
 
 
-def _without_redundant(keys: list[Labels], given: list[Indices] | None = None) -> list[Labels]:
+def without_redundant(keys: list[Labels], given: list[Indices] | None = None) -> list[Labels]:
     """Drop each key that tells no more rows apart, as a product's name does beside its code."""
     if len(keys) < 2:
         return keys
@@ -194,9 +160,9 @@ def _without_redundant(keys: list[Labels], given: list[Indices] | None = None) -
 
 def _separating(table: Table, candidates: list[Labels], times: Indices) -> list[Labels]:
     """The fewest keys that tell rows of the same time apart, those with telling names first."""
-    candidates = [one for one in candidates if not _is_remarks(one)]
+    candidates = [one for one in candidates if not is_remarks(one)]
     candidates.sort(key=lambda one: not names.names_series(own_name(table, one.column)))
-    return sorted(_without_redundant(candidates, [times]), key=lambda one: one.column)
+    return sorted(without_redundant(candidates, [times]), key=lambda one: one.column)
 
 
 def _numeric_labels(

@@ -45,7 +45,7 @@ PLACE_WORDS = _words(
     "store shop branch site location warehouse outlet region filiale magasin tienda"
 )
 RECEIPT_WORDS = _words(
-    "receipt invoice transaction trans txn trx tx beleg belegnummer bon bonnummer rechnung "
+    "receipt invoice transaction trans txn trx beleg belegnummer bon bonnummer rechnung "
     "rechnungsnummer facture factura fattura scontrino"
 )
 BUYER_WORDS = _words(

@@ -70,10 +70,10 @@ def sum_lines(
         totals[np.abs(totals) < -1e-14 * total(returned, numbers)] = 0
     if not known.all():
         totals[~lined & (total(~known) > 0)] = np.nan
-    filled = counted(int(np.count_nonzero(~lined & (totals == 0))), per)
+    filled = counted(int(np.count_nonzero(~lined & (totals == 0))), f"empty {per}")
     notes.append(
-        f"{'Counted' if options.count else 'Summed'} the lines of each {per}; filled {filled} "
-        f"that had none{f' (over {len(picks):,} series)' * (len(picks) > 1)} with 0."
+        f"{'Counted' if options.count else 'Summed'} the lines of each {per}, and filled "
+        f"{filled} with zero{f' (over {len(picks):,} series)' * (len(picks) > 1)}."
     )
     _name_negatives([pick.name for pick in picks], totals, starts, per, notes)
     missing = np.bincount(owners[~known], minlength=len(picks)).tolist()
@@ -126,7 +126,8 @@ def _periods(days: Dates, per: str, skip_closed: bool, notes: list[str]) -> tupl
         notes.append(f"Left out the {per} of {partial}, which the file only partly covers.")
     if not closed.any():
         return edges, kept
-    amount = f"{counted(int(closed.sum()), per)} had no line for any item, first {edges[closed.argmax()]}"
+    count, first = int(closed.sum()), edges[closed.argmax()]
+    amount = f"{counted(count, per)} had no line for any item, first {first}"
     if skip_closed:
         notes.append(f"{amount}; left those out as closed.")
         return edges, kept & ~closed

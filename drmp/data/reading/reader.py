@@ -60,7 +60,8 @@ def _read(source: Source, options: ReadOptions, *, every: bool) -> Reading:
         if not every and (series[0].error or not len(series[0].values)):
             raise InputError(series[0].error or f"{quote(series[0].name)} has no values")
     except InputError as error:
-        raise InputError(f"{origin}: ", joined(". ", [error, *doubts])) from None
+        doubts += [note for note in notes if isinstance(note, Doubt)]
+        raise InputError(f"{origin}: ", error, ". " * bool(doubts), joined(" ", doubts)) from None
     notes = [_summary(series, table, options), *notes, *assembler.account(len(series)), *doubts]
     return Reading(
         series,

@@ -11,12 +11,13 @@ from drmp.data.reading.numbers import parse_numbers
 from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.shapes import CLOCK, PERIOD, WITH_UNIT, Kind
 from drmp.data.reading.table import Table
+from drmp.errors import InputError, Option
 from drmp.model.arrays import Floats, Indices, Mask
 
 # So many successive whole numbers are no accident, whatever the column is called.
 _SURE_RUN = 6
 _SAMPLE_ROWS = 2000
-_FIRST_COLUMNS = 10
+_FIRST_COLUMNS = 30
 
 
 class Role(Enum):
@@ -34,44 +35,44 @@ class Role(Enum):
 
 def find_roles(table: Table, options: ReadOptions) -> list[Role]:
     roles = _evident_roles(table)
+    dates = used = with_role(roles, Role.DATES)
     if options.date is not None:
-        dates = table.only("date", options.date)
-        roles = [Role.OTHER_DATES if role is Role.DATES else role for role in roles]
-        roles[dates] = Role.DATES
-    for name in options.by:
-        roles[table.only("by", name)] = Role.LABELS
-    if Role.DATES in roles:
-        for column in with_role(roles, Role.VALUES, Role.COUNTER)[:_FIRST_COLUMNS]:
-            if _numbers_receipts(table, column, roles.index(Role.DATES)):
-                roles[column] = Role.RECEIPTS
-    for column in with_role(roles, Role.LABELS):
-        name = own_name(table, column)
-        if names.has_word(name, names.RECEIPT_WORDS) and not names.has_word(name, names.ITEM_WORDS):
+        used = [table.only("date", options.date)]
+    elif options.sums:
+        # A log may give each line its year, month or week as well as its date.
+        coarse = names.YEAR_WORDS | names.MONTH_WORDS | names.WEEK_WORDS
+        used = [j for j in dates if not names.is_one_of(own_name(table, j), coarse)] or dates
+    for column in dates + used:
+        roles[column] = Role.DATES if column in used else Role.OTHER_DATES
+    for column in with_role(roles, Role.LABELS, Role.VALUES, Role.COUNTER)[:_FIRST_COLUMNS]:
+        if used and _numbers_receipts(table, roles, column):
             roles[column] = Role.RECEIPTS
+    for name in options.by:
+        column = table.only("by", name)
+        if used == [column] or (options.column and table.find(options.column) == [column]):
+            raise InputError(Option("by"), f" needs labels, not the dates or values in {name!r}")
+        roles[column] = Role.LABELS
     return roles
 
 
-def _numbers_receipts(table: Table, column: int, dates: int) -> bool:
-    """Whole numbers that only ever creep one way, on a day's several lines, are no quantities."""
-    grid, rows = table.grid, table.rows[:_SAMPLE_ROWS]
-    values = parse_numbers(grid, grid.cells(rows, column))
-    steps = np.diff(values[np.isfinite(values)])
-    moves = steps[steps != 0]
-    if (moves % 1).any() or (moves > 0).any() == (moves < 0).any():
+def _numbers_receipts(table: Table, roles: list[Role], column: int) -> bool:
+    """By its name, or as whole numbers that only creep one way beside a column of items."""
+    name, cells = own_name(table, column), table.grid.cells(table.rows[:_SAMPLE_ROWS], column)
+    if names.has_word(name, names.RECEIPT_WORDS) and names.is_identifier(name):
+        coded = roles[column] is not Role.VALUES and not names.has_word(name, names.ITEM_WORDS)
+        return coded and any(map(str.isdigit, table.grid.cell_text(cells[0])))
+    buyer = names.is_one_of(name, names.BUYER_WORDS)
+    if roles[column] is Role.LABELS or not (buyer or Role.LABELS in roles):
         return False
-    name = own_name(table, column)
-    if names.is_one_of(name, names.BUYER_WORDS):
-        if len(moves) < 2:
-            return False
-    elif (
-        len(moves) < _SURE_RUN
-        or np.median(np.abs(moves)) > 1
-        or values[0] < 100
-        or names.has_word(name, names.QUANTITY_WORDS)
-    ):
+    values = parse_numbers(table.grid, cells)
+    values = values[np.isfinite(values)]
+    moves = np.diff(values)[np.diff(values) != 0]
+    if len(moves) < (2 if buyer else 2 * _SURE_RUN) or (values % 1).any():
         return False
-    days = parse_dates(grid, grid.cells(rows, dates), "dmy").astype("datetime64[D]")
-    return bool((days[1:] == days[:-1]).any())
+    # Other tills take the numbers between, so a telling name allows longer steps.
+    creeps = np.median(np.abs(moves)) <= (max(1, values.min() / 100) if buyer else 1)
+    one_way = (moves > 0).all() or (moves < 0).all()
+    return bool(creeps and one_way) and not names.has_word(name, names.QUANTITY_WORDS)
 
 
 def _evident_roles(table: Table) -> list[Role]:

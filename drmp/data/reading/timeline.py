@@ -12,6 +12,7 @@ from drmp.data.reading.dates import (
     compose,
     dates_from_numbers,
     is_regular,
+    iso_mondays,
     parse_clocks,
     parse_dates,
     possible_orders,
@@ -21,7 +22,7 @@ from drmp.data.reading.numbers import parse_numbers
 from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.results import Dates
 from drmp.data.reading.roles import Role, own_name, with_role
-from drmp.data.reading.shapes import CLOCK, MONTHS, PERIOD, Kind
+from drmp.data.reading.shapes import CLOCK, MONTHS, PERIOD, Kind, date_shape
 from drmp.data.reading.table import Table
 from drmp.errors import InputError, Message, Option, joined
 from drmp.model.arrays import Floats, Indices, Mask
@@ -117,6 +118,12 @@ def column_timeline(
         if (fiscal := _in_fiscal_years(moments)) is not None:
             notes.append("The years seem to be fiscal ones, so they give only the order.")
             return Timeline(cells, fiscal)
+        weeks, months = (
+            any(names.is_one_of(own_name(table, other), words) for other in periods)
+            for words in (names.WEEK_WORDS, names.MONTH_WORDS)
+        )
+        if options.sums and weeks and not months:
+            moments = iso_mondays(moments)
     for other in periods:
         if CLOCK.fullmatch(grid.shapes[grid.shape_ids[table.rows[0], other]]):
             moments = moments + parse_clocks(grid, table.cells(other))
@@ -201,7 +208,9 @@ def _written_dates(grid: Grid, cells: Indices, options: ReadOptions, notes: list
     first, *others = readings.values()
     differing = [np.flatnonzero(first.view(np.int64) != other.view(np.int64)) for other in others]
     if most < written or not any(map(len, differing)):
-        return Timeline(cells, first, dated=True)
+        shape = date_shape(grid.shapes[grid.shape_ids.flat[cells[0]]])
+        weeks = options.sums and shape is not None and "week" in shape.groupdict()
+        return Timeline(cells, iso_mondays(first) if weeks else first, dated=True)
     example = grid.place(cells[np.concatenate(differing).min()])
     return _settle_order(cells, readings, example, options, notes)
 

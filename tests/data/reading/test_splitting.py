@@ -1,4 +1,10 @@
+import csv
+import io
+
+import numpy as np
 import pytest
+
+from drmp.data.reading import splitting
 
 
 @pytest.mark.parametrize(
@@ -75,3 +81,16 @@ def test_lines_are_counted_through_quoted_line_breaks(files):
 def test_a_list_longer_than_one_block(files, separator):
     values = [number * 7919 % 1013 / 4 for number in range(50_000)]
     assert files.values(separator.join(map(str, values))) == values
+
+
+def test_quoted_cells_split_as_the_csv_module_writes_them(monkeypatch):
+    monkeypatch.setattr(splitting, "_BLOCK_BYTES", 50)
+    rng = np.random.default_rng(0)
+    rows = [
+        ["".join(rng.choice(list('a7,"\n'), rng.integers(5))) for _ in "abc"] for _ in range(300)
+    ]
+    csv.writer(written := io.StringIO(), lineterminator="\n").writerows(rows)
+    batches = splitting._plain_batches(written.getvalue()[:-1].encode(), ",")
+    cells, lengths = zip(*batches, strict=True)
+    assert b"\0".join(cells).decode().split("\0") == [cell for row in rows for cell in row]
+    assert np.concatenate(lengths).tolist() == [3] * 300
