@@ -42,7 +42,7 @@ class Outcome:
 @dataclass(frozen=True)
 class Evidence:
     samples: Mapping[str, Floats]
-    meshes: Sequence[Mapping[str, Any]] = ()  # the rows of both studies in drmp.paper.mesh
+    meshes: Sequence[Mapping[str, Any]] = ()  # the runs of drmp.paper.mesh.study
 
     def tau(self, dataset: str, problem: str) -> float:
         return resolve_tau(STUDIES[dataset].taus[problem], self.samples[dataset])

@@ -38,7 +38,7 @@ def findings(claims: Sequence[Claim]) -> list[Finding]:
 def by_weight(claims: Sequence[Claim]) -> str:
     counts = Counter(finding.weight for finding in findings(claims))
     parts = [f"{count} {WEIGHTS[weight][count > 1]}" for weight, count in counts.items()]
-    return f"{counts.total()} findings: {', '.join(parts) or f'nothing {DIFFERS}'}"
+    return f"{counts.total()} findings: {', '.join(parts) or 'nothing differs'}"
 
 
 def by_verdict(claims: Sequence[Claim]) -> str:

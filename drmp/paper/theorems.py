@@ -1,5 +1,7 @@
 """A numerical check of each numbered result. Passing one is evidence, and no proof."""
 
+from typing import Any
+
 import numpy as np
 
 from drmp.certificate import CERTIFIED_GAP
@@ -13,7 +15,7 @@ from drmp.risk.results import Bound
 
 NO_PROOF = "This is numerical evidence, not a proof."
 _RELATIVE = 0.1  # the radius of every check, as δ/(2σ²)
-_MESH = 60  # which refinement makes up for
+_MESH = 60  # coarse for speed, since refinement supplies the digits
 
 
 def lemma(row: Printed, evidence: Evidence) -> Outcome:
@@ -67,10 +69,10 @@ def spherical_solves(row: Printed, evidence: Evidence) -> Outcome:
 
 
 def _solves(
-    right: Mask, note: str, row: Printed, evidence: Evidence, within: float, **solver: object
+    right: Mask, note: str, row: Printed, evidence: Evidence, within: float, **solver: Any
 ) -> Outcome:
     exact = evidence.bound("iphone", row.problem, _RELATIVE, "relative")
-    found = evidence.bound("iphone", row.problem, _RELATIVE, "relative", scale=1.0, **solver)
+    found = evidence.bound("iphone", row.problem, _RELATIVE, "relative", **solver)
     name = {"dd": "DD", "sm": "SM, standardised and refined,"}[found.method]
     note += f"; and {name} is held to {within:g} σᵏ of a certified bound on the iPhone sales."
     solved = abs(found.value - exact.value) <= within * _unit(exact)
