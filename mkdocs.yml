@@ -41,11 +41,14 @@ nav:
       - Command line: command-line.md
       - Library: library.md
       - Reading your files: files.md
+      - File formats: formats.md
       - Certificates: certificates.md
       - Glossary: glossary.md
   - Workflow:
       - Running it: workflow.md
       - Your own data: own-data.md
+      - The config: config.md
+      - The results: results.md
       - Clusters: cluster.md
   - The paper:
       - What differs: differences.md

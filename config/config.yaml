@@ -1,5 +1,5 @@
 # The default run: the paper alone. Lay your own file over this one with --configfile.
-# README.md in this folder describes every key.
+# docs/config.md describes every key.
 
 paper: true
 datasets: {}

@@ -1,4 +1,4 @@
-"""The workflow's config as one model, which config/README.md explains key by key."""
+"""The workflow's config as one model, which docs/config.md explains key by key."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
