@@ -77,4 +77,5 @@ def test_coverage_is_repeatable_and_ordered_by_radius():
     assert 0.3 < covered["normal", "sample"] < 0.55
     for name in set(table["population"]):
         assert covered[name, "sample"] < covered[name, "bootstrap"] <= covered[name, "classical"]
+        assert covered[name, "confidence"] > 0.9
     assert covered["normal", "(R1), data × 1000"] < covered["normal", "(R1), data × 1"] - 0.2

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from drmp.plots.style import INK, PALETTE, log_ticks, new_figure
+from drmp.plots.style import GREY, INK, PALETTE, log_ticks, new_figure
 
-_MARKERS = "os^vDP"
+_MARKERS = "os^vDPX"
+_COLOURS = (GREY, *PALETTE[::-1])  # the last rule, our default, is blue
 
 
 def plot_coverage(columns: Mapping[str, Any]) -> Figure:
@@ -19,7 +20,7 @@ def plot_coverage(columns: Mapping[str, Any]) -> Figure:
     for population, top, bottom in zip(
         populations, panels, panels[len(populations) :], strict=False
     ):
-        for rule, color, marker in zip(rules, PALETTE[::-1], _MARKERS, strict=False):
+        for rule, color, marker in zip(rules, _COLOURS, _MARKERS, strict=False):
             rows = (table["population"] == population) & (table["rule"] == rule)
             look: dict[str, Any] = {
                 "color": color,

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from drmp.errors import joined
 from drmp.model.ambiguity import Ambiguity
 from drmp.model.arrays import LONGEST_BATCHED, Floats, Indices
-from drmp.model.measures import ConditionalValueAtRisk, Goal, PartialMoment, ValueAtRisk
+from drmp.model.measures import Goal, PartialMoment, ValueAtRisk
 from drmp.radius.bootstrap import SKEWED
 from drmp.risk.query import Query
 from drmp.solvers.answers import Answer, answer
@@ -123,23 +123,3 @@ def _batches(sizes: Indices, *, alone: bool) -> Iterator[Indices]:
         count = 1 if alone or longest > LONGEST_BATCHED else _CELLS_AT_ONCE // longest
         yield waiting[:count]
         waiting = waiting[count:]
-
-
-def bound_table(series: Any, problem: str, *, tau: Any, radius: Any, **options: Any) -> Table:
-    from drmp.model.problems import find_problem
-
-    return tabulate(Query.of(PartialMoment(find_problem(problem), tau), radius, **options), series)
-
-
-def order_table(series: Any, *, radius: Any, **options: Any) -> Table:
-    from drmp.model.measures import ordering_goal
-
-    goal = ordering_goal(*(options.pop(k, None) for k in ("underage", "overage", "service_level")))
-    return tabulate(Query.of(goal, radius, **options), series)
-
-
-def risk_table(series: Any, *, radius: Any, level: float, gains: bool, **options: Any) -> Table:
-    from drmp.model.measures import Level
-
-    measure = ConditionalValueAtRisk(Level.of(level), -1 if gains else 1)
-    return tabulate(Query.of(measure, radius, **options), series)
