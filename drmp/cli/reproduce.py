@@ -1,7 +1,6 @@
 """`drmp reproduce`."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 from drmp.pipeline.launch import reproduce
 
@@ -20,10 +19,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    status = reproduce(
+    return reproduce(
         arguments.out, arguments.config, arguments.cores, arguments.targets, arguments.extra
     )
-    report = Path(arguments.out) / "results" / "report.html"
-    if status == 0 and report.exists():
-        print(f"The report is {report}")
-    return status

@@ -1,20 +1,26 @@
-"""Run the workflow from anywhere, whether drmp is installed or in a checkout."""
+"""Run the workflow from anywhere: the one launcher behind `./run paper` and `drmp reproduce`."""
 
 import json
 import os
+import signal
 import subprocess
 import sys
-from collections.abc import Sequence
+import threading
+from argparse import ArgumentParser
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TextIO
 
-from drmp.data.writing import write_text
+import psutil
+
+from drmp.data.writing import expanded, write_text
 from drmp.errors import InputError
 from drmp.pipeline.config import load_config
 from drmp.pipeline.layout import ROOT
+from drmp.pipeline.occupancy import occupying
+from drmp.pipeline.progress import Progress, show_failure, show_success
 
-# Else each job lists every module that it depends on.
-_BRIEFLY = ("--quiet", "rules", "host", "reason")
+_SECONDS_TO_TIDY_UP = 30
 
 
 def reproduce(
@@ -28,61 +34,86 @@ def reproduce(
 
     The outputs land in out/results/. `config` is a file laid over the default config; a fault in
     it raises InputError before anything is written. `cores` defaults to all of them. `targets`
-    are rules or files under results/, and `extra` goes to Snakemake as it is. A run that was
-    killed resumes where it stopped.
+    are rules or files under results/, and `extra` goes to Snakemake. A run that was killed
+    resumes where it stopped.
     """
     if cores is not None and cores < 1:
         raise InputError(f"cores must be at least 1, not {cores}")
-    settings = load_config([] if config is None else [Path(config)]).given()
-
-    directory = Path(out).absolute()
-    state = directory / ".snakemake"
-    try:
-        state.mkdir(parents=True, exist_ok=True)
-        marker = (state / "drmp.running").open("a+")
-    except OSError as error:
-        raise InputError(f"cannot write to the folder {out}: {error.strerror}") from None
+    # Two of Snakemake's flags would go round the config check and the folder's lock.
+    ours = ArgumentParser(prog="snakemake", add_help=False, allow_abbrev=False)
+    ours.add_argument("--configfile", "--configfiles", nargs="+", action="extend", default=[])
+    ours.add_argument("--directory", "-d", default=out)
+    given, extra = ours.parse_known_args(extra)
+    overlays = [expanded(file) for file in (config, *given.configfile) if file is not None]
+    settings, folder = load_config(overlays), expanded(given.directory)
+    copy, log = folder / ".snakemake" / "config.json", folder / ".snakemake" / "drmp.log"
 
     command = [sys.executable, "-m", "snakemake", *targets, "--snakefile", str(ROOT / "Snakefile")]
-    command += ["--configfile", str(state / "config.json"), "--directory", str(directory)]
-    command += ["--cores", str(cores or "all"), "--rerun-incomplete"]
-    with marker:
-        was_killed = _claim(marker, out)
-        # Snakemake runs inside `out`, so it gets a copy of the config whose paths are absolute.
-        write_text(state / "config.json", json.dumps(settings, indent=2))
-        if was_killed:
-            _run([*command, "--unlock", "--quiet", "all"], marker)
-        status = _run([*command, *(extra or _BRIEFLY)], marker)
-        if status >= 0:  # else a signal ended Snakemake before it could remove its lock
-            marker.truncate(0)
-    return status if status >= 0 else 128 - status
+    command += ["--configfile", str(copy.absolute()), "--directory", str(folder.absolute())]
+    command += ["--cores", str(cores or "all"), "--rerun-incomplete", *extra]
+    with occupying(folder.absolute()) as marker:
+        # Snakemake runs inside the folder, so it gets a copy of the config with absolute paths.
+        write_text(copy, json.dumps(settings.given(), indent=2))
+        status = _follow(command, marker, log, progress := Progress())
+        text = log.read_text(encoding="utf-8", errors="replace")
+    if status > 128:
+        print(f"Stopped by signal {status - 128}. Run it again to resume.", file=sys.stderr)
+    elif status:
+        show_failure(text, log)
+    elif progress.shown or "Nothing to be done" in text:
+        show_success(text, log, folder / "results", paper=settings.paper)
+    else:  # asked for something else, such as --dry-run or --summary
+        print(text, end="", file=sys.stderr)
+    return status
 
 
-def _claim(marker: TextIO, out: str | Path) -> bool:
-    """Take the folder for this run, and say whether the run before it never finished.
-
-    The system drops this lock when its holders die. Snakemake's own lock outlives a killed run,
-    and is safe to remove only because this one shows that the run is gone.
-    """
-    import fcntl  # not on Windows, where the rest of the command line works
-
-    try:
-        fcntl.flock(marker, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        raise InputError(f"another run is at work in {out}; wait for it, or stop it") from None
-    except OSError:  # a file system without locks: leave it to Snakemake's
-        return False
-    was_killed = marker.tell() > 0
-    print(os.getpid(), file=marker, flush=True)
-    return was_killed
-
-
-def _run(command: list[str], marker: TextIO) -> int:
+def _follow(command: list[str], marker: int, log: Path, progress: Progress) -> int:
+    """Snakemake writes to the file, not to a pipe, so that it does not depend on this process."""
     # A cluster job or a plugin may look for `python` or `snakemake` by name.
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
     environment = {**os.environ, "PATH": path}
-    with subprocess.Popen(command, env=environment, pass_fds=[marker.fileno()]) as process:
-        try:
-            return process.wait()
-        except KeyboardInterrupt:  # Ctrl-C reached Snakemake too: let it tidy up
-            return process.wait()
+    with (
+        log.open("wb") as written,
+        log.open(encoding="utf-8", errors="replace") as tail,
+        _caught_signals() as signals,
+        subprocess.Popen(command, stderr=written, env=environment, pass_fds=[marker]) as process,
+    ):
+        while not (signals or _ends_within(process, 0.2)):
+            progress(tail.read())
+        progress(tail.read())
+        if signals:
+            _stop(process, interrupted=signals[0] == signal.SIGINT)
+            return 128 + signals[0]
+    return process.returncode if process.returncode >= 0 else 128 - process.returncode
+
+
+@contextmanager
+def _caught_signals() -> Iterator[list[int]]:
+    caught: list[int] = []
+    is_main = threading.current_thread() is threading.main_thread()  # no other gets signals
+    numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    before = [signal.signal(one, lambda number, _: caught.append(number)) for one in numbers]
+    try:
+        yield caught
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler)
+
+
+def _stop(process: subprocess.Popen[bytes], *, interrupted: bool) -> None:
+    """As Ctrl-C does. On SIGTERM Snakemake would wait for its jobs, on a cluster too."""
+    if _ends_within(process, 5 if interrupted else 0):  # Ctrl-C has reached it already
+        return
+    jobs = psutil.Process(process.pid).children(recursive=True)
+    process.send_signal(signal.SIGINT)
+    for job in jobs:
+        with suppress(psutil.NoSuchProcess):
+            job.terminate()
+    if not _ends_within(process, _SECONDS_TO_TIDY_UP):
+        process.kill()
+
+
+def _ends_within(process: subprocess.Popen[bytes], seconds: float) -> bool:
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(seconds)
+    return process.returncode is not None
