@@ -34,6 +34,7 @@ from drmp.pipeline import guard
 from drmp.pipeline.config import METHODS, check_config
 from drmp.pipeline.layout import code_digest
 from drmp.pipeline.logs import failures
+from drmp.pipeline.occupancy import announce
 from drmp.report.files import warnings_in
 
 
@@ -46,6 +47,7 @@ def refusing():
         sys.exit(f"error: {error}")
 
 
+announce()  # so that a launcher can tell this run, while it lives, from a killed one
 with refusing():
     CONFIG = check_config(config, workflow.overwrite_configfiles)
 
