@@ -12,6 +12,7 @@ _HOMES = {
     "Distribution": "risk.results",
     "InputError": "errors",
     "Order": "risk.results",
+    "Portfolio": "portfolio.bound",
     "Risk": "risk.results",
     "bootstrap_delta": "radius.bootstrap",
     "bound": "risk.bounds",
@@ -22,6 +23,7 @@ _HOMES = {
     "order_quantity": "inventory.order",
     "plan": "inventory.planning",
     "portfolio_cvar": "portfolio.bound",
+    "portfolio_shortfall": "portfolio.bound",
     "r1_beta": "radius.r1",
     "r1_delta": "radius.r1",
     "read": "data.frames",
@@ -40,6 +42,10 @@ if TYPE_CHECKING:
     from drmp.errors import InputError as InputError
     from drmp.inventory.order import order_quantity as order_quantity
     from drmp.model.classical import classical_bound as classical_bound
+    from drmp.portfolio.bound import Portfolio as Portfolio
+    from drmp.portfolio.bound import portfolio_cvar as portfolio_cvar
+    from drmp.portfolio.bound import portfolio_shortfall as portfolio_shortfall
+    from drmp.portfolio.holdings import robust_portfolio as robust_portfolio
     from drmp.radius.bootstrap import bootstrap_delta as bootstrap_delta
     from drmp.radius.r1 import r1_beta as r1_beta
     from drmp.radius.r1 import r1_delta as r1_delta

@@ -1,0 +1,1 @@
+"""Several assets: the joint worst case, the holdings that withstand it, and their backtest."""

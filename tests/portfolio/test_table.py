@@ -1,0 +1,64 @@
+"""Labels, gaps and faults in a table of returns."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import drmp
+from tests.portfolio.markets import frame
+
+
+def test_holdings_align_by_name_and_keep_the_labels():
+    named = drmp.portfolio_cvar(frame(), pd.Series({"D": 0.7, "A": 0.3}), delta=1)
+    assert named.value == drmp.portfolio_cvar(frame().to_numpy(), [0.3, 0, 0, 0.7], delta=1).value
+    assert named.holdings.to_dict() == {"A": 0.3, "B": 0, "C": 0, "D": 0.7}
+    assert list(named.contributions.index) == list(named.scenarios) == list("ABCD")
+    assert named.scenarios.index.unique().equals(frame().index)
+
+
+def test_what_is_dropped_is_named_and_nothing_is_filled():
+    table = frame()
+    table.iloc[:3, 0] = table.iloc[10, 1] = table.iloc[:35, 3] = np.nan
+    with pytest.warns(UserWarning, match="dropped") as caught:
+        best = drmp.robust_portfolio(table)
+    assets, periods = (str(one.message) for one in caught)
+    assert assets.endswith(": D")
+    assert periods.endswith("for A, B: 2020-01-31 to 2020-03-31, 2020-11-30")
+    assert (best.dropped_assets, best.dropped_periods) == (("D",), (*table.index[[0, 1, 2, 10]],))
+    assert best.holdings["D"] == 0
+    assert best.value == pytest.approx(drmp.robust_portfolio(table[[*"ABC"]].dropna()).value)
+
+
+@pytest.mark.filterwarnings("ignore:dropped")
+def test_an_asset_that_is_held_or_must_be_is_never_dropped():
+    table = frame()
+    table.iloc[:30, 3] = np.nan
+    assert len(drmp.portfolio_cvar(table, {"D": 1}, delta=1).dropped_periods) == 30
+    assert drmp.robust_portfolio(table, min_weight={"D": 0.5}).holdings["D"] >= 0.5
+
+
+def test_prices_are_pointed_out():
+    with pytest.warns(UserWarning, match="look like prices"):
+        drmp.portfolio_cvar((1 + frame() / 100).cumprod(), [0.25] * 4, delta=1)
+
+
+@pytest.mark.parametrize(
+    ("table", "holdings", "message"),
+    [
+        (frame(), {"Z": 1}, "holdings names Z, but the assets are A, B, C, D"),
+        (frame(), [0.5, 0.5], "2 values for 4 assets"),
+        (frame(), [1, np.nan, 0, 0], "NaN"),
+        (frame(), None, "holdings"),
+        (frame().set_axis(list("AABC"), axis=1), {"A": 1}, "A repeats"),
+        (frame().assign(B="x"), {"A": 1}, "column 'B' must hold real numbers"),
+        (frame().reset_index(), {"A": 1}, "column 'index' must hold real numbers"),
+        (frame().assign(B=np.inf), {"A": 1}, "returns of B hold infinity"),
+        (frame().assign(B=np.nan), {"B": 1}, "shortest histories are those of B"),
+        (frame()[:1], {"A": 1}, "at least 2 periods"),
+        (frame()[:0], {"A": 1}, "missing"),
+        (np.zeros((3, 501)), np.ones(501), "501 assets, and the limit is 500"),
+    ],
+)
+def test_a_refusal_names_its_cause(table, holdings, message):
+    with pytest.raises(drmp.InputError, match=message):
+        drmp.portfolio_cvar(table, holdings, delta=1)
