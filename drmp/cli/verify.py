@@ -1,15 +1,23 @@
 """`drmp verify`."""
 
+import os
 import sys
+import time
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from drmp.certificate import CertificateError, verify_file
+from drmp.certificate import CertificateError, Verification, verify_file
+from drmp.certificate.arithmetic import shown
+from drmp.certificate.interval import Progress
 from drmp.errors import InputError
 
 PURPOSE = "check certificates in exact arithmetic, without the solvers"
 EXAMPLES = ["verify proof.json", "verify results/certificates"]
 NOTES = "The exit status is 1 if any certificate is refused."
+
+_QUIET_SECONDS = 0.1  # a check that ends sooner shows no progress
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,23 +27,58 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    files = [file for path in arguments.paths for file in _certificates(Path(path))]
+    # Path.expanduser raises on a name such as ~draft.json.
+    paths = [Path(os.path.expanduser(path)) for path in arguments.paths]  # noqa: PTH111
+    files = [file for path in paths for file in _certificates(path)]
     refused = 0
-    for file in files:
+    for place, file in enumerate(files, 1):
+        name = str(file) if str(file).isprintable() else ascii(str(file))
         try:
-            found = verify_file(file)
+            with _status_line(f"checking {place} of {len(files)}") as progress:
+                found = verify_file(file, progress)
         except (CertificateError, OSError) as error:
             refused += 1
-            print(f"REFUSED {file}: {error}", file=sys.stderr)
+            print(f"REFUSED {name}: {error}", file=sys.stderr)
         else:
-            residuals = ", ".join(f"{name} {size:.0e}" for name, size in found.residuals.items())
-            print(
-                f"verified {file}: {found.problem} = {found.value:.12g}, "
-                f"at most {found.upper_bound:.12g}"
-            )
-            print(f"  residuals: {residuals}")
+            print(f"verified {name}: {_describe(found)}")
     print(f"{len(files) - refused} verified, {refused} refused")
     return 1 if refused else 0
+
+
+def _describe(found: Verification) -> str:
+    residuals = ", ".join(
+        f"{name} {size:.0e}".replace("inf", "1e+308 or beyond")
+        for name, size in found.residuals.items()
+    )
+    lines = [
+        f"{found.problem} = {shown(found.value, 12)}, at most {shown(found.upper_bound, 12, 1)}",
+        f"and at least {shown(found.lower_bound, 12, -1)}; residuals: {residuals}",
+    ]
+    if found.added_delta:
+        lines.append(
+            f"That is at δ + {shown(found.added_delta, 2, 1)}: rounding leaves the stated δ too "
+            "small for any distribution."
+        )
+    return "\n  ".join(lines)
+
+
+@contextmanager
+def _status_line(title: str) -> Iterator[Progress]:
+    """On a terminal, one line that names the stage and is wiped at the end."""
+    start, width = time.monotonic(), 0
+
+    def show(stage: str) -> None:
+        nonlocal width
+        if sys.stderr.isatty() and time.monotonic() - start >= _QUIET_SECONDS:
+            line = f"{title}: {stage}".ljust(width)
+            width = len(line)
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        if width:
+            print(f"\r{' ' * width}\r", end="", file=sys.stderr, flush=True)
 
 
 def _certificates(path: Path) -> list[Path]:
