@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import fields
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -22,8 +23,8 @@ def read(path: Source, **options: Any) -> pd.DataFrame:
 
     Parameters
     ----------
-    path : str or path
-        A table of text, a workbook or a Parquet file.
+    path : str, path or open file
+        A table of text, a workbook or a Parquet file, perhaps in gzip or zip.
     **options
         The reader's options, named as the flags are but with underscores: `column`, `series`,
         `per`, `by`, `count`, `date`, `skip_closed`, `missing`, `returns`, `monthly`, `sheet`,
@@ -40,7 +41,7 @@ def read(path: Source, **options: Any) -> pd.DataFrame:
     Warns
     -----
     UserWarning
-        For each of `attrs["warnings"]`.
+        For each of `attrs["warnings"]`, such as a log that is read without `per`.
 
     Examples
     --------
@@ -61,7 +62,13 @@ def read(path: Source, **options: Any) -> pd.DataFrame:
     for name in options.keys() - known:
         hint = suggestion(name, known) or f"; there are {listing(known)}"
         raise InputError(f"{quote(name)} is not an option of the reader{hint}")
-    frame = to_frame(read_all(path, ReadOptions(**options)))
+    if not (isinstance(path, str | PathLike) or callable(getattr(path, "read", None))):
+        raise InputError(f"read takes a path or an open file, not a {type(path).__name__}")
+    reading = read_all(path, ReadOptions(**options))
+    frame = to_frame(reading)
+    # The use is unknown here. Holes are common in prices, but a day that repeats marks a log.
+    is_log = isinstance(frame.index, pd.DatetimeIndex) and frame.index.normalize().has_duplicates
+    frame.attrs["warnings" if is_log else "notes"] += map(str, reading.as_demand)
     for message in frame.attrs["warnings"]:
         warnings.warn(message, UserWarning, stacklevel=2)
     return frame

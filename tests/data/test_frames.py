@@ -1,3 +1,6 @@
+import gzip
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -35,7 +38,8 @@ def test_series_line_up_with_blanks_as_nan(read, text, dated):
 
 
 def test_repeated_dates_and_times_of_day_are_kept(read):
-    frame = read("t,sku,x\n2024-03-13 09:00,a,1\n2024-03-13 09:00,a,2\n2024-03-13 10:00,b,3\n")
+    with pytest.warns(UserWarning, match="several lines for 2024-03-13.*per='day'"):
+        frame = read("t,sku,x\n2024-03-13 09:00,a,1\n2024-03-13 09:00,a,2\n2024-03-13 10:00,b,3\n")
     assert frame.index.hour.tolist() == [9, 9, 10]
     assert frame.sum().tolist() == [3, 3]
 
@@ -66,3 +70,16 @@ def test_a_series_that_cannot_be_read_is_blank(read):
 def test_bad_options(read, options, words):
     with pytest.raises(drmp.InputError, match=words):
         read("x\n4\n", **options)
+
+
+def test_holes_are_only_noted_since_prices_have_them(read):
+    frame = read("date,x\n2024-03-04,1\n2024-03-05,2\n2024-03-12,3\n")
+    assert "irregular holes" in frame.attrs["notes"][-1]
+    assert not frame.attrs["warnings"]
+
+
+def test_an_open_file_is_read():
+    for file in (io.StringIO("é\n4\n7\n"), io.BytesIO(gzip.compress("é\n4\n7\n".encode()))):
+        assert drmp.read(file).to_dict("list") == {"é": [4, 7]}
+    with pytest.raises(drmp.InputError, match="not a DataFrame"):
+        drmp.read(pd.DataFrame({"x": [1]}))

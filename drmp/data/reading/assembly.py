@@ -25,8 +25,11 @@ _MONTHLY = Option("monthly", True)
 _REORDERED = "Put the values in time order, oldest first."
 _REPEATED = "Some dates repeat; each row counts as one value."
 _UNREAD_TIMES = "The periods are not dates, so the values keep the file's order."
+_EACH_A_PERIOD = Message(
+    "so each line is a period; write dates as 2024-01-31, or give ", Option("per", "line"), "."
+)
 _BRIDGED = "Where a price is missing, one return spans the gap."
-_PART_MONTH = "The last month is not complete; its return runs to the last price."
+_PART_MONTH = Doubt("The last month is not complete; its return runs to the last price.")
 _UNDATED = Doubt("There are no dates, so the prices were taken to run oldest first.")
 _MONTH_GAP = Doubt("Left out the returns that would span a month with no price.")
 
@@ -113,6 +116,10 @@ class Assembler:
                     RETURNS, " needs the order; write dates as 2024-01-31, or remove the column",
                 )  # fmt: skip
             self._events[_UNREAD_TIMES].append(pick.name)
+            first = int(timeline.cells[0])
+            if not self.options.per and sum(map(str.isdigit, self.grid.cell_text(first))) > 4:
+                unread = f"{self.grid.place(first)} is not a date that drmp can read, "
+                self.as_demand = Message(unread, _EACH_A_PERIOD)
         return order, periods[order] if (np.diff(periods[order]) > 0).all() else None
 
     def _check_periods(self, name: str, moments: Dates, timeline: Timeline) -> None:
@@ -128,9 +135,8 @@ class Assembler:
         cells = pick.cells[order][rows]
         moments = times[rows] if times is not None and times.dtype.kind == "M" else None
         self._check_prices(cells, values, moments)
-        gaps = np.zeros(len(values) - 1, dtype=np.bool_)
-        if levels.dates is not None and moments is not None:
-            gaps = prices.long_gaps(moments)
+        spaced = timeline is not None and timeline.spaced
+        gaps = prices.long_gaps(moments if spaced and moments is not None else rows)
         if (jumps := np.flatnonzero(prices.splits(values) & ~gaps)).size:
             before, after = values[jumps[0] : jumps[0] + 2]
             self._warn(
@@ -141,8 +147,10 @@ class Assembler:
             )  # fmt: skip
         if self.options.monthly and timeline:
             return self._monthly_returns(levels, timeline.days)
-        if gaps.any() and levels.dates is not None:
-            start, stop = levels.dates[gaps.argmax() :][:2]
+        if gaps.any():
+            ends = slice(gaps.argmax(), gaps.argmax() + 2)
+            lines = map(self.grid.line, cells[ends] // self.grid.width)
+            start, stop = lines if levels.dates is None else levels.dates[ends]
             self._warn(
                 "gap", name,
                 f"Left out {counted(int(gaps.sum()), 'return')} of {quote(name)} across a gap far "

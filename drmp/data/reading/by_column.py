@@ -27,13 +27,20 @@ def pick_columns(request: Request) -> list[Pick]:
     keys = _keys(request, columns[0], series, timeline)
     if keys:
         columns = [j for j in columns if request.roles[j] is not Role.EMPTY] or columns
-    if options.sums and (keys or not request.every or _shares_days(timeline)):
+    if options.sums and (keys or not request.every):
         columns = logs.quantities(table, columns) or columns
+    elif options.sums and _shares_days(timeline):
+        # Side by side, "Rye sold" is one series of several.
+        columns = [
+            j for j in columns if names.is_one_of(table.name(j), names.QUANTITY_WORDS)
+        ] or columns
     if len(columns) > 1 and (keys or not request.every):
-        raise _several_columns(request, columns, keys)
+        raise _several_columns(request, columns, keys, timeline)
     dating = {int(one.cells[0]) % table.grid.width for j in columns if (one := timelines[j])}
     if options.sums and dating:
-        logs.check_log(request, columns, dating)
+        logs.check_log(request, columns, dating, [key.column for key in keys])
+        if not (keys or options.layout or options.series) and _shares_days(timeline):
+            logs.check_pooled(request, columns)
     request.note_unread({*columns, *dating, *(key.column for key in keys)})
     if keys:
         return _groups(request, columns[0], keys, series, timeline)
@@ -128,7 +135,8 @@ def _keys_holding(request: Request, keys: list[Labels], series: str) -> list[Lab
             return [*keys, labels]
     if not keys:
         choices = [table.name(column) for column in with_role(request.roles, Role.VALUES)]
-        raise names.unknown("series", series, choices)
+        by = ["; ", Option("by"), " names a column of items"] * request.options.sums
+        raise InputError(names.unknown("series", series, choices), *by)
     return keys
 
 
@@ -157,7 +165,9 @@ def _groups(
     return [Pick(titles[index], cells[groups[index]], timeline, groups[index]) for index in chosen]
 
 
-def _several_columns(request: Request, columns: list[int], keys: list[Labels]) -> InputError:
+def _several_columns(
+    request: Request, columns: list[int], keys: list[Labels], timeline: Timeline | None
+) -> InputError:
     table = request.table
     titles = [table.name(column) for column in columns]
     how: list[object] = [Option("column"), ", by name or position"]
@@ -168,5 +178,7 @@ def _several_columns(request: Request, columns: list[int], keys: list[Labels]) -
         more = [f"; the rows are series stacked by {names.quote(table.name(keys[0].column))}"]
     elif Role.DATES not in request.roles and (not table.header or Role.LABELS in request.roles):
         more = ["; if each row is a series, give ", Option("layout", "rows")]
+    if _shares_days(timeline) and not request.options.per:
+        more += ["; ", Option("per"), " sums a log"]
     choices = names.listing(_unique(titles, columns))
     return InputError("several columns hold numbers; pick one with ", *how, f": {choices}", *more)

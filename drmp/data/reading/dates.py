@@ -88,10 +88,18 @@ def dates_from_numbers(
         (epoch, _DAY, 10_000, 80_000),
         ("1970-01-01", 1e6, 1e8, 5e9),
         ("1970-01-01", 1e3, 1e11, 5e12),
+        ("1970-01-01", 1, 1e14, 5e15),
+        ("1970-01-01", 1e-3, 1e17, 5e18),
     ):
         if named_date and least <= low and high <= most:
             elapsed = np.round(values * unit).astype("timedelta64[us]")
             return np.asarray(np.datetime64(start, "us") + elapsed, dtype=UNIT)
+    if named_date and low >= 18e12 and high < 2101e10:  # 20240131235959
+        hours, minutes, seconds = values // 10_000 % 100, values // 100 % 100, values % 100
+        days = dates_from_numbers(values // 1e6)
+        return (
+            days if days is None else days + (3600 * hours + 60 * minutes + seconds).astype("m8[s]")
+        )
     if low >= 1.18 and high <= 12.21 and (np.abs(known % 1 - 0.195) <= 0.015).all():  # 11.2023
         return compose(np.round(values % 1 * 10_000), values // 1)
     if low < 1800 or high > 21001231 or (known % 1).any():

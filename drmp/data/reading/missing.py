@@ -54,7 +54,8 @@ def drop_missing(
         skipped = f"Skipped {amount} ({how}), first on {first}"
         summed = Doubt(skipped, "; a period that has other lines is the sum of those alone.")
         notes.append(summed if options.sums else f"{skipped}.")
-    for extreme in dict.fromkeys([np.fmin.reduce(numbers), np.fmax.reduce(numbers)]):
+    sure = numbers[np.isin(numbers, _SURE_CODES)].tolist()
+    for extreme in dict.fromkeys([np.fmin.reduce(numbers), np.fmax.reduce(numbers), *sure]):
         if _NINES.fullmatch(code := f"{extreme:.15g}"):
             others = np.fmax.reduce(np.abs(numbers[numbers != extreme]), initial=0)
             if extreme in _SURE_CODES or 0 < _APART * others < abs(extreme):

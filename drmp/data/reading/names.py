@@ -36,26 +36,36 @@ SERIES_WORDS = _words(
     "category group variable zip postcode ean upc gtin isin cusip permno"
 )
 _IDENTIFIER_ENDINGS = _words("id no nr num number code sku key ref reference")
+_STAMP_WORDS = _words("ts time timestamp datetime epoch unix unixtime at created when utc ms")
+_DATE_NAME = re.compile(r"(?<!\bto )\bdate(?: key)?$|datum$|^(?:date|fecha) d[eu]? ")
+_NUMBER_OF = re.compile(r"(?:n[°ºor]\.?|n[uú]m[eé]ro) ?(?:d[eiao] )?(\w+)", re.I)
 # The columns of a log.
 ITEM_WORDS = _words(
     "sku plu ean upc gtin barcode stockcode item lineitem part product article material symbol "
     "ticker artikel artikelnummer produkt produit producto articulo artículo articolo prodotto"
 )
+# Outside a log, these may name a measurement.
+CODE_WORDS = _words(
+    "codigo código codice reference référence ref produto towar товар 商品 商品コード"
+)
+KIND_WORDS = _words("category type group class family brand status size colour color unit")
 PLACE_WORDS = _words(
     "store shop branch site location warehouse outlet region filiale magasin tienda"
 )
 RECEIPT_WORDS = _words(
-    "receipt invoice transaction trans txn trx beleg belegnummer bon bonnummer rechnung "
-    "rechnungsnummer facture factura fattura scontrino"
+    "receipt invoice transaction trans txn trx beleg belegnummer bon bonnummer kassenbon rechnung "
+    "rechnungsnummer facture factura fattura fatura faktura factuur scontrino paragon чек 伝票番号"
 )
-BUYER_WORDS = _words(
-    "order ticket bill check basket line customer client member card payment cashier staff "
-    "employee till register status currency kunde"
+ORDER_WORDS = _words("order ticket bill check basket auftrag commande pedido ordine documento")
+BUYER_WORDS = ORDER_WORDS | _words(
+    "line customer client member card payment cashier staff employee till register status "
+    "currency email kunde kundennummer kundenname zahlungsart cliente klant betaalwijze"
 )
 QUANTITY_WORDS = _words(
     "quantity qty units pieces pcs sold menge anzahl stück quantité qté cantidad unidades quantità "
-    "quantidade aantal antal"
+    "qtà quantidade qtd aantal antal ilość количество 数量"
 )
+UNSOLD_WORDS = _words("stock hand inventory left remaining returned refunded to per cost")
 PRICE_WORDS = _words("price prices close closing nav preis einzelpreis kurs prix precio prezzo")
 SERIES_WORDS |= ITEM_WORDS
 
@@ -93,13 +103,22 @@ def is_calendar(name: str) -> bool:
 
 def is_date(name: str) -> bool:
     words = _split(name)
-    return is_one_of(name, DATE_WORDS) or (words[-1:] == ["date"] and words[-2:] != ["to", "date"])
+    return is_one_of(name, DATE_WORDS) or bool(_DATE_NAME.search(" ".join(words)))
+
+
+def is_stamp(name: str) -> bool:
+    """Whether very large numbers under this name may be moments, as under "created_at"."""
+    return not _STAMP_WORDS.isdisjoint(_split(name)[-1:])
 
 
 def is_identifier(name: str) -> bool:
     """Whether whole numbers under this name stand for things rather than count them."""
     words = _split(name)
     if len(words) > 1 and (words[-1] in _IDENTIFIER_ENDINGS or name.endswith("#")):
+        return True
+    if (numbered := _NUMBER_OF.fullmatch(name)) and fold(
+        numbered[1]
+    ) in RECEIPT_WORDS | ORDER_WORDS:
         return True
     return name == "#" or (is_one_of(name, SERIES_WORDS | RECEIPT_WORDS) and words != ["stock"])
 

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.names import quote
+from drmp.data.reading.results import Doubt
 from drmp.data.reading.shapes import UNCOMPUTED, WITH_UNIT, Kind, NumberShape, number_shape
 from drmp.errors import InputError, Message, Option
 from drmp.model.arrays import Floats, Indices
@@ -33,7 +34,7 @@ def read_numbers(
     kinds = grid.kinds.ravel()[cells]
     bad = (kinds > Kind.MISSING) & (kinds != Kind.NUMBER)
     if bad.any():
-        raise _bad_cell(grid, cells[bad])
+        raise bad_cell(grid, cells[bad])
     decimal = decimal or _decimal_mark(grid, cells, context, notes)
     values = parse_numbers(grid, cells, decimal)
     bad = (kinds == Kind.NUMBER) & ~np.isfinite(values)
@@ -80,7 +81,7 @@ def _convert(template: str, digits: Bytes) -> Floats:
         return characters.view(f"S{len(template)}").ravel().astype(np.float64) + 0.0
 
 
-def _bad_cell(grid: Grid, cells: Indices) -> InputError:
+def bad_cell(grid: Grid, cells: Indices) -> InputError:
     cell = int(cells.min())
     shape = grid.shapes[grid.shape_ids.flat[cell]]
     reason = "is not a number"
@@ -118,13 +119,10 @@ def _decimal_mark(grid: Grid, cells: Indices, context: Indices, notes: list[str]
             f"{grid.place(example)} is {point:g} with ", Option("decimal", "point"),
             f" and {comma:g} with ", Option("decimal", "comma"), "; give one of them",
         )  # fmt: skip
-    notes.append(
-        Message(
-            f"Took the decimal mark in {quote(text)} to be a point; ",
-            Option("decimal", "comma"),
-            " changes that.",
-        )
-    )
+    took = f"Took the decimal mark in {quote(text)} to be a point; "
+    # Half the world would read 1,234 the other way.
+    kind = Doubt if "," in text and not {"$", "£"} & set(text) else Message
+    notes.append(kind(took, Option("decimal", "comma"), " changes that."))
     return "point"
 
 

@@ -33,7 +33,8 @@ def sum_lines(
     """
     timeline, per = picks[0].timeline, str(options.per)
     if timeline is None or not timeline.dated or not len(timeline.days):
-        needs = " needs dates with a year, and none were found; "
+        seen = f"see {grid.place(timeline.cells[0])}" if timeline else "none were found"
+        needs = f" needs dates with a year, such as 2024-01-31, but {seen}; "
         raise InputError(Option("per", per), needs, Option("date"), " names their column")
     if any(pick.timeline is not timeline for pick in picks):
         needs = " needs one column of dates for all series; pick it with "
@@ -97,7 +98,7 @@ def not_periods(name: str, moments: Dates, timeline: Timeline) -> Message | None
         day = repeats[0] if timeline.dated else "one date"
         problem = f"{name} has several lines for {day}, and each counts as a period; "
         return Message(problem, _SUM_THEM)
-    if not timeline.dated or not len(days):
+    if not timeline.spaced or not len(days):
         return None
     first, last = np.searchsorted(timeline.days, days[[0, -1]])
     if last - first < len(days) and timeline.regular:
@@ -124,6 +125,10 @@ def _periods(days: Dates, per: str, skip_closed: bool, notes: list[str]) -> tupl
     if not kept.all():
         partial = " and of ".join(map(str, edges[:-1][~kept]))
         notes.append(f"Left out the {per} of {partial}, which the file only partly covers.")
+    steps = np.diff(days)
+    weekly = len(days) > 3 and not (steps % np.timedelta64(7, "D")).any()
+    if weekly and per == "month":
+        notes.append(Doubt("The lines are weekly, so a month holds four or five of them."))
     if not closed.any():
         return edges, kept
     count, first = int(closed.sum()), edges[closed.argmax()]
@@ -132,10 +137,11 @@ def _periods(days: Dates, per: str, skip_closed: bool, notes: list[str]) -> tupl
         notes.append(f"{amount}; left those out as closed.")
         return edges, kept & ~closed
     notes.append(Message(amount, "; ", _SKIP, " leaves those out as closed."))
-    steps, usual = np.diff(days), usual_step(days)
     # Totals by the week or month, read by a shorter period, are no intermittent demand.
-    coarse = len(days) > 3 and (is_by_month(days) or not (steps % np.timedelta64(7, "D")).any())
-    if steps.max() > max(_LONGEST_CLOSURE, 5 * usual) or (coarse and closed.mean() > 0.5):
+    coarse = weekly or (len(days) > 3 and is_by_month(days))
+    if steps.max() > max(_LONGEST_CLOSURE, 5 * usual_step(days)) or (
+        coarse and closed.mean() > 0.5
+    ):
         start, stop = days[steps.argmax() :][:2]
         silence = f"The file has no line between {start} and {stop}, which counts as no demand; "
         notes.append(Doubt(silence, "check the dates and the period, or give ", _SKIP, "."))

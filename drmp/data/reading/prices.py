@@ -1,20 +1,28 @@
 """What prices look like, and which of their moves are no returns."""
 
-import numpy as np
+from typing import Any
 
-from drmp.data.reading.dates import usual_step
-from drmp.data.reading.results import Dates
+import numpy as np
+from numpy.typing import NDArray
+
 from drmp.model.arrays import Floats, Mask
 
 _GAP_STEPS = 5
-_LONGEST_HOLIDAY = np.timedelta64(14, "D")
+_LONGEST_HOLIDAY, _HOLIDAY_ROWS = np.timedelta64(14, "D"), 10
+# Prices by the hour or minute only pause for a long weekend.
+_HOURS, _LONGEST_WEEKEND = np.timedelta64(12, "h"), np.timedelta64(5, "D")
 _SPLITS = np.array([1.5, 2, 2.5, 3, 4, 5, 6, 7, 8])
 _FEWEST_PRICES = 10
 
 
-def long_gaps(moments: Dates) -> Mask:
-    """The steps that are far longer than the usual one, and than any holiday."""
-    gaps: Mask = np.diff(moments) > max(_GAP_STEPS * usual_step(moments), _LONGEST_HOLIDAY)
+def long_gaps(times: NDArray[Any]) -> Mask:
+    """The steps, in time or in rows, far longer than the usual one and than any holiday."""
+    steps = np.diff(times)
+    usual = np.sort(steps)[(len(steps) - 1) // 2]
+    holiday: Any = _HOLIDAY_ROWS
+    if times.dtype.kind == "M":
+        holiday = _LONGEST_HOLIDAY if usual > _HOURS else _LONGEST_WEEKEND
+    gaps: Mask = steps > max(_GAP_STEPS * usual, holiday)
     return gaps
 
 

@@ -1,5 +1,7 @@
 """The reader's steps in order, and the account that it gives of them."""
 
+from os import PathLike
+
 import numpy as np
 
 from drmp.data.reading import names
@@ -39,7 +41,8 @@ def read_all(source: Source, options: ReadOptions) -> Reading:
 
 
 def _read(source: Source, options: ReadOptions, *, every: bool) -> Reading:
-    origin = "standard input" if source == "-" else str(source)
+    name = source if isinstance(source, str | PathLike) else getattr(source, "name", "the file")
+    origin = "standard input" if name == "-" else str(name)
     notes: list[str] = []
     doubts: list[str] = []
     try:

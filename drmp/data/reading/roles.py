@@ -2,14 +2,15 @@
 
 import re
 from enum import Enum
+from itertools import groupby
 
 import numpy as np
 
 from drmp.data.reading import names
 from drmp.data.reading.dates import dates_from_numbers, parse_dates
-from drmp.data.reading.numbers import parse_numbers
+from drmp.data.reading.numbers import bad_cell, parse_numbers
 from drmp.data.reading.options import ReadOptions
-from drmp.data.reading.shapes import CLOCK, PERIOD, WITH_UNIT, Kind
+from drmp.data.reading.shapes import CLOCK, PERIOD, UNCOMPUTED, WITH_UNIT, Kind
 from drmp.data.reading.table import Table
 from drmp.errors import InputError, Option
 from drmp.model.arrays import Floats, Indices, Mask
@@ -35,6 +36,7 @@ class Role(Enum):
 
 def find_roles(table: Table, options: ReadOptions) -> list[Role]:
     roles = _evident_roles(table)
+    _refuse_uncomputed(table, roles)
     dates = used = with_role(roles, Role.DATES)
     if options.date is not None:
         used = [table.only("date", options.date)]
@@ -45,8 +47,10 @@ def find_roles(table: Table, options: ReadOptions) -> list[Role]:
     for column in dates + used:
         roles[column] = Role.DATES if column in used else Role.OTHER_DATES
     for column in with_role(roles, Role.LABELS, Role.VALUES, Role.COUNTER)[:_FIRST_COLUMNS]:
-        if used and _numbers_receipts(table, roles, column):
+        if used and _numbers_receipts(table, roles, column, summed=options.sums):
             roles[column] = Role.RECEIPTS
+        elif options.sums and names.is_one_of(own_name(table, column), names.CODE_WORDS):
+            roles[column] = Role.LABELS
     for name in options.by:
         column = table.only("by", name)
         if used == [column] or (options.column and table.find(options.column) == [column]):
@@ -55,24 +59,46 @@ def find_roles(table: Table, options: ReadOptions) -> list[Role]:
     return roles
 
 
-def _numbers_receipts(table: Table, roles: list[Role], column: int) -> bool:
-    """By its name, or as whole numbers that only creep one way beside a column of items."""
-    name, cells = own_name(table, column), table.grid.cells(table.rows[:_SAMPLE_ROWS], column)
+def _refuse_uncomputed(table: Table, roles: list[Role]) -> None:
+    """An unknown label or date puts lines in the wrong series. Values are checked when read."""
+    grid = table.grid
+    if UNCOMPUTED in grid.shapes:
+        unknown = grid.where(UNCOMPUTED.__eq__, grid.shape_ids[table.rows])
+        for column in np.flatnonzero(unknown.any(axis=0)).tolist():
+            if roles[column] is not Role.VALUES or _is_named(table, column):
+                raise bad_cell(grid, table.cells(column)[unknown[:, column]])
+
+
+def _numbers_receipts(table: Table, roles: list[Role], column: int, *, summed: bool) -> bool:
+    """By its name, or as whole numbers that creep on from day to day among a log's lines."""
+    grid, name, rows = table.grid, own_name(table, column), table.rows[:_SAMPLE_ROWS]
     if names.has_word(name, names.RECEIPT_WORDS) and names.is_identifier(name):
         coded = roles[column] is not Role.VALUES and not names.has_word(name, names.ITEM_WORDS)
-        return coded and any(map(str.isdigit, table.grid.cell_text(cells[0])))
-    buyer = names.is_one_of(name, names.BUYER_WORDS)
-    if roles[column] is Role.LABELS or not (buyer or Role.LABELS in roles):
+        return coded and any(map(str.isdigit, grid.text(int(rows[0]), column)))
+    if roles[column] is Role.LABELS or names.has_word(name, names.QUANTITY_WORDS):
         return False
-    values = parse_numbers(table.grid, cells)
-    values = values[np.isfinite(values)]
-    moves = np.diff(values)[np.diff(values) != 0]
-    if len(moves) < (2 if buyer else 2 * _SURE_RUN) or (values % 1).any():
+    values = parse_numbers(grid, grid.cells(rows, column))
+    rows, values = rows[np.isfinite(values)], values[np.isfinite(values)]
+    buyer, steps = names.is_one_of(name, names.BUYER_WORDS), np.diff(np.unique(values))
+    if len(steps) < (2 if buyer else 2 * _SURE_RUN) or (values % 1).any():
         return False
-    # Other tills take the numbers between, so a telling name allows longer steps.
-    creeps = np.median(np.abs(moves)) <= (max(1, values.min() / 100) if buyer else 1)
-    one_way = (moves > 0).all() or (moves < 0).all()
-    return bool(creeps and one_way) and not names.has_word(name, names.QUANTITY_WORDS)
+    # Other tills take the numbers between.
+    if np.median(steps) > max(1, values.min() / 100):
+        return False
+    one_way = bool((np.diff(values) >= 0).all() or (np.diff(values) <= 0).all())
+    if buyer and one_way:
+        return True
+    items = [grid.distinct(grid.cells(rows, j))[1] for j in with_role(roles, Role.LABELS)[:5]]
+    kinds = len(set(zip(*items, strict=True))) or 1
+    if not (buyer or summed or kinds > 1):
+        return False  # a meter's readings
+    dates = grid.cells(rows[np.unique(values, return_index=True)[1]], roles.index(Role.DATES))
+    days = [re.split(r"[T ]\d+:", grid.cell_text(cell))[0] for cell in dates.tolist()]
+    count = len(set(days))
+    # A table with each item once a day is no log, and a figure of the day is no receipt.
+    if len(rows) == count * kinds or len(steps) < count:
+        return False
+    return len(list(groupby(days))) == count and (one_way or count > 2)
 
 
 def _evident_roles(table: Table) -> list[Role]:
@@ -114,8 +140,8 @@ def _is_named(table: Table, column: int) -> bool:
 
 def _has_telling_name(table: Table, column: int) -> bool:
     name = own_name(table, column)
-    words = (names.CLOCK_WORDS, names.COUNTER_WORDS)
-    return _is_named(table, column) or any(names.is_one_of(name, some) for some in words)
+    words = names.CLOCK_WORDS | names.COUNTER_WORDS
+    return _is_named(table, column) or names.is_stamp(name) or names.is_one_of(name, words)
 
 
 def _sample(table: Table, column: int) -> Indices:
@@ -127,7 +153,7 @@ def _sample(table: Table, column: int) -> Indices:
 def _role_of_words(table: Table, column: int, date_shaped: bool) -> Role:
     grid, cells = table.grid, _sample(table, column)
     name = own_name(table, column)
-    if date_shaped and not names.is_identifier(name):
+    if date_shaped and (names.is_date(name) or not names.is_identifier(name)):
         # Part numbers such as 1234-56 have the shape of dates too.
         shaped = cells[grid.kinds.ravel()[cells] == Kind.DATE]
         readings = (parse_dates(grid, shaped, order) for order in ("dmy", "mdy", "ymd"))
@@ -166,9 +192,10 @@ def _role_in_time(name: str, values: Floats, first: bool) -> Role | None:
     steps = np.diff(values)
     ordered = not len(steps) or max((steps >= 0).mean(), (steps <= 0).mean()) > 0.8
     calendar, clock = names.is_calendar(name), names.is_one_of(name, names.CLOCK_WORDS) and ordered
-    if not (calendar or clock):
+    stamp = names.is_stamp(name) and values.min() > max(9e8, 2 * np.ptp(values))
+    if not (calendar or clock or stamp):
         return None
-    named_date = names.is_date(name) or (clock and (first or values.min() > 1e8))
+    named_date = stamp or names.is_date(name) or (clock and (first or values.min() > 1e8))
     if dates_from_numbers(values, named_date=named_date) is not None:
         return Role.DATES
     if (first and ordered) or (calendar and not (values % 1).any()):

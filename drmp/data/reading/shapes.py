@@ -70,8 +70,8 @@ _NAME = rf"(?P<name>{'|'.join(sorted(MONTHS, key=len, reverse=True))})\.?"
 _WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
 _SECONDS = r"(?P<second>99)(?:[.,](?P<fraction>9{1,6})9*)?"
 _HALF_AND_ZONE = (
-    r"(?:[- ]?(?P<half>[ap])\.?m\.?)?(?: ?(?:z|utc|gmt|[a-z]{1,3}t))?(?: ?[-+]99?(?::?99)?)?"
-    r"(?: (?:utc|[a-z]{1,3}t)| ?\[?[a-z]+/[a-z_/]+\]?)?"
+    r"(?:[- ]?(?P<half>[ap])\.? ?m\.?| uhr)?(?: ?(?:z|utc|gmt|[a-z]{1,3}t))?(?: ?[-+]99?(?::?99)?)?"
+    r"(?: (?:utc|[a-z]{1,3}t)| ?\[?[a-z]+/[a-z_/]+\]?| \([\w ]+\))?"
 )
 # Alone, a time needs its colon or its AM. After a date, much else can only be a time.
 _CLOCK = rf"(?P<hour>99?)(?::(?P<minute>99)(?::{_SECONDS})?|(?=[- ]?[ap]m)){_HALF_AND_ZONE}"
@@ -80,15 +80,18 @@ _TIME = (
     rf"(?:(?P=colon){_SECONDS})?)?h?{_HALF_AND_ZONE}"
 )
 _DAY = r"(?P<day>99?)(?:st|nd|rd|th|\.)?"
+_DAY_AND_MONTH = r"(?P<left>99?)(?P<mark>[-/.]) ?(?P<middle>99?)(?P=mark) ?(?P<right>9999|99)"
+# In any language, as in "Mo., 04.03.2024". Without its comma, a word may begin a code.
+_DAY_NAME = rf"(?:{_WEEKDAY}\.?,? |[^\W\d]{{2,10}}\.?, (?=9+[-/. ])|(?:mo|di|mi|do|fr|sa|so)\.? )?"
 _DATES = [
-    re.compile(rf"(?:{_WEEKDAY}\.?,? )?{pattern}(?:(?:[t_]|,? (?:at |- )?){_TIME})?", re.I)
+    re.compile(rf"{_DAY_NAME}{pattern}(?:(?:[t_:]|,? (?:at |à |- )?){_TIME})?", re.I)
     for pattern in (
         r"(?P<year>9999)[-/.年] ?(?P<month>99?)[-/.月] ?(?P<day>99?)日?",
-        r"(?P<left>99?)(?P<mark>[-/.]) ?(?P<middle>99?)(?P=mark) ?(?P<right>9999|99)",
+        _DAY_AND_MONTH,
         r"(?P<year>9999)(?:[-/年]| ?-?m)(?P<month>99?)月?",
         r"(?P<month>99?)[-/](?P<year>9999)",
         r"(?P<year>9999)(?P<month>99)(?P<day>99)(?=[t ])",
-        rf"{_DAY}[-/ ]?{_NAME}[-/, ]*(?P<year>9999|99)",
+        rf"{_DAY}(?: de)?[-/ ]?{_NAME}(?: de)?[-/, ]*(?P<year>9999|99)",
         rf"{_NAME}[-/ ]{_DAY}[-/, ]+(?P<year>9999|99)",
         rf"(?P<year>9999)[-/ ]?{_NAME}(?:[-/ ]{_DAY})?",
         rf"{_NAME}[-/,' ]*(?P<year>9999)",
@@ -100,6 +103,10 @@ _DATES = [
         r"(?:w|wk|week|kw) ?(?P<week>99?)[-/ ](?P<year>9999)",
         r"[fc]y ?(?P<year>9999|99)",
     )
+]
+_DATES += [
+    re.compile(rf"{_DAY_NAME}{_NAME} {_DAY} {_CLOCK} (?P<year>9999)", re.I),  # as Unix prints it
+    re.compile(rf"{_CLOCK},? {_DAY_AND_MONTH}", re.I),
 ]
 CLOCK = re.compile(_CLOCK, re.I)
 PERIOD = re.compile(

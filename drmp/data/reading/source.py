@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
-from typing import IO
+from typing import IO, Any
 from zipfile import ZipFile
 
 from drmp.data.reading import limits
@@ -18,7 +18,7 @@ from drmp.data.reading.options import ReadOptions
 from drmp.data.writing import expanded
 from drmp.errors import InputError, Message, Option
 
-Source = str | PathLike[str]
+Source = str | PathLike[str] | IO[Any]
 
 _OTHER_FORMATS = {
     rb"\xfd7zXZ": "an xz archive",
@@ -57,6 +57,8 @@ _SAMPLE_BYTES = 1 << 16
 
 def read_bytes(source: Source) -> bytes:
     try:
+        if not isinstance(source, str | PathLike):
+            return _read_all(source)
         if source == "-":
             return _read_all(sys.stdin.buffer)
         path = expanded(source)
@@ -67,10 +69,11 @@ def read_bytes(source: Source) -> bytes:
         raise InputError(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
 
 
-def _read_all(stream: IO[bytes] | gzip.GzipFile) -> bytes:
+def _read_all(stream: IO[Any] | gzip.GzipFile) -> bytes:
     """In pieces, since read(n) reserves n bytes whatever the stream holds."""
     content = io.BytesIO()
-    while content.write(stream.read(1 << 20)):
+    while piece := stream.read(1 << 20):
+        content.write(piece.encode() if isinstance(piece, str) else piece)
         limits.check_bytes(content.tell())
     return content.getvalue()
 

@@ -146,10 +146,8 @@ def _check_widths(table: Table, usual: Bytes, options: ReadOptions, notes: list[
             Option("layout"),
         )
     if short.any():
-        notes.append(
-            f"Took the absent last cells of {names.counted(int(short.sum()), 'short row')} "
-            f"as missing, first on {grid.line(rows[short.argmax()])}."
-        )
+        took = f"Took the absent last cells of {names.counted(int(short.sum()), 'short row')} "
+        notes.append(Doubt(took, f"as missing, first on {grid.line(rows[short.argmax()])}."))
 
 
 def _note_skipped(table: Table, totals: Indices, notes: list[str]) -> None:

@@ -1,6 +1,6 @@
 """When each row (or each column, in a table with a series to a row) took place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -32,13 +32,15 @@ from drmp.model.arrays import Floats, Indices, Mask
 class Timeline:
     """`moments` give the order; they are the true dates only if `dated`.
 
-    Without moments, `periods` are numbers that may start over, as weeks do, and NaN for other text.
+    The steps between them can be trusted if they are `spaced`. Without moments, `periods` are
+    numbers that may start over, as weeks do, and NaN for other text.
     """
 
     cells: Indices
     moments: Dates | None = None
     dated: bool = False
     periods: Floats | None = None
+    spaced: bool = True
 
     @cached_property
     def days(self) -> Dates:
@@ -46,7 +48,7 @@ class Timeline:
         assert self.moments is not None
         days = self.moments[~np.isnat(self.moments)].astype("datetime64[D]").view(np.int64)
         first = days.min(initial=0)
-        return (first + np.flatnonzero(np.bincount(days - first))).astype("datetime64[D]")
+        return np.asarray(first + np.flatnonzero(np.bincount(days - first)), dtype="datetime64[D]")
 
     @cached_property
     def regular(self) -> bool:
@@ -105,7 +107,7 @@ def column_timeline(
     if years and finer and not names.is_one_of(own_name(table, finer[0]), names.YEAR_WORDS):
         return column_timeline(table, roles, finer[0], options, notes)
     named_date = names.is_date(name) or names.is_one_of(name, names.CLOCK_WORDS)
-    named_date |= options.date is not None
+    named_date |= names.is_stamp(name) or options.date is not None
     timeline = read_timeline(grid, cells, options, notes, named_date=named_date)
     if timeline.moments is None:
         if options.date is not None:
@@ -117,7 +119,7 @@ def column_timeline(
         moments = _within_years(table, periods, parse_numbers(grid, cells), moments)
         if (fiscal := _in_fiscal_years(moments)) is not None:
             notes.append("The years seem to be fiscal ones, so they give only the order.")
-            return Timeline(cells, fiscal)
+            return Timeline(cells, fiscal, spaced=False)
         weeks, months = (
             any(names.is_one_of(own_name(table, other), words) for other in periods)
             for words in (names.WEEK_WORDS, names.MONTH_WORDS)
@@ -128,7 +130,7 @@ def column_timeline(
         if CLOCK.fullmatch(grid.shapes[grid.shape_ids[table.rows[0], other]]):
             moments = moments + parse_clocks(grid, table.cells(other))
             break
-    return Timeline(cells, moments, timeline.dated)
+    return replace(timeline, moments=moments)
 
 
 def period_numbers(grid: Grid, cells: Indices) -> Floats:
@@ -196,7 +198,9 @@ def _written_dates(grid: Grid, cells: Indices, options: ReadOptions, notes: list
         yearless = (
             not _runs_in_order(months) and _runs_in_order(days) and _count(days) >= _count(months)
         )
-        return Timeline(cells, days if yearless else months, dated=not yearless)
+        return Timeline(
+            cells, days if yearless else months, dated=not yearless, spaced=not yearless
+        )
     if options.date_order:
         orders = [options.date_order]
     readings = {order: parse_dates(grid, cells, order) for order in orders}
@@ -249,7 +253,12 @@ def _settle_order(
         raise InputError(f"{example} can be read as more than one date; give ", flags)
     used = f"Used the dates for their order only ({example})"
     notes.append(Message(used, "; to keep them, give ", flags, "."))
-    return Timeline(cells, first if agreed else in_order[0])
+    return Timeline(cells, min(readings.values(), key=_unevenness) if agreed else in_order[0])
+
+
+def _unevenness(moments: Dates) -> float:
+    steps = np.diff(np.unique(moments[~np.isnat(moments)]))
+    return float(steps.max() / steps.min()) if len(steps) else 1.0
 
 
 def _count(moments: Dates) -> int:

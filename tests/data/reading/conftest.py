@@ -34,7 +34,10 @@ class Files:
 
     def every(self, content, **options):
         reading = read_all(self.write(content), ReadOptions(**options))
-        return {one.name: (one.error and flags([one.error])) or one.values.tolist() for one in reading.series}
+        return {
+            one.name: (one.error and flags([one.error])) or one.values.tolist()
+            for one in reading.series
+        }
 
     def refusal(self, content, **options):
         with pytest.raises(InputError) as caught:

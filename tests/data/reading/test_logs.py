@@ -39,7 +39,7 @@ def test_totals_agree_with_pandas(files, per, rule):
 @pytest.mark.parametrize(
     "text",
     [
-        "at,sku,qty\n2024-03-13T23:30:00-05:00,a,1\n2024-03-13T01:00Z,a,2\n2024-03-15 00:10 CET,b,4",
+        "at,sku,qty\n2024-03-13T23:30-05:00,a,1\n2024-03-13T01:00Z,a,2\n2024-03-15 00:10 CET,b,4",
         "Datum;Bon;Artikel;Menge;Preis\n13.03.24;7;a;1,5;0,9\n13.03.24;8;a;1,5;1\n15.03.24;9;b;4;2",
         "InvoiceNo,StockCode,Quantity,Date,UnitPrice,Country\n536,a,9,3/13/2024 8:26,2.5,UK\n"
         "C537,a,-6,3/13/2024 9:00,2.5,IE\n538,b,4,3/15/2024 9:00,1,UK",
@@ -169,6 +169,9 @@ def test_the_totals_have_a_limit(files, monkeypatch):
         (["2024-01", "2024-02", "2024-04"], True),
         (["2024-03-13 09:00", "2024-03-13 09:20", "2024-03-14 11:00"], True),
         (["01/03/2024", "01/03/2024", "02/03/2024"], True),
+        (["01/03/2024", "02/03/2024", "09/03/2024"], True),
+        (["01/11/2023", "01/12/2023", "01/01/2024", "01/02/2024"], False),
+        (["12/01/2023", "01/01/2024", "02/01/2024"], False),
     ],
 )
 def test_lines_that_are_no_periods_warn_as_demand(files, days, warns):

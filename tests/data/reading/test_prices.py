@@ -78,3 +78,33 @@ def test_ways_to_write_an_hour(files, time):
 )
 def test_a_last_row_that_is_no_period(files, text):
     assert files.values(text) == [5, 7]
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        (
+            table(WALK[:5], ["01/01/2010", "02/01/2010", "03/01/2010", "01/01/2019", "02/01/2019"]),
+            3,
+        ),
+        (table(WALK, pd.date_range("2024-01-01", periods=260, freq="h").delete(range(9, 209))), 58),
+        ("x\n10\n11\n" + "NA\n" * 30 + "12\n13\n", 2),
+    ],
+)
+def test_gaps_in_hours_in_rows_and_in_dates_of_either_order(files, text, count):
+    reading = files.reading(text, returns=True)
+    assert len(reading.series[0].values) == count
+    assert any("gap" in one for one in reading.warnings)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "words"),
+    [
+        ('x\n"1,234"\n"2,345"\n', {}, "decimal mark"),
+        ("date,a,b\n2024-01-01,1,2\n2024-01-02,3\n", {"column": "a"}, "short row"),
+        (table(WALK[:30]), {"returns": True, "monthly": True}, "not complete"),
+        (table([-999, -99.99, 2]), {}, "'-99.99'"),
+    ],
+)
+def test_a_guess_is_a_warning(files, text, options, words):
+    assert words in " ".join(files.reading(text, **options).warnings)

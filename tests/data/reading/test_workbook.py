@@ -169,3 +169,17 @@ def test_repeats_past_the_edge_of_a_sheet_are_refused(files):
     cell = b'<table:table-cell office:value-type="string"'
     repeated = cell + b' table:number-columns-repeated="999999999"'
     assert "past the edge" in files.refusal(edited(SAVED[".ods"], cell, repeated))
+
+
+@pytest.mark.parametrize(("place", "unknown"), [(0, [2]), (1, [2]), (0, [1, 2]), (1, [0, 1, 2])])
+def test_a_date_or_item_that_was_never_computed_is_an_error(files, place, unknown):
+    rows = [["2024-01-01", "a", 1], ["2024-01-01", "a", 2], ["2024-01-02", "a", 5]]
+    for row in unknown:
+        rows[row][place] = "=Z1"
+    book = workbook(Log=[["Date", "Item", "Qty"], *rows])
+    assert "no stored value" in files.refusal(book, per="day")
+
+
+def test_the_sheet_of_a_log_with_no_numbers(files):
+    book = workbook(Empty=[], Log=[["Date", "Item"], ["2024-01-01", "a"], ["2024-01-03", "a"]])
+    assert files.values(book, per="day", count=True) == [1, 0, 1]

@@ -67,7 +67,7 @@ def _choose_sheet(book: Book, options: ReadOptions) -> str:
     if len(visible) == 1:
         return visible[0]
     grids = {name: _grid(islice(book.rows(name), _PREVIEW_ROWS), name) for name in visible}
-    blocks = {name: find_blocks(grid) for name, grid in grids.items()}
+    blocks = {name: find_blocks(grid, count=options.count) for name, grid in grids.items()}
     with_numbers = [name for name in visible if blocks[name]]
     tables = [
         name for name in with_numbers if not all(is_details(grids[name], b) for b in blocks[name])
