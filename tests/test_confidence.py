@@ -165,7 +165,7 @@ def test_a_threshold_at_or_under_the_floor_has_a_finite_answer(question, tau):
 
 @pytest.mark.parametrize("question", ["UFPM", "USPM", "LFPM", "LSPM", "var", "cvar"])
 def test_a_constant_sample_is_refused_where_the_tail_matters(question):
-    with pytest.raises(drmp.InputError, match="constant.*give delta"):
+    with pytest.raises(drmp.InputError, match=r"constant.*give delta"):
         ask(question, [0.1] * 20)
 
 
