@@ -1,7 +1,8 @@
-"""What `bound`, `risk` and `order` share: asking, the words around an answer, and its files."""
+"""What the commands with a bound share: asking, the words around an answer, and its files."""
 
 import json
 import textwrap
+from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
@@ -13,12 +14,13 @@ from drmp.cli.outputs import IMAGES
 from drmp.cli.text import number
 from drmp.data.writing import csv_text, write_text
 from drmp.errors import InputError, Message
+from drmp.model.arrays import Floats
 from drmp.radius import R1_CAVEAT
 from drmp.radius.confidence import assumption
 from drmp.risk.bounds import proven_bound
 from drmp.risk.panel import BELOW_ZERO, interleaved, tabulate
 from drmp.risk.query import Query, Solved
-from drmp.risk.results import Bound
+from drmp.risk.results import Bound, Distribution
 from drmp.risk.saturation import useful_radii
 from drmp.solvers.bounds import Bounds
 from drmp.solvers.methods import EXACT
@@ -52,17 +54,27 @@ def one_series(job: Job, query: Query, *, condense: bool = True) -> tuple[Solved
     result = proven_bound(proof, solved.fields)
     _warn_of_r1(job, query)
     warn_if_negative(job, proof)
+    write_proof(arguments, result, job.name, job.values)
+    return solved, result
+
+
+def write_proof(
+    arguments: Namespace, result: Bound, name: str, sample: Floats, weights: Floats | None = None
+) -> None:
+    """The files of --certificate and --worst-case."""
     if arguments.certificate:
         write_text(arguments.certificate, json.dumps(result.certificate(), indent=1) + "\n")
     if arguments.worst_case and Path(arguments.worst_case).suffix.lower() in IMAGES:
         from drmp.plots.style import save
         from drmp.plots.worst_case import plot_worst_case
 
-        save(plot_worst_case(job.values, result, title=job.name), arguments.worst_case)
-    elif arguments.worst_case and (worst := result.worst_case):
-        columns = {"atom": worst.atoms, "probability": worst.probabilities}
-        write_text(arguments.worst_case, csv_text(columns))
-    return solved, result
+        save(plot_worst_case(sample, result, title=name, weights=weights), arguments.worst_case)
+    elif arguments.worst_case and result.worst_case:
+        write_distribution(arguments.worst_case, result.worst_case)
+
+
+def write_distribution(path: str, outcomes: Distribution) -> None:
+    write_text(path, csv_text({"atom": outcomes.atoms, "probability": outcomes.probabilities}))
 
 
 def _warn_of_r1(job: Job, query: Query) -> None:

@@ -6,7 +6,7 @@ period t, so a result has one row more than the demand, and that row looks past 
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,11 @@ _LEVEL_MEMORIES = 0.98, 0.85, 0.5
 _RECENT, _LASTING = 0.9, 0.99
 _CYCLE_MEMORY = 0.95  # the same from one season to the next
 _LEAST_INDEX = 0.02  # of a season, which would otherwise divide by zero
-_SCORE_MEMORY, _LEAST_WEIGHT = 0.97, 0.003
+_SCORE_MEMORY, _UNEARNED_LOSS = 0.97, 3  # so that an item's first errors do not decide
+_LEAST_WEIGHT = 0.003  # an item may favour a candidate that its panel has no use for
+_GROWTH = 0.3  # errors grow as this power of the level
+_SHORTEST_IDLE = 3.5  # periods
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,12 @@ class Outlook:
         return Outlook(*(part[where].copy() for part in (self.level, self.scale, self.idle)))
 
 
+class _Candidates(NamedTuple):
+    step: Floats  # the forecasts of one period, with the candidates on axis 1
+    covered: Floats  # the same of the covered periods
+    own_index: Floats
+
+
 @dataclass(frozen=True)
 class Forecaster:
     """What the panel lends to each of its items."""
@@ -44,45 +54,52 @@ class Forecaster:
     spread: float  # a typical error as a share of demand, for an item that has made none yet
 
     @classmethod
-    def fit(cls, demand: Floats, cover: int, season: int) -> "Forecaster":
+    def fit(
+        cls, demand: Floats, given: Floats | None, cover: int, season: int
+    ) -> tuple["Forecaster", Outlook]:
+        """The forecaster for a panel, and that panel's outlook."""
         season = season if len(demand) > season + 4 else 1
         demand = _since_launch(demand)
-        index = _panel_index(demand, season)
-        levels, indices = _candidates(demand, season, index)
-        actual = totals(demand, cover)
-        errors = actual[:, None] - (levels * _ahead(indices, cover, season))[: len(actual)]
+        index, actual = _panel_index(demand, season), totals(demand, cover)
+        candidates = _candidates(demand, cover, season, index)
+        errors = _relative_errors(actual, candidates.covered)
         # In its first cycle a season is unknown, and the candidates cannot be told apart.
-        weights = _best_blend(_relative(errors)[max(len(actual) // 2, season) :])
+        weights = _best_blend(errors[max(len(actual) // 2, season) :])
         change = ratio(np.abs(np.diff(demand, axis=0)), np.fmax(demand[1:], demand[:-1]), np.nan)
         spread = np.median(change[change >= 0]) if (change >= 0).any() else 0.5
-        return cls(cover, season, index, weights, float(spread))
+        fitted = cls(cover, season, index, weights, float(spread))
+        return fitted, fitted._blend(demand, given, candidates)
 
-    def outlook(self, demand: Floats, given: Floats | None = None) -> Outlook:
+    def outlook(self, demand: Floats, given: Floats | None) -> Outlook:
         """`given` holds the user's forecasts, which replace ours for the items that have them."""
         demand = _since_launch(demand)
-        levels, indices = _candidates(demand, self.season, self.index)
-        steps = levels * indices[: len(levels)]
-        weights = self.weights[:, None] * _merit(demand[:, None] - steps[:-1])
-        weights /= weights.sum(axis=1, keepdims=True)
-        step = (weights * steps).sum(axis=1)
-        level = step
-        if self.cover > 1:
-            level = (weights * levels * _ahead(indices, self.cover, self.season)).sum(axis=1)
-        idle = _idle(demand, indices[:, -1])
+        return self._blend(demand, given, _candidates(demand, self.cover, self.season, self.index))
+
+    def _blend(self, demand: Floats, given: Floats | None, candidates: _Candidates) -> Outlook:
+        merit = _merit(_relative_errors(demand, candidates.step))
+        merit *= self.weights[:, None]
+        total = merit.sum(axis=1)
+        step, level = (np.einsum("tkn,tkn->tn", merit, one) / total for one in candidates[:2])
+        surprise = _surprise(demand, candidates.own_index)
         if given is not None:
             theirs = ~np.isnan(given[len(demand) :]).any(axis=0)
             step = np.where(theirs, given[: len(step)], step)
-            level, idle = np.where(theirs, totals(given, self.cover), level), idle & ~theirs
-        errors = np.abs(demand - step[:-1])
-        known = ~np.isnan(demand)
-        first = known & (np.cumsum(known, axis=0) == 1)
-        errors = np.where(first & ~(step[:-1] > 0), self.spread * demand, errors)
-        # Errors grow with the level, but more slowly.
-        least = 0.02 * _smoothed(demand, _LASTING)
-        growth, ahead = ((one + least) ** 0.3 for one in (step, level / self.cover))
-        size = 0.6 * _smoothed(errors, _RECENT, growth) + 0.4 * _smoothed(errors, _LASTING, growth)
-        scale = size * ahead * np.sqrt(self.cover)
+            level, surprise = np.where(theirs, totals(given, self.cover), level), surprise * ~theirs
+        # The longer an idle item stays so, the less its old errors say.
+        scale, idle = self._scale(demand, step, level) / np.maximum(surprise, 1), surprise > 1
         return Outlook(np.where(idle, 0.0, level), scale * (scale > 1e-9 * level), idle)
+
+    def _scale(self, demand: Floats, step: Floats, level: Floats) -> Floats:
+        """The mean size of past errors, recent and lasting, carried to the coming level."""
+        known = ~np.isnan(demand)
+        unforeseen = known & (np.cumsum(known, axis=0) == 1) & ~(step[:-1] > 0)
+        errors = np.where(unforeseen, self.spread * demand, np.abs(demand - step[:-1]))
+        step = np.vstack([np.where(unforeseen, demand, step[:-1]), step[-1]])
+        least = 0.02 * _smoothed(demand, _LASTING)
+        past, coming = ((one + least) ** _GROWTH for one in (step, level / self.cover))
+        size = 0.6 * _smoothed(errors, _RECENT, past) + 0.4 * _smoothed(errors, _LASTING, past)
+        scale: Floats = size * coming * self.cover**0.5
+        return scale
 
 
 def totals(demand: Floats, cover: int) -> Floats:
@@ -171,20 +188,24 @@ def _indices(demand: Floats, season: int, panel: Floats) -> Floats:
     return np.stack([flat, flat * panel, *shrunk, latest], axis=1).clip(_LEAST_INDEX)
 
 
-def _candidates(demand: Floats, season: int, panel: Floats) -> tuple[Floats, Floats]:
-    """Levels and their seasonal indices on axis 1: each index at each memory, and with a trend."""
-    indices, known = _indices(demand, season, panel), ~np.isnan(demand)[:, None]
-    terms = np.concatenate([_or_zero(demand)[:, None], known * indices[: len(demand)]], axis=1)
-    levels = []
-    for memory in _LEVEL_MEMORIES:
+def _candidates(demand: Floats, cover: int, season: int, panel: Floats) -> _Candidates:
+    """Each seasonal index with the level at each memory, and with a trend."""
+    indices, count = _indices(demand, season, panel), len(demand) + 1
+    exposure = indices[: len(demand)] * ~np.isnan(demand)[:, None]
+    terms = np.concatenate([_or_zero(demand)[:, None], exposure], axis=1)
+    levels = np.empty((count, len(_LEVEL_MEMORIES) + 1, *exposure.shape[1:]))
+    for place, memory in enumerate(_LEVEL_MEMORIES):
         sums = _fading_sums(terms, memory)
-        levels.append(ratio(sums[:, :1], sums[:, 1:]))
+        np.divide(sums[:, :1], sums[:, 1:] + _TINY, out=levels[:, place])
     # A smoothed level lags a trend by its mean age, so two of them give the slope.
-    levels.append(np.maximum(levels[-1] + (levels[-1] - levels[-2]) * TREND, 0))
-    return np.concatenate(levels, axis=1), np.tile(indices, (1, len(levels), 1))
-
-
-TREND = 2 / (1 / 0.15 - 2)
+    slower, faster = (1 / (1 - memory) for memory in _LEVEL_MEMORIES[-2:])
+    rise = (levels[:, -2] - levels[:, -3]) * (faster / (slower - faster))
+    np.maximum(levels[:, -2] + rise, 0, out=levels[:, -1])
+    shape = count, levels.shape[1] * levels.shape[2], demand.shape[1]
+    step = covered = (levels * indices[:count, None]).reshape(shape)
+    if cover > 1:
+        covered = (levels * _ahead(indices, cover, season)[:, None]).reshape(shape)
+    return _Candidates(step, covered, indices[:count, -1])
 
 
 def _ahead(indices: Floats, cover: int, season: int) -> Floats:
@@ -195,11 +216,16 @@ def _ahead(indices: Floats, cover: int, season: int) -> Floats:
     return part + cycles * _moving_sums(indices, season) if cycles else part
 
 
-def _relative(errors: Floats) -> Floats:
-    """Candidates' errors over their recent size. That includes the error itself, so that neither
-    a large item nor an outlier decides a comparison."""
-    size = np.sqrt(_smoothed((errors**2).mean(axis=1), _RECENT)[1:])
-    return _or_zero(errors) * ratio(np.ones(1), size)[:, None]
+def _relative_errors(actual: Floats, forecasts: Floats) -> Floats:
+    """Candidates' errors over their recent size, and 0 at a blank.
+
+    The size includes the error itself, so that neither a large item nor an outlier decides.
+    """
+    errors = _or_zero(actual)[:, None] - forecasts[: len(actual)]
+    squares = np.einsum("tkn,tkn->tn", errors, errors) / errors.shape[1] + 0 * actual
+    size = np.sqrt(_smoothed(squares, _RECENT)[1:])
+    errors *= ratio(~np.isnan(actual), size)[:, None]
+    return errors
 
 
 def _best_blend(errors: Floats) -> Floats:
@@ -208,31 +234,30 @@ def _best_blend(errors: Floats) -> Floats:
 
     gram = np.einsum("tkn,tln->kl", errors, errors, optimize=True)
     # The ridge spreads the weight where candidates are alike or the errors are few.
-    gram += np.eye(len(gram)) * (0.01 * gram.diagonal().min() + RIDGE)
+    gram += np.eye(len(gram)) * (0.01 * gram.diagonal().min() + _UNEARNED_LOSS)
     root = np.linalg.cholesky(gram)
     weights: Floats = nnls(root.T, np.linalg.solve(root, np.ones(len(gram))))[0]
     return weights / float(weights.sum()) + _LEAST_WEIGHT
 
 
-RIDGE = 3
-
-
 def _merit(errors: Floats) -> Floats:
-    """How much more an item should trust each candidate than its panel does."""
-    losses = _fading_sums(_relative(errors) ** 2, _SCORE_MEMORY) + 3
-    merit: Floats = np.square(np.square(losses.min(axis=1, keepdims=True) / losses))
-    return merit
+    """How much an item's own errors speak for each candidate: its smoothed loss to the power −4."""
+    losses = _fading_sums(np.square(errors, out=errors), _SCORE_MEMORY)
+    losses += _UNEARNED_LOSS
+    losses *= losses
+    losses *= losses
+    return np.reciprocal(losses, out=losses)
 
 
-def _idle(demand: Floats, index: Floats) -> Mask:
-    """Whether the run of zeros, out of season aside, had under one chance in a thousand."""
+def _surprise(demand: Floats, index: Floats) -> Floats:
+    """Above 1 where a run of zeros, off-season ones aside, had under one chance in a thousand."""
     sold, zero = (np.pad(one, ((1, 0), (0, 0))) for one in (demand > 0, demand == 0))
 
     def at_last_sale(running: NDArray[Any]) -> Floats:
         return np.maximum.accumulate(running * sold)
 
-    waited = np.cumsum(zero * np.minimum(np.roll(index, 1, axis=0)[: len(zero)], 1), axis=0)
+    waited = np.cumsum(zero * np.minimum(np.roll(index, 1, axis=0), 1), axis=0)
     run, zeros = waited - at_last_sale(waited), at_last_sale(np.cumsum(zero, axis=0))
     chance = (zeros + 1) / (zeros + np.cumsum(sold, axis=0) + 2)
-    idle: Mask = (run >= 4) & (run * np.log(chance) < np.log(1e-3))
-    return idle
+    surprise: Floats = run * np.minimum(np.log(chance) / np.log(1e-3), 1 / _SHORTEST_IDLE)
+    return surprise

@@ -66,6 +66,12 @@ class Items:
         return np.where(np.isnan(self.packs), missing, packed)
 
 
+def column_name(title: object) -> str:
+    """A title such as Lead time, as it is spelled in `COLUMNS`."""
+    name = re.sub(r"[\s_-]+", "_", str(title).strip().lower())
+    return _SYNONYMS.get(name, name)
+
+
 def _cover(options: Mapping[str, Any]) -> int:
     lead_time = checks.as_count(options["lead_time"], "lead_time", least=0)
     return lead_time + checks.as_count(options["review"], "review", least=1)
@@ -85,8 +91,8 @@ def _terms(options: Mapping[str, Any], own: Mapping[str, Any] | None = None) -> 
 def _number(cell: Any) -> Any:
     """Text as the number that it spells, if any; the checks refuse the rest."""
     try:
-        return float(cell.removesuffix("%")) / (100 if cell.endswith("%") else 1)
-    except (AttributeError, ValueError):
+        return float(cell) if isinstance(cell, str) else cell
+    except ValueError:
         return cell
 
 
@@ -94,20 +100,30 @@ def _rows(
     table: Any, names: "pd.Index[Any]"
 ) -> tuple[list[list[dict[Any, Any]]], set[str], tuple[str, ...]]:
     """For each series its rows without their blanks; the columns in use; and warnings."""
-    frame = pd.DataFrame(table)
-    spelled = [re.sub(r"[\s_-]+", "_", str(name).strip().lower()) for name in frame.columns]
-    frame = frame.set_axis([_SYNONYMS.get(name, name) for name in spelled], axis=1)
-    unused = [name for name in frame.columns if name not in COLUMNS]
-    if unused and isinstance(frame.index, pd.RangeIndex):
-        frame = frame.set_index(unused.pop(0))
-    frame = frame.drop(columns=unused, errors="ignore")
-    if not len(frame.columns) or frame.columns.has_duplicates:
-        raise InputError(Option("items"), f" needs some of {', '.join(COLUMNS)}, each once")
+    frame, labels = pd.DataFrame(table), [str(name).strip() for name in names]
+    frame = frame.set_axis(list(map(column_name, frame.columns)), axis=1)
+    used, others = (
+        frame.loc[:, frame.columns.isin(COLUMNS)],
+        frame.loc[:, ~frame.columns.isin(COLUMNS)],
+    )
+    if used.empty or used.columns.has_duplicates:
+        raise InputError(
+            Option("items"), f" needs rows, and some of {', '.join(COLUMNS)}, each once"
+        )
+    # The names are in one column, or in several side by side, or else in the index.
+    cells, width = (
+        [[str(cell).strip() for cell in row] for row in others.to_numpy()],
+        others.shape[1],
+    )
+    spans = [slice(at, at + size) for size in (1, 2, 3) for at in range(width - size + 1)]
+    options = [([" / ".join(row[span]) for row in cells], span) for span in spans]
+    options.append(([str(name).strip() for name in frame.index], slice(0)))
+    keys, span = max(options, key=lambda option: len({*option[0]} & {*labels}))
+    unused = [name for name in others.columns.delete(range(width)[span]) if name]
     by_name: dict[str, list[dict[Any, Any]]] = {}
-    for name, row in zip(frame.index, frame.to_dict("records"), strict=True):
-        filled = {key: cell for key, cell in row.items() if not pd.isna(cell) and cell != ""}
-        by_name.setdefault(str(name).strip(), []).append(filled)
-    labels = [str(name).strip() for name in names]
+    for key, row in zip(keys, used.to_dict("records"), strict=True):
+        filled = {name: cell for name, cell in row.items() if not pd.isna(cell) and cell != ""}
+        by_name.setdefault(key, []).append(filled)
     strangers = sorted(by_name.keys() - set(labels))
     if len(strangers) == len(by_name):
         raise InputError(Option("items"), f" names none of the series, such as {labels[0]!r}")
@@ -117,4 +133,4 @@ def _rows(
             f"{len(strangers):,} of the items table's items have no history, "
             f"such as {strangers[0]!r}"
         )
-    return [by_name.get(label, []) for label in labels], set(frame.columns), tuple(warnings)
+    return [by_name.get(label, []) for label in labels], set(used.columns), tuple(warnings)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from drmp.errors import InputError
+from drmp.errors import InputError, Message, Option
 from drmp.inventory.forecast import totals
 from drmp.inventory.history import History
 from drmp.inventory.items import Items
@@ -113,10 +113,31 @@ class Planner:
             "n": known.sum(axis=0),
             "rule": self.rule,
             "delta": self.delta,
-            "note": self._notes(),
+            "note": self._item_notes(),
         }
 
-    def _notes(self) -> Any:
+    def notes(self) -> list[str]:
+        """What a planner should know of how the whole panel was treated."""
+        history, notes = self.history, list[str]()
+        if not isinstance(history.periods, pd.DatetimeIndex):
+            notes.append("There are no dates, so the periods are taken to be oldest first.")
+        if history.season == 1:
+            notes.append(Message("No season is used; ", Option("season"), " gives its length."))
+        elif any(policy.forecaster.season == 1 for policy in self.policies.values()):
+            notes.append(f"The history is too short to learn a season of {history.season} periods.")
+        else:
+            notes.append(f"The season is {history.season} periods long.")
+        if covers := sorted(self.policies):
+            span = f"{covers[0]} to " * (len(covers) > 1) + f"{covers[-1]} period"
+            notes.append(f"Each level covers {span}{'s' * (covers[-1] > 1)}: lead time and review.")
+        notes += [
+            f"{count:,} levels follow a usual rule ({rule}), which did clearly better of late."
+            for rule in WINDOWED_RULES
+            if (count := np.count_nonzero(self.rule == rule))
+        ]
+        return notes
+
+    def _item_notes(self) -> Any:
         history, positions = self.history, self.items.positions
         known = ~np.isnan(history.demand)
         sold, silent = np.logical_or.accumulate(history.demand > 0), np.argmax(known[::-1], axis=0)
@@ -131,9 +152,9 @@ class Planner:
         }
         if (given := history.forecasts) is not None:
             cautions["no forecast given for the coming periods, so ours is used"] = [
-                np.isnan(given[len(known) :, item][: self.terms[item].cover]).any()
-                if item in self.terms
-                else False
+                item in self.terms
+                and np.sum(given[len(known) :, item][: (cover := self.terms[item].cover)] >= 0)
+                < cover
                 for item in range(len(silent))
             ]
         notes = np.full(len(silent), "", dtype=object)
@@ -172,7 +193,8 @@ class Planner:
             return items, items
         end = len(demand) - min(self.terms[item].cover for item in items) + 1
         count = np.clip(_REPLAYED_CELLS // len(items) // len(demand), 13, 56)
-        return items, np.arange(max(end - min(len(demand) // 4, count), 2), end)
+        count = min(max(count // len(self.policies), 4), len(demand) // 4)
+        return items, np.arange(max(end - count, 2), end)
 
     @property
     def rounds(self) -> int:
@@ -195,8 +217,7 @@ class Planner:
                 actual = totals(self.history.demand[origin : origin + cover, items[places]], cover)[
                     0
                 ]
-                usual = replay.policies[cover].usual(places, goal, np.array([origin]))[:, 0]
-                usual[:3] = np.where(np.isnan(usual[:3]), usual[3:], usual[:3])
+                usual = replay.policies[cover].usual(places, goal)
                 levels = np.vstack([replay.quantity[places], usual])
                 scored = ~np.isnan(levels + actual).any(axis=0)
                 figures = np.ones_like(levels), period_costs(levels, actual, goal), levels >= actual
@@ -211,6 +232,8 @@ class Planner:
             "service_level": served,
             "mean_quantity": level,
             "cycles": sums[0].astype(np.intp),
+            "items": np.full(len(cost), len(items)),
+            "periods": np.full(len(cost), len(origins)),
         }
 
 

@@ -19,6 +19,7 @@ WEIGHTS, _MIDDLES = np.diff(_CUTS), (_CUTS[1:] + _CUTS[:-1]) / 2
 # A few errors say nothing of a tail, so each pool starts with Laplace's law of mean size 1.
 _PRIOR = np.where(_MIDDLES < 0.5, np.log(2 * _MIDDLES), -np.log(2 - 2 * _MIDDLES))
 _PRIOR_ERRORS = 10
+_PRIOR_IDLE = 200  # an idle item is taken to stay so, until many others have come back
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,10 @@ class Pools:
             sizes[one] = np.median(scale[~idle][band == one])
         pool = cls(edges, sizes, np.zeros(0)).of(outlook)
         errors = (actual - level) / scale
-        rows = [_condensed(errors[pool == one], _PRIOR) for one in range(2 * bands)]
-        return cls(edges, sizes, np.array([*rows, _condensed(errors[idle], 0 * _PRIOR)]))
+        rows = [_condensed(errors[pool == one], _PRIOR, _PRIOR_ERRORS) for one in range(2 * bands)]
+        return cls(
+            edges, sizes, np.array([*rows, _condensed(errors[idle], 0 * _PRIOR, _PRIOR_IDLE)])
+        )
 
     def of(self, outlook: Outlook) -> Indices:
         """The pool of each outlook."""
@@ -71,9 +74,9 @@ class Pools:
         return answer(goal, ball, Method()).value.reshape(deltas.shape)
 
 
-def _condensed(errors: Floats, prior: Floats) -> Floats:
+def _condensed(errors: Floats, prior: Floats, worth: float) -> Floats:
     values = np.concatenate([prior, errors])
-    weights = np.concatenate([_PRIOR_ERRORS * WEIGHTS, np.ones(len(errors))])
+    weights = np.concatenate([worth * WEIGHTS, np.ones(len(errors))])
     order = np.argsort(values)
     running = np.cumsum(weights[order])
     quantiles: Floats = values[order[np.searchsorted(running, _MIDDLES * running[-1])]]

@@ -25,22 +25,27 @@ def usual_orders(histories: Ambiguity, level: Level) -> Floats:
     return np.column_stack(orders)
 
 
-def windowed_orders(demand: Floats, ends: Indices, level: Level) -> Floats:
-    """The orders of `WINDOWED_RULES` from the rows before each end, as (rules, ends, items).
+class Windows:
+    """Each item's demand before each of some periods: its latest values, and all of them."""
 
-    Blanks are left out, and a window of nothing else gives NaN.
-    """
-    padded = np.pad(demand.T, ((0, 0), (1, 0)), constant_values=np.nan)
-    orders = []
-    for width in WINDOW, max(len(demand), 1):
-        places = np.maximum(ends[:, None] - np.arange(width), 0)
-        windows = np.sort(padded[:, places].reshape(-1, width))
-        known = ~np.isnan(windows)
-        some, found = known[:, 0], np.full((len(windows), len(USUAL_RULES)), np.nan)
-        values = np.fmax.accumulate(windows[some], axis=1)
-        found[some] = usual_orders(Ambiguity(values, 1.0 * known[some], Constraints()), level)
-        orders.append(found.reshape(len(padded), len(ends), len(USUAL_RULES)).T)
-    return np.concatenate(orders)
+    def __init__(self, demand: Floats, ends: Indices) -> None:
+        padded = np.pad(demand.T, ((0, 0), (1, 0)), constant_values=np.nan)
+        self._shape, self._spans = (len(padded), len(ends), len(USUAL_RULES)), []
+        for width in WINDOW, max(len(demand), 1):
+            places = np.maximum(ends[:, None] - np.arange(width), 0)
+            windows = np.sort(padded[:, places].reshape(-1, width))
+            known = ~np.isnan(windows)
+            some = known[:, 0]
+            values = np.fmax.accumulate(windows[some], axis=1)
+            self._spans.append((some, Ambiguity(values, 1.0 * known[some], Constraints())))
+
+    def orders(self, level: Level) -> Floats:
+        """Those of `WINDOWED_RULES`, as (rules, ends, items); NaN where nothing is known."""
+        orders = np.full((2, len(self._spans[0][0]), len(USUAL_RULES)), np.nan)
+        for found, (some, histories) in zip(orders, self._spans, strict=True):
+            found[some] = usual_orders(histories, level)
+        np.copyto(orders[0], orders[1], where=np.isnan(orders[0]))
+        return np.concatenate([one.reshape(self._shape).T for one in orders])
 
 
 def period_costs(orders: Floats, demand: Floats, goal: Goal) -> Floats:

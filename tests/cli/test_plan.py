@@ -1,0 +1,94 @@
+"""`drmp plan`, as a planner meets it."""
+
+import json
+import shlex
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import drmp
+from drmp.cli import main
+from tests.inventory.made_up import shop
+
+SALES = shop(28, 3).astype(int).set_axis(["007", "=cmd()", "<b>$x^{$"], axis=1)
+LOG = SALES.rename_axis("date").melt(var_name="item", value_name="sold", ignore_index=False)
+PLAN = "plan log.csv --by item --per day --service-level 0.9"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    LOG.to_csv("log.csv")
+
+    def invoke(command, status=0):
+        assert main(shlex.split(command)) == status
+        return capsys.readouterr()
+
+    return invoke
+
+
+def rows(printed):
+    return pd.DataFrame(json.loads(printed.out)["rows"]).set_index("series")
+
+
+def test_a_log_gives_the_librarys_levels_and_its_comparison(run):
+    expected = drmp.plan(SALES, service_level=0.9, lead_time=2)
+    printed = run(f"{PLAN} --lead-time 2 --json --out orders.csv")
+    assert rows(printed)["quantity"].to_dict() == expected["quantity"].to_dict()
+    costs = [row["cost"] for row in json.loads(printed.out)["comparison"]]
+    assert costs == pytest.approx(list(expected.comparison()["cost"]))
+    assert "\n'=cmd()," in Path("orders.csv").read_text()
+    assert "the best usual rule" in " ".join(run(PLAN).out.split())
+
+
+def test_one_item_keeps_its_level_and_has_a_proof(run):
+    level = rows(run(f"{PLAN} --json"))["quantity"]["007"]
+    files = "--certificate c.json --scenarios s.csv --worst-case w.csv"
+    assert rows(run(f"{PLAN} --series 007 {files} --json"))["quantity"].to_dict() == {"007": level}
+    assert "1 verified" in run("verify c.json").out
+    for name in "s.csv", "w.csv":
+        outcomes = pd.read_csv(name)
+        assert outcomes["probability"].sum() == pytest.approx(1)
+        assert outcomes["probability"][outcomes["atom"] >= level + 1].sum() <= 0.1
+    assert "008" in run(f"{PLAN} --series 008", 2).err
+
+
+def test_names_stay_text_in_the_plot_and_the_page(run):
+    run(f"{PLAN} --plot p.svg --report r.html")
+    page = Path("r.html").read_text()
+    assert "&lt;b&gt;$x^{$" in page
+    assert "<b>$" not in page
+    assert "data:image/png" in page
+    assert "<svg" in Path("p.svg").read_text()
+
+
+def test_an_items_file_as_a_spreadsheet_saves_it(run):
+    text = (
+        "Stock list\n\nItem;Service level;Pack size;Stock position\n007;99,5%;6;-2\n=cmd();;x;1\n"
+    )
+    Path("items.csv").write_text(text, encoding="utf-16")
+    found = rows(run(f"{PLAN} --items items.csv --json"))
+    row = found.loc["007"]
+    assert row["service_level"] == 0.995
+    assert row["order"] % 6 == 0 <= row["order"] - 2 - row["quantity"] < 6
+    assert "pack size" in found["note"]["=cmd()"]
+    assert "overwrite" in run(f"{PLAN} --items items.csv --out items.csv", 2).err
+
+
+@pytest.mark.parametrize("per", ["", "--per day"])
+def test_a_column_of_forecasts_that_goes_on_past_the_demand(run, per):
+    table = LOG.assign(plan=LOG["sold"] + 0.5, sold=LOG["sold"].mask(LOG.index >= SALES.index[-2]))
+    table.to_csv("both.csv")
+    command = f"plan both.csv --by item {per} --forecast plan --service-level 0.9 --lead-time 1"
+    found = rows(run(f"{command} --column sold --json"))
+    assert found["forecast"].to_dict() == (SALES[-2:].sum() + 1).to_dict()
+    assert (found["n"] == 26).all()
+
+
+def test_a_series_with_no_values_stops_no_other(run):
+    SALES.assign(bad="n/a").to_csv("wide.csv")
+    printed = run("plan wide.csv --service-level 0.9 --json")
+    assert list(rows(printed)["quantity"] > 0) == [True, True, True, False]
+    assert "no values" in rows(printed)["note"]["bad"]
+    assert "no level" in printed.err

@@ -1,0 +1,119 @@
+"""Each item gets a sensible answer or a reason."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import drmp
+from tests.inventory.made_up import shop
+
+NAN = np.nan
+
+
+def beside_others(values, **options):
+    sales = shop().assign(odd=values)
+    found = drmp.plan(sales, service_level=0.9, **options)
+    assert (found["quantity"][:-1] > 0).all()
+    return found.loc["odd"]
+
+
+@pytest.mark.parametrize(
+    ("values", "low", "high", "note"),
+    [
+        ([0] * 84, 0, 0, "never sold"),
+        ([7] * 84, 7, 7, ""),
+        ([20, 25] * 30 + [0] * 24, 0, 1, "stopped selling"),
+        ([NAN] * 81 + [20, 24, 22], 15, 45, "under 6 values"),
+        ([0] * 81 + [20, 24, 22], 15, 45, "under 6 values"),
+        ([NAN] * 83 + [20], 20, 60, "under 6 values"),
+        ([20, 25, 22] * 24 + [NAN] * 12, 22, 32, "latest periods are blank"),
+        ([20, NAN, 25, NAN] * 21, 22, 35, ""),
+        ([20, 25, 22] * 20 + [-30] + [22] * 23, 22, 35, "negative periods"),
+    ],
+)
+def test_an_answer(values, low, high, note):
+    row = beside_others(values)
+    assert low <= row["quantity"] <= high
+    assert note in row["note"]
+
+
+@pytest.mark.parametrize(
+    ("values", "reason"),
+    [([NAN] * 84, "no values"), (["many"] * 84, "number"), ([1] * 83 + [np.inf], "beyond")],
+)
+def test_a_reason_and_no_effect_on_the_others(values, reason):
+    found = drmp.plan(shop().assign(odd=values), service_level=0.9)
+    assert np.isnan(found["quantity"]["odd"])
+    assert reason in found["note"]["odd"]
+    assert found["quantity"][:-1].equals(drmp.plan(shop(), service_level=0.9)["quantity"])
+    with pytest.raises(ValueError, match=reason):
+        found.explain("odd")
+
+
+@pytest.mark.parametrize("periods", [1, 2, 3, 5, 9])
+@pytest.mark.parametrize("lead_time", [0, 3, 20])
+def test_a_few_periods_of_one_series(periods, lead_time):
+    found = drmp.plan(np.resize([10, 12, 9], periods), service_level=0.95, lead_time=lead_time)
+    assert 10 < found["quantity"].item() / (lead_time + 1) < 30
+    assert found.comparison()["cycles"].iloc[0] <= periods // 4
+
+
+def test_random_panels_give_finite_levels_that_are_never_negative():
+    rng = np.random.default_rng(0)
+    for _ in range(40):
+        shape = rng.integers(1, 40), rng.integers(1, 6)
+        demand = rng.poisson(rng.choice([0.05, 2, 1e6]), shape) * rng.choice([1, 0.37])
+        demand[rng.random(shape) < rng.choice([0, 0.3, 0.9])] = NAN
+        options = {"lead_time": rng.integers(6), "season": rng.integers(1, 13)}
+        found = drmp.plan(demand, service_level=rng.choice([0.1, 0.5, 0.999]), **options)
+        planned = found["quantity"].between(0, 1e10)
+        assert list(planned) == list(~np.isnan(demand).all(axis=0))
+        for name in found.index[planned][:1]:
+            drmp.verify(found.explain(name).bound.certificate())
+
+
+def test_the_items_table_overrides_the_arguments_cell_by_cell():
+    items = pd.DataFrame(
+        {
+            "SKU": ["item 8", "item 9", "item 10", "item 11", "item 0", "gone"],
+            "Lead time": [3, None, None, None, -1, 1],
+            "underage": [None, 1, None, None, None, 1],
+            "overage": [None, 1, None, None, None, 1],
+            "pack size": [None, None, 50, 50, None, 1],
+            "stock position": [-5, 10, 10, 9999, 0, 1],
+        }
+    )
+    with pytest.warns(UserWarning, match="no history, such as 'gone'"):
+        found = drmp.plan(shop(), service_level=0.9, items=items)
+    level, order = found["quantity"], found["order"]
+    for name, options in {
+        "item 8": {"service_level": 0.9, "lead_time": 3},
+        "item 9": {"underage": 1, "overage": 1},
+        "item 1": {"service_level": 0.9},
+    }.items():
+        assert level[name] == drmp.plan(shop(), **options)["quantity"][name]
+    assert list(order[8:10]) == [level["item 8"] + 5, level["item 9"] - 10]
+    assert order["item 10"] % 50 == 0 <= order["item 10"] + 10 - level["item 10"] < 50
+    assert order["item 11"] == 0
+    assert "lead_time" in found["note"]["item 0"]
+    assert found["note"]["item 1"] == "no stock position"
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"service_level": None}, "service_level"),
+        ({"service_level": 95}, "service_level"),
+        ({"lead_time": -1}, "lead_time"),
+        ({"lead_time": 1.5}, "lead_time"),
+        ({"review": 0}, "review"),
+        ({"season": 0}, "season"),
+        ({"items": pd.DataFrame({"colour": ["red"]})}, "pack_size"),
+        ({"items": pd.DataFrame({"lead_time": [1]}, ["other"])}, "none of the series"),
+        ({"history": []}, "no values"),
+        ({"history": pd.concat([shop(), shop()])}, "several rows"),
+    ],
+)
+def test_bad_arguments_are_named(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        drmp.plan(**{"history": shop(), "service_level": 0.9, **options})
