@@ -104,7 +104,7 @@ def test_var_and_a_service_level_order_are_the_binomial_order_statistic(n, level
     for x in (rng.lognormal(size=n), *rng.poisson(3, (4, n)), *rng.poisson(0.1, (2, n))):
         limit = np.sort(x)[int(stats.binom.ppf(0.95, n, level))]
         found = drmp.var(x, level=level, confidence=0.95).value
-        assert limit <= found <= limit + 1e-11  # for counts, any less would be a miss
+        assert found == limit  # for counts, less would be a miss, and more a unit too many
         assert drmp.order_quantity(x, service_level=level, confidence=0.95).quantity == found
 
 

@@ -58,11 +58,13 @@ def _value_at_risk(measure: ValueAtRisk, ball: Ball, method: Method) -> Answer:
     ambiguity, level, sign = ball.ambiguity, measure.level, measure.sign
     solver = free.worst_quantile if ambiguity.constraints.free else pinned.worst_quantile
     value = solver(ball, level, sign, method)
+    # Only what passes the quantile counts, and a free one may be a tied value of the sample.
+    passed = np.nextafter(value, np.inf) if ambiguity.constraints.free else value
     return Answer(
         value,
         sample_quantile(ambiguity, level, sign),
         classical_quantile(ambiguity, level, sign),
-        lambda: bounds(ball.in_full(), problem_of(0, sign), sign * value, method),
+        lambda: bounds(ball.in_full(), problem_of(0, sign), sign * passed, method),
     )
 
 

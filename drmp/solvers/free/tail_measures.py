@@ -11,6 +11,7 @@ from drmp.solvers.bounds import Bounds
 from drmp.solvers.free.ranked import Ranked
 from drmp.solvers.methods import Method
 
+_ROUNDING = 1e-12
 _quietly = np.errstate(divide="ignore", invalid="ignore")  # δ = 0 is answered apart
 
 
@@ -27,11 +28,14 @@ def worst_quantile(ball: Ball, level: Level, sign: int, method: Method) -> Float
     gaps, reach, cost = np.diff(y), np.zeros_like(y), np.zeros_like(y)
     np.cumsum(mass[:, :-1] * gaps, axis=1, out=reach[:, 1:])
     np.cumsum(gaps * (reach[:, :-1] + reach[:, 1:]), axis=1, out=cost[:, 1:])
-    last = np.arange(len(y)), np.count_nonzero(cost <= ball.deltas, axis=1) - 1
+    slack = _ROUNDING * ball.deltas
+    last = np.arange(len(y)), np.count_nonzero(cost <= ball.deltas + slack, axis=1) - 1
     left = ball.deltas[:, 0] - cost[last]
     rise = left / (reach[last] + np.sqrt(reach[last] ** 2 + mass[last] * left))
     # Step over the root, so that the level is met and not just missed.
-    found = np.nextafter(y[last] + rise * (1 + 1e-12), np.inf)
+    found = np.nextafter(y[last] + rise * (1 + _ROUNDING), np.inf)
+    # A confidence aims δ at a value of the sample, and 6 + ε units would be ordered as 7.
+    found = np.where(left <= slack[:, 0], y[last], found)
     own = sample_quantile(ball.ambiguity, level, sign)
     return np.where(ball.rigid[:, 0], own, np.minimum(found, top.ceiling))
 
