@@ -10,7 +10,9 @@ from drmp.cli.reading import add_reading
 from drmp.cli.trajectory import plot
 from drmp.model.measures import PartialMoment
 from drmp.model.problems import Problem, find_problem
+from drmp.radius.confidence import is_exact
 from drmp.risk.bounds import curve
+from drmp.risk.query import Query
 from drmp.risk.results import Bound, fields_of_set
 from drmp.risk.saturation import useful_radii
 
@@ -22,6 +24,14 @@ EXAMPLES = [
 ]
 NOTES = options.PROBLEM_LIST
 _FIELDS = "problem method n mean std support_min tau delta value empirical classical gap attained"
+_IN_WORDS = {
+    "UZPM": "the chance of {} or more",
+    "LZPM": "the chance of {} or less",
+    "UFPM": "the expected excess over {}",
+    "LFPM": "the expected shortfall below {}",
+    "USPM": "the semideviation above {}",
+    "LSPM": "the semideviation below {}",
+}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -59,7 +69,7 @@ def run(arguments: Namespace) -> None:
     if problem.order == 2:
         fields["semideviation"] = value
         rows.insert(0, ("semideviation", *shown))
-    measure = "the semideviation" if problem.order == 2 else problem.formula
+    measure = _IN_WORDS[problem.tag].format(text.number(result.tau))
     at = text.number(result.tau) + _source(arguments.tau)
     lines = [
         f"Worst-case {problem.formula} ({problem.tag}) at τ = {at},",
@@ -68,9 +78,21 @@ def run(arguments: Namespace) -> None:
         text.table(["", *questions.column_names(query)], rows),
         "",
         *_remarks(problem, result),
+        *caveats(query),
+        "",
         questions.conclusion(query, f"{measure} is at most {text.number(value)}", value, own),
     ]
     job.answer(fields | fields_of_set(result), "\n".join(lines))
+
+
+def caveats(query: Query) -> list[str]:
+    """What a reader could take amiss in an answer with free moments."""
+    classical = (
+        "The classical bound keeps the sample's mean and deviation, so the robust one can pass it."
+    )
+    calibrated = "The confidence is calibrated by simulation under an assumption; it is no theorem."
+    assumed = query.confidence is not None and not is_exact(query.measure)
+    return [classical] * query.constraints.free + [calibrated] * assumed
 
 
 def _source(tau: str) -> str:
@@ -86,4 +108,5 @@ def _remarks(problem: Problem, result: Bound) -> list[str]:
         return [*remarks, f"Method {result.method} gives an upper bound, without a certificate."]
     if result.attained is False:
         remarks.append("Distributions approach this bound, but none attains it.")
-    return [*remarks, f"The proven bound and its worst case differ by {result.gap:.1g}."]
+    apart = f"differ by {result.gap:.1g}" if result.gap else "agree"
+    return [*remarks, f"The proven bound and its worst case {apart}."]

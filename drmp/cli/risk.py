@@ -5,6 +5,7 @@ from collections import Counter
 from typing import Any
 
 from drmp.cli import options, questions, text
+from drmp.cli.bound import caveats
 from drmp.cli.job import Job, rows_of
 from drmp.cli.outputs import add_outputs
 from drmp.cli.reading import add_reading
@@ -55,22 +56,25 @@ def run(arguments: Namespace) -> None:
     def row_of(asked: Query, warned: Counter[str] | None = None) -> dict[str, Any]:
         return rows_of(tabulate(asked, job.panel, warned=warned))[0]
 
+    row = row_of(query, warned := Counter[str]())
+    job.warn(*(message for message in warned if message != BELOW_ZERO))
+    del row["note"]
+    own_radius = (
+        f" (which has its own δ = {text.number(row['var_delta'])})" if query.confidence else ""
+    )
+
     def measures_at(other: Query) -> dict[str, float]:
-        row = row_of(other)
-        return {name: row[key] for key, name in reversed(_NAMES.items())}
+        found = row_of(other)
+        return {"CVaR": found["cvar"], f"VaR{own_radius}": found["var"]}
 
     if arguments.plot:
         label = f"Worst-case loss at level {level.below:g}"
         questions.plot_decision(job, query, behind.delta, measures_at, label)
 
-    row = row_of(query, warned := Counter[str]())
-    job.warn(*(message for message in warned if message != BELOW_ZERO))
-    del row["note"]
     rows = [
         (name, row[f"{key}_empirical"], row[key], row[f"{key}_classical"])
         for key, name in _NAMES.items()
     ]
-    own_radius = f" It has its own δ = {text.number(row['var_delta'])}." if query.confidence else ""
     claim = f"the worst {100 * level.above:g}% of losses average at most {text.number(row['cvar'])}"
     lines = [
         f"Worst-case loss at level {level.below:g}{', in percent' * arguments.returns},",
@@ -78,8 +82,10 @@ def run(arguments: Namespace) -> None:
         "",
         text.table(["", *questions.column_names(query)], rows),
         "",
-        f"The loss passes its VaR with chance at most {level.above:g}.{own_radius}",
+        f"The loss passes its VaR{own_radius} with chance at most {level.above:g}.",
         f"CVaR is the mean of the worst {100 * level.above:g}% of losses.",
+        *caveats(query),
+        "",
         questions.conclusion(query, claim, row["cvar"], row["cvar_empirical"]),
     ]
     row |= {"support_min": behind.support_min, "level": level.below, "gains": gains}

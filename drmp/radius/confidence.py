@@ -80,11 +80,16 @@ def _too_short(tail: float, confidence: float) -> str:
     )
 
 
+def is_exact(measure: Measure) -> bool:
+    """Whether the limit never needs the assumed tail: that of a probability."""
+    return isinstance(measure, PartialMoment) and measure.problem.order == 0
+
+
 def assumption(measure: Measure) -> str:
     """The end of the sentence "With 95% confidence, ..., assuming"."""
     independent = "independent values from one distribution"
     tail = "a tail no heavier than a Pareto tail scaled up from the sample's"
-    if isinstance(measure, PartialMoment) and measure.problem.order == 0:
+    if is_exact(measure):
         return independent
     if isinstance(measure, ValueAtRisk):
         return f"{independent} and, if the sample is too short for the level, {tail}"

@@ -13,7 +13,7 @@ from drmp.model.ambiguity import Ambiguity
 from drmp.model.arrays import Floats, Mask, row_sums
 
 SHAPE = 0.25  # of the Pareto tail
-# Calibrated on the populations that benchmarks/coverage.py marks as tuned. See docs/radius.md.
+# Calibrated on the populations that benchmarks/populations.py calls tuned. See docs/radius.md.
 _TOP, _BY_TOP, _MOST_SKEW, _BY_SPREAD = 1.3, 1.42, 0.7, 1.1
 _NODES = np.sin(np.linspace(0, np.pi / 2, 4096)) ** 2  # dense where the binomial limit bends
 
