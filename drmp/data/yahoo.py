@@ -90,7 +90,8 @@ def _request(
         case 404:
             raise InputError(f"Yahoo does not know the ticker {ticker}")
         case _ if status > 400:
-            raise _no_prices(ticker, f"a server error, HTTP {status}")
+            kind = "a server error" if status >= 500 else "a refused request"
+            raise _no_prices(ticker, f"{kind}, HTTP {status}")
     return reply
 
 
@@ -104,7 +105,7 @@ def _closes(ticker: str, reply: Any) -> dict[datetime.date, float]:
         if not result.get("timestamp"):
             raise _no_prices(ticker, "it has no timestamps; are the dates right?")
         adjusted = (result["indicators"].get("adjclose") or [{}])[0].get("adjclose") or []
-        if all(close is None for close in adjusted):
+        if pd.isna(adjusted).all():
             fault = f"Yahoo sent no adjusted close for {ticker}, and a split would pass for a loss"
             raise InputError(f"{fault}; leave the ticker out, {_REMEDY}")
         zone = ZoneInfo(result["meta"]["exchangeTimezoneName"])
@@ -115,7 +116,7 @@ def _closes(ticker: str, reply: Any) -> dict[datetime.date, float]:
         }
     except InputError:
         raise
-    except (ValueError, LookupError, TypeError, AttributeError, OverflowError) as error:
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, OSError) as error:
         raise _no_prices(ticker, f"it is malformed: {type(error).__name__}: {error}") from None
 
 
