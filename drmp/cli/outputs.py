@@ -16,6 +16,8 @@ from drmp.errors import InputError, Option
 IMAGES = (".png", ".pdf", ".svg")
 # A name that ends so promises a format. Text goes under any other name.
 _FORMATS = (*IMAGES, ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".gz", ".zip")
+# The reader knows these under any name: zip (.xlsx and .ods too), .xls, Parquet and gzip.
+_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1\x15", b"\x1f\x8b")
 
 
 class InputFile(str):
@@ -122,4 +124,10 @@ def _unwritable(path: str) -> str | None:
         return "it is a folder"
     if nearest != target and not nearest.is_dir():
         return f"{nearest} is not a folder"
-    return None if os.access(nearest, os.W_OK) else "permission denied"
+    if not os.access(nearest, os.W_OK):
+        return "permission denied"
+    if target.is_file() and os.access(target, os.R_OK):
+        with target.open("rb") as file:
+            if file.read(5).startswith(_SIGNATURES):
+                return "it holds a workbook or packed data, which would be lost"
+    return None

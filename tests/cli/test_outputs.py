@@ -40,6 +40,7 @@ def shell(line):
         ("in.csv --out new.csv --worst-case ~/new.csv", "--worst-case would overwrite --out"),
         ("in.csv --out book.xlsx", "end its name in .csv"),
         ("in.csv --out to-book.csv", "end its name in .csv"),
+        ("in.csv --out misnamed.csv", "it holds a workbook"),
         ("in.csv --out new.csv --worst-case book.xlsx", "end its name in .csv or .png"),
         ("in.csv --certificate book.xlsx", "end its name in .json"),
         ("in.csv --certificate new.json --plot new.jpg", "end its name in .png"),
@@ -52,7 +53,8 @@ def shell(line):
 def test_a_harmful_output_is_refused_before_any_work(words, cause, capsys):
     os.link("in.csv", "hard.csv")
     Path("soft.csv").symlink_to("in.csv")
-    Path("book.xlsx").write_bytes(b"PK")
+    for name in ("book.xlsx", "misnamed.csv"):
+        Path(name).write_bytes(b"PK\x03\x04")
     Path("to-book.csv").symlink_to("book.xlsx")
     before = {path: path.read_bytes() for path in Path().iterdir()}
     assert main(f"bound {words} {BOUND}".split()) == 2
