@@ -174,7 +174,7 @@ def assess(
     if not joint.free and n <= risky and std < 1e-3 * np.abs(holdings) @ market.deviations:
         doubt = f"the holdings never varied, which {n} periods for {risky} assets allow by chance; "
         cautions.append(Message(doubt, Option("moments", "free"), " does not rely on it"))
-    tail = worst.probabilities * goal.shares(losses, worst.probabilities) / (goal.tail or 1)
+    tail = goal.tail_weights(losses, worst.probabilities)
     periods, assets = table.periods[table.rows], table.assets[table.columns]
     return Portfolio(
         value=float(worst.upper),

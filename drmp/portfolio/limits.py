@@ -66,7 +66,8 @@ class Limits:
     def region(self, means: Floats) -> Region:
         """The holdings, followed by their mean return if that is limited."""
         lower, upper = self.lower - _PLAY, self.upper + _PLAY
-        start = lower + (upper - lower) * (1 - lower.sum()) / (upper - lower).sum()
+        room = self.upper - self.lower
+        start = self.lower + room * np.clip((1 - self.lower.sum()) / (room.sum() or 1), 0, 1)
         richest, unit = self.richest(means), np.abs(means).max() or 1.0
         if self.min_return is None or self.min_return < self.richest(-means) @ means + _PLAY * unit:
             return Region(start, lower, upper, np.ones((1, len(start))))
@@ -74,6 +75,11 @@ class Limits:
         if most < least + _PLAY / 2:
             fault = f" cannot be met: the limits allow a mean return of at most {most * unit:.6g}"
             raise InputError(Option("min_return", self.min_return), fault)
+        if most < least + _DUST:  # only the richest will do, and assets of equal mean can swap
+            last = means[richest > self.lower].min(initial=means.max())
+            tied = np.abs(means - last) < _PLAY * unit
+            lower, upper = np.where(tied, [self.lower, self.upper], richest)
+            return Limits(lower, upper).region(means)
         if (short := (most + least) / 2 - start @ means / unit) > 0:
             start += (richest - start) * short / (short + (most - least) / 2)
         kept = np.array([np.r_[np.ones(len(start)), 0], np.r_[means / unit, -1]])

@@ -144,7 +144,8 @@ class _Path:
 
     def _reach(self, state: _State) -> Floats:
         """How far each variable can move before it meets a limit or changes z altogether."""
-        return 1 / (self._sum(1 / state.slack) + self.leverage / float(3 * norm(state.shadow)))
+        crowding: Floats = self._sum(1 / state.slack) + self.leverage / (3 * norm(state.shadow))
+        return 1 / crowding
 
     def _error(self, state: _State, force: Floats, reach: Floats) -> float:
         unbalanced = np.abs(force - self._sum(self.sign * state.dual))

@@ -29,6 +29,10 @@ class Goal(NamedTuple):
         before = np.cumsum(probabilities[order]) - probabilities[order]
         return np.clip((self.tail - before) / probabilities[order], 0, 1)[np.argsort(order)]
 
+    def tail_weights(self, losses: Floats, probabilities: Floats) -> Floats:
+        """What each outcome's loss counts for in the value."""
+        return probabilities * self.shares(losses, probabilities) / (self.tail or 1)
+
     def value(self, losses: Floats, probabilities: Floats | None = None) -> float:
         if probabilities is None:
             probabilities = np.full(len(losses), 1 / len(losses))

@@ -71,8 +71,18 @@ def test_limits_go_by_name_and_may_leave_one_choice():
     assert best.holdings["D"] >= 0.6
     assert best.holdings["A"] == 0
     assert list(drmp.robust_portfolio(frame(), max_weight=0.25).holdings) == [0.25] * 4
+    assert list(drmp.robust_portfolio(PLAIN, max_weight=[0.5, 0, 0.5]).holdings) == [0.5, 0, 0.5]
     richest = drmp.robust_portfolio(frame(), min_return=frame().mean().max()).holdings
     assert richest[frame().mean().idxmax()] == pytest.approx(1)
+
+
+def test_at_the_highest_mean_the_assets_that_share_it_are_still_mixed():
+    table = returns(30, 4)
+    table += [1, 1, 0, 0.5] - table.mean(axis=0)
+    best = drmp.robust_portfolio(table, min_return=1, delta=0.1)
+    pair = drmp.robust_portfolio(table, max_weight=[1, 1, 0, 0], delta=0.1)
+    assert best.holdings == pytest.approx(pair.holdings, abs=1e-5)
+    assert best.holdings[:2].min() > 0.1
 
 
 @pytest.mark.parametrize(
