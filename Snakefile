@@ -15,6 +15,7 @@ include: "workflow/rules/data.smk"
 include: "workflow/rules/bounds.smk"
 include: "workflow/rules/datasets.smk"
 include: "workflow/rules/panels.smk"
+include: "workflow/rules/plans.smk"
 include: "workflow/rules/coverage.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/report.smk"
@@ -27,8 +28,7 @@ rule all:
     input:
         rules.gather_bounds.output if DATASETS else [],
         PAPER_TARGETS,
-        DATASET_TARGETS,
-        PANEL_TARGETS,
+        OWN_TARGETS,
         REPORT,
     default_target: True
     localrule: True

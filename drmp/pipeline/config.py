@@ -68,8 +68,13 @@ class Config(Keys):
 
     def files(self) -> dict[str, str]:
         """The files that the entries name, each by its place in the config."""
-        named = {folder.replace("/", "."): entry.file for folder, entry in self.entries().items()}
-        return {f"{place}.file": file for place, file in named.items() if file}
+        return {place: file for place, _, file in self._named_files()}
+
+    def _named_files(self) -> Iterator[tuple[str, Keys, str]]:
+        for folder, entry in self.entries().items():
+            for key, holder in entry.file_keys().items():
+                if isinstance(file := getattr(holder, key.split(".")[-1]), str):
+                    yield f"{folder.replace('/', '.')}.{key}", holder, file
 
     def all_datasets(self) -> dict[str, Dataset]:
         """The paper's and the user's, in the order of bounds.csv."""
@@ -109,9 +114,8 @@ def check_config(merged: Mapping[str, Any], overlays: Sequence[Path] = ()) -> Co
     except ValidationError as error:
         raise explain(error) from None
     laid = {path: read_overlay(path) for path in overlays}
-    for folder, entry in config.entries().items():
-        if entry.file is not None:
-            entry.file = locate(entry.file, [*folder.split("/"), "file"], laid)
+    for place, holder, file in config._named_files():
+        setattr(holder, place.split(".")[-1], locate(file, place.split("."), laid))
     return config
 
 

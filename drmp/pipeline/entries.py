@@ -7,6 +7,7 @@ objects are built here once so that it objects before any job starts.
 
 from dataclasses import Field as Declared
 from dataclasses import fields
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
@@ -67,13 +68,28 @@ class Order(Keys):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        ordering_goal(self.underage, self.overage, self.service_level)
+        if not self._goal_is_elsewhere():
+            ordering_goal(self.underage, self.overage, self.service_level)
         return self
+
+    def _goal_is_elsewhere(self) -> bool:
+        return False
 
 
 class Backtest(Order):
     window: Annotated[Whole, Field(ge=2)]
     relatives: Several[Annotated[Number, Field(ge=0, le=1)]] | None = None
+
+
+class Plan(Order):
+    lead_time: Annotated[Whole, Field(ge=0)] | None = None
+    review: Annotated[Whole, Field(ge=1)] | None = None
+    season: Annotated[Whole, Field(ge=1)] | None = None
+    items: Text | None = None
+    forecast: Text | None = None
+
+    def _goal_is_elsewhere(self) -> bool:
+        return self.items is not None
 
 
 class Risk(Keys):
@@ -88,6 +104,10 @@ class Source(ReaderKeys):
 
     def reader(self) -> dict[str, Any]:
         return self.given(*READER_KEYS)
+
+    def file_keys(self) -> dict[str, Keys]:
+        """The keys that may name a file, each with the mapping that holds it."""
+        return {"file": self}
 
     def holds_returns(self) -> bool:
         """Whether the workflow itself turns this entry's prices into returns."""
@@ -118,6 +138,7 @@ class Questions(Source):
     order: Order | None = None
     risk: Risk | None = None
     backtest: Backtest | None = None
+    plan: Plan | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -134,16 +155,21 @@ class Questions(Source):
         resolve_tau(self.tau or "", np.zeros(1))
         if self.risk and not self.risk.given("gains") and not self.holds_returns():
             raise InputError("risk needs gains: true if the values are returns, false if losses")
+        if self.file is None or self.holds_returns():
+            self.refuse("needs a file of demand", "plan")
         for kind in self.tables():
             queries(kind, **self.question(kind))
         return self
+
+    def file_keys(self) -> dict[str, Keys]:
+        return super().file_keys() | ({"plan.items": self.plan} if self.plan else {})
 
     def free(self) -> bool:
         return queries("summary", **self.question("summary"))[0].constraints.free
 
     def uses(self) -> list[str]:
         """What the values are taken for, which decides the reader's warnings."""
-        uses = {"as_demand": self.order or self.backtest, "as_losses": self.risk}
+        uses = {"as_demand": self.order or self.backtest or self.plan, "as_losses": self.risk}
         return [use for use, asked in uses.items() if asked]
 
     def thresholds(self, study: Study | None = None) -> dict[str, Any]:
@@ -174,7 +200,7 @@ class Questions(Source):
             lines.append("The mean and the deviation are free, so “classical” is no limit.")
         if self.support_min is not None:
             lines.append(f"No outcome is below {self.support_min:g}.")
-        for kind, goal in self.given("order", "backtest").items():
+        for kind, goal in self.given("order", "backtest", "plan").items():
             lines.append(f"{kind.capitalize()}: {in_terms(goal)}.")
         if self.risk:
             loss = "minus a value" if self.risk.gains else "the value itself"
@@ -186,6 +212,7 @@ class Questions(Source):
 
 def in_terms(keys: dict[str, Any]) -> str:
     shown = {key: f"{one:g}" if isinstance(one, float) else one for key, one in keys.items()}
+    shown |= {"items": Path(keys["items"]).name} if "items" in keys else {}
     return ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in shown.items())
 
 

@@ -10,13 +10,14 @@ from drmp.errors import InputError
 from drmp.pipeline.chunks import is_chunk
 
 _WILDCARD = re.compile(r"\{.*?\}")
+_ENTRY = re.compile(r"\{entry\b.*?\}")  # as in panels/shop
 
 
 def refuse_inputs_among_outputs(inputs: Mapping[str, str], rules: Iterable[Any]) -> None:
     """No file that the user names, by its place in `inputs`, may be one that a rule writes."""
     for rule in rules:
         for pattern in rule.products():
-            for path in Path().glob(_WILDCARD.sub("*", pattern)):
+            for path in Path().glob(_WILDCARD.sub("*", _ENTRY.sub("*/*", pattern))):
                 for place, file in inputs.items():
                     if same_file(path, file) and pattern.match(path.as_posix()):
                         raise InputError(

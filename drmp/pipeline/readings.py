@@ -11,5 +11,9 @@ from drmp.report.files import WARNING
 def write_reading(path: str, reading: Reading, uses: Sequence[str] = ()) -> None:
     """`uses` names the reading's further warnings that apply: "as_demand" or "as_losses"."""
     warnings = [text for field in ("warnings", *uses) for text in getattr(reading, field)]
-    lines = [*(WARNING + with_keys(text) for text in warnings), *map(with_keys, reading.notes)]
+    write_notes(path, warnings, reading.notes)
+
+
+def write_notes(path: str, warnings: Sequence[str], notes: Sequence[str]) -> None:
+    lines = [*(WARNING + with_keys(text) for text in warnings), *map(with_keys, notes)]
     write_text(path, "".join(f"{line}\n" for line in lines))

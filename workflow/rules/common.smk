@@ -88,18 +88,25 @@ def entry(wildcards):
     return PANELS[wildcards.panel] if "panel" in wildcards.keys() else ENTRIES[wildcards.entry]
 
 
+def as_input(file):
+    """A user's file, unless Snakemake would take part of its path for a variable."""
+    return [] if not file or re.search("[{}<>]", file) else file
+
+
+def stamp(file):
+    """As a parameter, this reruns a job even if an older file has replaced its input."""
+    status = file and Path(file).stat()
+    return status and (status.st_size, status.st_mtime_ns)
+
+
 def user_file(wildcards):
-    """The entry's file as an input, unless Snakemake would take part of its path for a variable."""
-    file = entry(wildcards).file
-    return [] if re.search("[{}<>]", file) else file
+    return as_input(entry(wildcards).file)
 
 
 def source(wildcards):
-    """The entry's file and how to read it. The stamp shows one that an older file has replaced."""
+    """The entry's file and how to read it."""
     chosen = entry(wildcards)
-    status = chosen.file and Path(chosen.file).stat()
-    stamp = status and (status.st_size, status.st_mtime_ns)
-    return {"file": chosen.file, "reader": chosen.reader(), "stamp": stamp}
+    return {"file": chosen.file, "reader": chosen.reader(), "stamp": stamp(chosen.file)}
 
 
 wildcard_constraints:
@@ -118,8 +125,8 @@ onstart:
 
 onsuccess:
     for folder, chosen in ENTRIES.items():
-        notes = Path("results", folder, "reading.txt")
-        lines = notes.read_text(encoding="utf-8").splitlines() if notes.exists() else []
+        notes = [p for p in map(Path, OWN_TARGETS) if p.match(f"{folder}/*.txt") and p.exists()]
+        lines = [line for path in notes for line in path.read_text(encoding="utf-8").splitlines()]
         for message in warnings_in(chosen.in_words() + lines):
             print(f"warning: {folder}: {message}", file=sys.stderr)
 

@@ -1,6 +1,7 @@
 """One page with everything that the run found. Include it after the rules that it shows."""
 
 REPORT = "results/report.html"
+OWN_TARGETS = DATASET_TARGETS + PANEL_TARGETS + PLAN_TARGETS
 
 
 rule build_report:
@@ -8,7 +9,7 @@ rule build_report:
     input:
         claims=CLAIMS if WITH_PAPER else [],
         paper=PAPER_TARGETS,
-        own=DATASET_TARGETS + PANEL_TARGETS,
+        own=OWN_TARGETS,
         samples=expand(SAMPLE, dataset=DATASETS),
         agreement="results/agreement.csv" if DATASETS else [],
     output:
