@@ -39,8 +39,10 @@ __version__: str
 if TYPE_CHECKING:
     from drmp.certificate import CertificateError as CertificateError
     from drmp.certificate import verify as verify
+    from drmp.data.frames import read as read
     from drmp.errors import InputError as InputError
     from drmp.inventory.order import order_quantity as order_quantity
+    from drmp.inventory.planning import plan as plan
     from drmp.model.classical import classical_bound as classical_bound
     from drmp.portfolio.bound import Portfolio as Portfolio
     from drmp.portfolio.bound import portfolio_cvar as portfolio_cvar

@@ -8,7 +8,6 @@ import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, NoReturn
 
 import drmp
@@ -26,7 +25,6 @@ COMMANDS = (
     "verify",
     "reproduce",
 )
-COMMANDS = tuple(name for name in COMMANDS if find_spec(f"drmp.cli.{name}"))  # type: ignore[assignment]
 
 
 class _Parser(argparse.ArgumentParser):

@@ -163,8 +163,10 @@ def test_every_key_is_in_the_reference():
         return set(model.model_fields).union(*map(keys, model.__subclasses__()))
 
     assert {"per", "by", "count", "date", "missing"} <= set(ReaderKeys.model_fields)
-    reference = (ROOT / "config" / "README.md").read_text()
-    assert {key for key in keys(Keys) if f"`{key}`" not in reference} == set()
+    reference = (ROOT / "docs" / "config.md").read_text()
+    flags = (ROOT / "docs" / "files.md").read_text().replace("-", "_")
+    absent = {key for key in keys(Keys) if f"`{key}`" not in reference}
+    assert {key for key in absent if f"`__{key}" not in flags} == set()
 
 
 def test_defaults_of_a_new_data_set():
