@@ -14,7 +14,7 @@ from drmp.model.arrays import Floats, Mask, row_sums
 
 SHAPE = 0.25  # of the Pareto tail
 # Calibrated on the populations that benchmarks/populations.py calls tuned. See docs/radius.md.
-_TOP, _BY_TOP, _MOST_SKEW, _BY_SPREAD = 1.3, 1.42, 0.7, 1.1
+_TOP, _BY_TOP, _BY_SKEW, _MOST_SKEW, _BY_SPREAD = 1.3, 1.65, 0.85, 0.7, 1.07
 _NODES = np.sin(np.linspace(0, np.pi / 2, 4096)) ** 2  # dense where the binomial limit bends
 
 
@@ -48,7 +48,8 @@ class Envelope:
         lengths, passing = self._gaps_above(top)
         sure = 1 + max(NormalDist().inv_cdf(self.confidence), 0) / np.sqrt(passing.max(axis=1))
         mean_excess = row_sums(lengths * passing) / np.minimum(top, self.size)
-        by_top = _BY_TOP * sure * mean_excess / (1 - np.minimum(self._l_skewness(), _MOST_SKEW))
+        skew = np.minimum(self._l_skewness(), _MOST_SKEW)
+        by_top = _BY_TOP * sure * mean_excess / (1 - _BY_SKEW * skew)
         below_top = self.y - self.y[:, :1]
         mean = row_sums(self.counts * below_top) / self.size
         above = np.maximum(below_top - mean[:, None], 0)
