@@ -32,4 +32,7 @@ def read_options(arguments: Namespace) -> ReadOptions:
 
 
 def read(arguments: Namespace) -> Reading:
-    return (read_all if arguments.all else read_one)(arguments.file, read_options(arguments))
+    options = read_options(arguments)
+    if not arguments.all:
+        return read_one(arguments.file, options)
+    return read_all(arguments.file, options, lenient=getattr(arguments, "lenient", False))

@@ -2,7 +2,7 @@
 
 The steps, which `reader` runs in order:
 
-1. source, splitting, workbook: the file becomes a `Grid` of cells (grid, shapes).
+1. source, formats, splitting: the file becomes a `Grid` of cells (grid, shapes).
 2. blocks, header, totals, table: which rows are the table's data.
 3. roles, layout, by_column, by_row, groups, logs: which cells make up each series.
 4. numbers, missing, dates, timeline: their values and times.

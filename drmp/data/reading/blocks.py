@@ -40,7 +40,7 @@ def find_blocks(grid: Grid, *, count: bool = False) -> list[Block]:
     if not len(numeric):
         return []
     starts = {0, *_starts_after_blanks(grid, filled, numeric), *_end_of_details(grid, numeric)}
-    edges = [*sorted(starts), len(strongest)]
+    edges = [*sorted(starts | _stray_end(grid)), len(strongest)]
     filled_edges, numeric_edges = np.searchsorted(filled, edges), np.searchsorted(numeric, edges)
     return [
         Block(filled[slice(*rows)], numeric[slice(*numbers)])
@@ -86,9 +86,8 @@ def is_details(grid: Grid, block: Block) -> bool:
     if len(block.numeric) == 1:
         return True
     keys = (kinds > 0).argmax(axis=1)
-    if (kinds[np.arange(len(keys)), keys] != Kind.TEXT).any() or np.count_nonzero(
-        kinds, 1
-    ).max() > 2:
+    keyed = (kinds[np.arange(len(keys)), keys] == Kind.TEXT).all()
+    if not keyed or np.count_nonzero(kinds, axis=1).max() > 2:
         return False
     first = int(block.numeric[0])
     has_header = first > 0 and np.count_nonzero(grid.kinds[first - 1]) > 1
@@ -144,6 +143,13 @@ def _starts_after_blanks(grid: Grid, filled: Indices, numeric: Indices) -> list[
     ]
 
 
+def _stray_end(grid: Grid) -> set[int]:
+    """Where a sheet's last row lies far below the rest, in columns of its own."""
+    kinds, far = grid.kinds, len(grid.lines) > 2 and grid.lines[-2] - grid.lines[-3] > 1
+    stray = grid.sheet is not None and far and not kinds[:-1, kinds[-1] > 0].any()
+    return {len(kinds) - 1} if stray else set()
+
+
 def _is_heading(grid: Grid, row: int, last_data_row: int) -> bool:
     before, kinds = grid.kinds[last_data_row], grid.kinds[row]
     if ((before == Kind.DATE) & (kinds == Kind.DATE)).any():
@@ -180,11 +186,8 @@ def _evident_table(grid: Grid, tables: list[Block], options: ReadOptions) -> Blo
     first, *later = [b for b in tables if mentions(grid, b, options.column)] or tables
     for block in later:
         if len(block.numeric) > len(first.numeric) or not _has_own_header(grid, block):
-            raise InputError(
-                "there are several tables; pick one with ",
-                Option("table"),
-                f": {_catalogue(grid, tables)}",
-            )
+            several = "there are several tables; pick one with "
+            raise InputError(several, Option("table"), f": {_catalogue(grid, tables)}")
     return first
 
 
@@ -208,7 +211,7 @@ def _catalogue(grid: Grid, tables: list[Block], without: Block | None = None) ->
 
 
 def _why_no_table(grid: Grid) -> str:
-    filled = np.flatnonzero(grid.kinds.any(axis=1))
+    filled = np.flatnonzero(grid.strongest)
     if not len(filled):
         return "it is empty"
     with_unit = np.flatnonzero(grid.where(WITH_UNIT.fullmatch, grid.shape_ids))

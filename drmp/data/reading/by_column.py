@@ -154,10 +154,12 @@ def _groups(
     ]
     situation = Message(f"the table stacks series by {by} (", joined(", ", ways), ")")
     chosen = request.choose(titles, labels, series, situation)
-    spellings = Counter(map(str.casefold, titles))
-    shared = {folded for index in chosen if spellings[folded := titles[index].casefold()] > 1}
-    if twins := sorted((one for one in titles if one.casefold() in shared), key=str.casefold):
-        apart = "Kept apart names that differ only in letter case"
+    folded = list(map(names.fold, titles))
+    spellings = Counter(folded)
+    shared = {folded[index] for index in chosen if spellings[folded[index]] > 1}
+    if shared:
+        twins = sorted((one for one in titles if names.fold(one) in shared), key=names.fold)
+        apart = "Kept apart names that differ only in spacing or letter case"
         request.notes.append(Doubt(f"{apart}: {names.listing(twins)}."))
     what = "counts of lines" if options.count else names.quote(table.name(column))
     request.notes.append(f"The values are {what}, split by {by}.")

@@ -1,6 +1,7 @@
 """From cells to moments in time, under each order of day and month that the cells allow."""
 
 import re
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -121,19 +122,15 @@ def iso_mondays(weeks: Dates) -> Dates:
     return mondays
 
 
-def usual_step(moments: Dates) -> np.timedelta64:
-    """The lower median of the steps between two or more moments in order."""
-    step: np.timedelta64 = np.sort(np.diff(moments))[len(moments) // 2 - 1]
-    return step
+def usual_step(times: NDArray[Any]) -> Any:
+    """The lower median of the steps between two or more times in order."""
+    return np.sort(np.diff(times))[len(times) // 2 - 1]
 
 
 def is_by_month(days: Dates) -> bool:
     """Whether distinct days stand for months: all at the start, at the end, or on one date."""
     months = days.astype("M8[M]")
-    into, left = (
-        (days - months).astype(np.int64),
-        ((months + 1).astype("M8[D]") - days).astype(np.int64),
-    )
+    into, left = (days - months).astype(int), ((months + 1).astype("M8[D]") - days).astype(int)
     one_each = len(days) > 1 and bool((months[1:] > months[:-1]).all())
     return one_each and bool(np.ptp(into) <= 3 or left.max() <= 4)
 
@@ -153,10 +150,8 @@ def is_regular(days: Dates) -> bool:
     """Whether distinct days follow each other evenly: by the day, the working day or the month."""
     counts = [days.view(np.int64)]
     # Numbered weeks start over on 1 January, after a week of up to nine days.
-    if (
-        not ((days - days.astype("M8[Y]")).view(np.int64) % 7).any()
-        and (np.diff(counts[0]) <= 9).all()
-    ):
+    into_year = (days - days.astype("M8[Y]")).view(np.int64)
+    if not (into_year % 7).any() and (np.diff(counts[0]) <= 9).all():
         return True
     if is_by_month(days):
         counts.append(days.astype("M8[M]").view(np.int64))

@@ -74,6 +74,9 @@ class Grid:
     def line(self, row: int) -> str:
         return f"{'line' if self.sheet is None else 'row'} {self.lines[row]}"
 
+    def row(self, row: int) -> str:
+        return f"{self.line(row)} ({self.preview(row)})"
+
     def span(self, first: int, last: int) -> str:
         if first == last:
             return self.line(first)

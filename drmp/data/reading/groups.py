@@ -1,6 +1,7 @@
 """The series that are stacked in a long table."""
 
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import numpy as np
 
@@ -30,10 +31,14 @@ class Labels:
 
 def read_labels(grid: Grid, cells: Indices) -> Labels:
     examples, codes = grid.distinct(cells)
-    # Padding and invisible marks make several cells of one text.
-    known: dict[str, int] = {}
-    merged = [known.setdefault(grid.cell_text(cell), len(known)) for cell in examples.tolist()]
-    return Labels(int(cells[0]) % grid.width, list(known), np.array(merged)[codes])
+    # Padding, invisible marks and the two ways to store an accent make several cells of one text.
+    known: dict[str, tuple[int, str]] = {}
+    merged = [
+        known.setdefault(normalize("NFC", text), (len(known), text))[0]
+        for text in map(grid.cell_text, examples.tolist())
+    ]
+    texts = [text for _, text in known.values()]
+    return Labels(int(cells[0]) % grid.width, texts, np.array(merged)[codes])
 
 
 def find_keys(
@@ -103,7 +108,7 @@ def refuse_sections(table: Table, timeline: Timeline | None) -> None:
     ]
     if headings and len(read_labels(grid, timeline.cells[~alone]).texts) < np.count_nonzero(~alone):
         raise InputError(
-            f"{grid.line(headings[0])} ({grid.preview(headings[0])}) seems to head another series; "
+            f"{grid.row(headings[0])} seems to head another series; "
             "put each series' name in a column, on every row, or give ",
             Option("layout", "columns"),
             " to pool them",

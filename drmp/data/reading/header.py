@@ -9,6 +9,7 @@ from drmp.data.reading import names
 from drmp.data.reading.blocks import Block, holds_years
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.numbers import parse_numbers
+from drmp.data.reading.options import either
 from drmp.data.reading.shapes import Kind, number_shape, shape_of
 from drmp.errors import InputError, Option
 from drmp.model.arrays import Indices
@@ -156,12 +157,8 @@ def _check_second_row(grid: Grid, header: list[int], usual: Bytes) -> None:
     complete = len({upper[column] for column in used} - {""}) == len(used)
     words = [j for j in used if usual[j] == Kind.NUMBER and lower[j]]
     units = any(_is_unit(lower[j]) for j in words)
-    if (
-        complete
-        and label
-        and words
-        and not (units or names.names_series(label) or _names_labels(label))
-    ):
+    heads = units or names.names_series(label) or _names_labels(label)
+    if complete and label and words and not heads:
         raise InputError(
             f"{grid.place(header[-1] * grid.width + words[0])} is not a number; "
             "if its row is part of the header, give ",
@@ -194,10 +191,5 @@ def _is_numeric_header(grid: Grid, rows: list[int], usual: Bytes, header: list[i
     if clashes.sum() > len(numbers):
         return True
     if clashes.any() or (counts_up and len(values) > 4):
-        raise InputError(
-            f"{grid.line(row)} ({grid.preview(row)}) may be a header or data; give ",
-            Option("header", 1),
-            " or ",
-            Option("header", 0),
-        )
+        raise InputError(grid.row(row), " may be a header or data; give ", either("header", 1, 0))
     return False

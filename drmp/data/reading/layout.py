@@ -8,12 +8,12 @@ from drmp.data.reading import names
 from drmp.data.reading.dates import dates_from_numbers
 from drmp.data.reading.groups import read_labels
 from drmp.data.reading.numbers import parse_numbers
-from drmp.data.reading.options import ReadOptions
+from drmp.data.reading.options import ReadOptions, either
 from drmp.data.reading.roles import Role, own_name, with_role
 from drmp.data.reading.shapes import PERIOD, Kind
 from drmp.data.reading.table import Table
 from drmp.data.reading.timeline import period_numbers
-from drmp.errors import InputError, Option
+from drmp.errors import InputError
 from drmp.model.arrays import Indices
 
 
@@ -46,12 +46,8 @@ def runs_across(table: Table, roles: list[Role], options: ReadOptions, *, every:
         return bool(names.find(options.series, [[text] for text in texts]))
     stems = {re.sub(r"\d+", "", own_name(table, column)) for column in values}
     if every and len(stems) == 1:
-        raise InputError(
-            "the series may be the rows or the columns; give ",
-            Option("layout", "rows"),
-            " or ",
-            Option("layout", "columns"),
-        )
+        doubt = "the series may be the rows or the columns; give "
+        raise InputError(doubt, either("layout", "rows", "columns"))
     return False
 
 

@@ -83,7 +83,7 @@ def check_pooled(request: Request, columns: list[int]) -> None:
         table.name(j)
         for j in with_role(request.roles, Role.VALUES)
         if [j] != columns
-        and not names.has_word(table.name(j), names.QUANTITY_WORDS | names.PRICE_WORDS)
+        and not names.has_word(table.name(j), names.MEASURE_WORDS)
         and grid.where(
             re.compile("9{4,}" if j in columns else "9+").fullmatch, grid.shape_ids[table.rows, j]
         ).all()

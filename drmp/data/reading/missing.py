@@ -10,7 +10,7 @@ from drmp.data.reading.names import counted, listing
 from drmp.data.reading.options import ReadOptions
 from drmp.data.reading.results import Doubt
 from drmp.data.reading.shapes import Kind, shape_of, tidy
-from drmp.errors import Option
+from drmp.errors import Message, Option
 from drmp.model.arrays import Floats, Indices
 
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
@@ -21,9 +21,8 @@ _NINES, _APART = re.compile(r"-99+(?:\.9+)?|999+(?:\.9+)?"), 5
 
 def mark_missing(grid: Grid, options: ReadOptions) -> Grid:
     """Mark the codes that are words, before they can make a column seem one of labels."""
-    words = {tidy(code).casefold() for code in options.missing if not _NUMBER.fullmatch(code)} - {
-        ""
-    }
+    words = {tidy(code).casefold() for code in options.missing if not _NUMBER.fullmatch(code)}
+    words.discard("")
     if not words:
         return grid
     shapes, kinds = set(map(shape_of, words)), grid.kinds.copy()
@@ -44,14 +43,10 @@ def drop_missing(
     if len(missing := cells[np.isnan(numbers)]):
         marks = {grid.cell_text(cell) for cell in grid.distinct(missing)[0].tolist()}
         written = sorted(marks - {""})
-        how = " or ".join(
-            ["empty"] * ("" in marks) + [f"marked {listing(written)}"] * bool(written)
-        )
-        amount, first = (
-            counted(len(missing), "missing value"),
-            grid.line(missing.min() // grid.width),
-        )
-        skipped = f"Skipped {amount} ({how}), first on {first}"
+        how = ["empty"] * ("" in marks) + [f"marked {listing(written)}"] * bool(written)
+        amount = counted(len(missing), "missing value")
+        first = grid.line(missing.min() // grid.width)
+        skipped = f"Skipped {amount} ({' or '.join(how)}), first on {first}"
         summed = Doubt(skipped, "; a period that has other lines is the sum of those alone.")
         notes.append(summed if options.sums else f"{skipped}.")
     sure = numbers[np.isin(numbers, _SURE_CODES)].tolist()
@@ -60,6 +55,5 @@ def drop_missing(
             others = np.fmax.reduce(np.abs(numbers[numbers != extreme]), initial=0)
             if extreme in _SURE_CODES or 0 < _APART * others < abs(extreme):
                 kept = f"Kept {grid.place(cells[numbers == extreme].min())} as a number; "
-                notes.append(
-                    Doubt(kept, "if it means missing, give ", Option("missing", code), ".")
-                )
+                advice = Message("if it means missing, give ", Option("missing", code), ".")
+                notes.append(Doubt(kept, advice))

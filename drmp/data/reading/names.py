@@ -67,6 +67,7 @@ QUANTITY_WORDS = _words(
 )
 UNSOLD_WORDS = _words("stock hand inventory left remaining returned refunded to per cost")
 PRICE_WORDS = _words("price prices close closing nav preis einzelpreis kurs prix precio prezzo")
+MEASURE_WORDS = QUANTITY_WORDS | PRICE_WORDS | _words("sales demand amount value total")
 SERIES_WORDS |= ITEM_WORDS
 
 _TOTALS = (

@@ -31,13 +31,12 @@ def read_numbers(
 
     The cells in `context` show the decimal mark if `cells` leave it open.
     """
-    kinds = grid.kinds.ravel()[cells]
-    bad = (kinds > Kind.MISSING) & (kinds != Kind.NUMBER)
-    if bad.any():
-        raise bad_cell(grid, cells[bad])
+    if len(wrong := no_numbers(grid, cells)):
+        raise bad_cell(grid, wrong)
     decimal = decimal or _decimal_mark(grid, cells, context, notes)
     values = parse_numbers(grid, cells, decimal)
-    bad = (kinds == Kind.NUMBER) & ~np.isfinite(values)
+    missing = grid.kinds.ravel()[cells] <= Kind.MISSING
+    bad = ~(missing | np.isfinite(values))
     if bad.any():
         first = np.flatnonzero(bad)[cells[bad].argmin()]
         unfit = Message(
@@ -46,8 +45,14 @@ def read_numbers(
         raise InputError(
             grid.place(cells[first]), " is too large" if np.isinf(values[first]) else unfit
         )
-    values[kinds == Kind.MISSING] = np.nan
+    values[missing] = np.nan
     return values
+
+
+def no_numbers(grid: Grid, cells: Indices) -> Indices:
+    """Those of `cells` that are neither a number nor missing."""
+    kinds = grid.kinds.ravel()[cells]
+    return np.compress((kinds > Kind.MISSING) & (kinds != Kind.NUMBER), cells)
 
 
 def unit_codes(grid: Grid, cells: Indices) -> tuple[NDArray[np.int16], list[str]]:

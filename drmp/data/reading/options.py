@@ -5,12 +5,16 @@ from dataclasses import Field, dataclass, field, fields
 from numbers import Integral
 from typing import Any
 
-from drmp.errors import InputError, Message, Option
+from drmp.errors import InputError, Message, Option, joined
 
 RETURNS = Option("returns", True)
 COUNT_LINES = Message(
     Option("count", True), " with ", Option("per", "day"), " counts a log's lines"
 )
+
+
+def either(option: str, *values: object) -> Message:
+    return joined(" or ", (Option(option, value) for value in values))
 
 
 def _option(text: str, *choices: str, default: bool | None = None) -> Any:

@@ -90,10 +90,8 @@ def not_periods(name: str, moments: Dates, timeline: Timeline) -> Message | None
     repeats = days[1:][days[1:] == days[:-1]]
     if len(repeats):
         # Hours are periods too: the shortest step is then the usual one.
-        if (
-            np.timedelta64(0) < np.diff(moments).min() == usual_step(moments)
-            and len(repeats) > len(days) / 2
-        ):
+        even = np.timedelta64(0) < np.diff(moments).min() == usual_step(moments)
+        if even and len(repeats) > len(days) / 2:
             return None
         day = repeats[0] if timeline.dated else "one date"
         problem = f"{name} has several lines for {day}, and each counts as a period; "

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from drmp.data.reading.dates import usual_step
 from drmp.model.arrays import Floats, Mask
 
 _GAP_STEPS = 5
@@ -17,8 +18,7 @@ _FEWEST_PRICES = 10
 
 def long_gaps(times: NDArray[Any]) -> Mask:
     """The steps, in time or in rows, far longer than the usual one and than any holiday."""
-    steps = np.diff(times)
-    usual = np.sort(steps)[(len(steps) - 1) // 2]
+    steps, usual = np.diff(times), usual_step(times)
     holiday: Any = _HOLIDAY_ROWS
     if times.dtype.kind == "M":
         holiday = _LONGEST_HOLIDAY if usual > _HOURS else _LONGEST_WEEKEND

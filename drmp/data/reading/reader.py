@@ -13,7 +13,7 @@ from drmp.data.reading.grid import Grid
 from drmp.data.reading.layout import runs_across
 from drmp.data.reading.missing import drop_missing, mark_missing
 from drmp.data.reading.names import counted, listing, quote
-from drmp.data.reading.numbers import read_numbers, unit_codes
+from drmp.data.reading.numbers import bad_cell, no_numbers, read_numbers, unit_codes
 from drmp.data.reading.options import RETURNS, ReadOptions
 from drmp.data.reading.periods import sum_lines
 from drmp.data.reading.prices import wander
@@ -35,12 +35,15 @@ def read_one(source: Source, options: ReadOptions) -> Reading:
     return _read(source, options, every=False)
 
 
-def read_all(source: Source, options: ReadOptions) -> Reading:
-    """Read every series of a table. One that fails only in itself carries an `error`."""
-    return _read(source, options, every=True)
+def read_all(source: Source, options: ReadOptions, *, lenient: bool = False) -> Reading:
+    """Read every series of a table. One that fails only in itself carries an `error`.
+
+    A cell that is no number refuses the file or, if `lenient`, only the series that it is in.
+    """
+    return _read(source, options, every=True, lenient=lenient)
 
 
-def _read(source: Source, options: ReadOptions, *, every: bool) -> Reading:
+def _read(source: Source, options: ReadOptions, *, every: bool, lenient: bool = False) -> Reading:
     name = source if isinstance(source, str | PathLike) else getattr(source, "name", "the file")
     origin = "standard input" if name == "-" else str(name)
     notes: list[str] = []
@@ -52,7 +55,9 @@ def _read(source: Source, options: ReadOptions, *, every: bool) -> Reading:
         roles = find_roles(table, options)
         request = Request(table, roles, options, every, notes)
         pick = pick_rows if runs_across(table, roles, options, every=every) else pick_columns
-        picks = pick(request)
+        picks, spoiled = pick(request), list[Series]()
+        if lenient and not options.count:
+            picks, spoiled = _without_bad_cells(grid, picks)
         edges = np.cumsum([len(pick.cells) for pick in picks])
         numbers = np.ones(edges[-1]) if options.count else _numbers(request, picks, edges[:-1])
         assembler = Assembler(grid, options)
@@ -67,12 +72,22 @@ def _read(source: Source, options: ReadOptions, *, every: bool) -> Reading:
         raise InputError(f"{origin}: ", error, ". " * bool(doubts), joined(" ", doubts)) from None
     notes = [_summary(series, table, options), *notes, *assembler.account(len(series)), *doubts]
     return Reading(
-        series,
+        (*series, *spoiled),
         notes=tuple(note for note in notes if not isinstance(note, Doubt)),
         warnings=tuple(note for note in notes if isinstance(note, Doubt)),
         as_demand=(assembler.as_demand,) if assembler.as_demand else (),
         as_losses=() if options.returns or options.sums else _like_prices(table, picks, series),
     )
+
+
+def _without_bad_cells(grid: Grid, picks: list[Pick]) -> tuple[list[Pick], list[Series]]:
+    sound, spoiled = [], []
+    for pick in picks:
+        if len(bad := no_numbers(grid, pick.cells)):
+            spoiled.append(Series(pick.name, np.empty(0), error=Message(bad_cell(grid, bad))))
+        else:
+            sound.append(pick)
+    return (sound, spoiled) if sound else (picks, [])
 
 
 def _numbers(request: Request, picks: list[Pick], edges: Indices) -> Floats:

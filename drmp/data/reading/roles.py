@@ -75,30 +75,32 @@ def _numbers_receipts(table: Table, roles: list[Role], column: int, *, summed: b
     if names.has_word(name, names.RECEIPT_WORDS) and names.is_identifier(name):
         coded = roles[column] is not Role.VALUES and not names.has_word(name, names.ITEM_WORDS)
         return coded and any(map(str.isdigit, grid.text(int(rows[0]), column)))
-    if roles[column] is Role.LABELS or names.has_word(name, names.QUANTITY_WORDS):
+    if roles[column] is Role.LABELS or names.has_word(name, names.MEASURE_WORDS):
         return False
     values = parse_numbers(grid, grid.cells(rows, column))
     rows, values = rows[np.isfinite(values)], values[np.isfinite(values)]
-    buyer, steps = names.is_one_of(name, names.BUYER_WORDS), np.diff(np.unique(values))
-    if len(steps) < (2 if buyer else 2 * _SURE_RUN) or (values % 1).any():
+    telling, steps = names.is_one_of(name, names.ORDER_WORDS), np.diff(np.unique(values))
+    if len(steps) < (2 if telling else 2 * _SURE_RUN) or (values % 1).any():
         return False
     # Other tills take the numbers between.
     if np.median(steps) > max(1, values.min() / 100):
         return False
     one_way = bool((np.diff(values) >= 0).all() or (np.diff(values) <= 0).all())
-    if buyer and one_way:
+    if telling and one_way:
         return True
     items = [grid.distinct(grid.cells(rows, j))[1] for j in with_role(roles, Role.LABELS)[:5]]
     kinds = len(set(zip(*items, strict=True))) or 1
-    if not (buyer or summed or kinds > 1):
+    if not (telling or summed or kinds > 1):
         return False  # a meter's readings
-    dates = grid.cells(rows[np.unique(values, return_index=True)[1]], roles.index(Role.DATES))
-    days = [re.split(r"[T ]\d+:", grid.cell_text(cell))[0] for cell in dates.tolist()]
+    dates = grid.cells(rows, roles.index(Role.DATES)).tolist()
+    days = [re.split(r"[T ]\d+:", grid.cell_text(cell))[0] for cell in dates]
     count = len(set(days))
-    # A table with each item once a day is no log, and a figure of the day is no receipt.
-    if len(rows) == count * kinds or len(steps) < count:
+    # A table with each item about once a day is no log, and a figure of the day is no receipt.
+    panel = len(set(zip(days, *items, strict=True))) == len(rows) > 0.8 * count * kinds
+    if panel or len(steps) < count:
         return False
-    return len(list(groupby(days))) == count and (one_way or count > 2)
+    by_number = [days[first] for first in np.unique(values, return_index=True)[1].tolist()]
+    return len(list(groupby(by_number))) == len(set(by_number)) and (one_way or count > 2)
 
 
 def _evident_roles(table: Table) -> list[Role]:

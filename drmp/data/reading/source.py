@@ -39,14 +39,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = (
-    *(f"cp{page}" for page in range(1250, 1259)),
-    "cp874",
-    "cp932",
-    "gbk",
-    "cp949",
-    "cp950",
-)
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 _STRAY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)
 }
@@ -124,7 +117,10 @@ def to_utf8(content: bytes, options: ReadOptions, doubts: list[str]) -> bytes:
     sample = content[:_SAMPLE_BYTES]
     if len(_CONTROL.findall(sample.replace(b"\0", b""))) > len(sample) / 50:
         raise InputError(f"this is binary data; {_READABLE}")
-    if not encoding and not content.isascii() and not _is_utf8(content):
+    try:
+        if not content.isascii():
+            content.decode()
+    except UnicodeDecodeError:
         content = _from_code_page(content, options, doubts)
     content = content.replace(codecs.BOM_UTF8, b"").replace(b"\0", b"").rstrip(b"\x1a")
     if _MARKUP.match(content):
@@ -153,14 +149,6 @@ def _recode(content: bytes, encoding: str) -> bytes:
         raise InputError(
             f"this is not {encoding} text ({error}); set ", Option("encoding")
         ) from None
-
-
-def _is_utf8(content: bytes) -> bool:
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
 
 
 def _from_code_page(content: bytes, options: ReadOptions, doubts: list[str]) -> bytes:

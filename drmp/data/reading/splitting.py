@@ -148,10 +148,8 @@ def _find_separator(content: bytes, options: ReadOptions) -> str:
     if scores[" "] > scores["\0"] and _are_spaced(lines, whole):
         return " "
     if len(whole) > 1 and all(re.fullmatch(r"\d+ +[\d.]+", line) for line in whole):
-        if _counts_up(
-            [line.split()[0] for line in whole],
-            headed=len(lines[0].split()) == 2 and lines[0] not in whole,
-        ):
+        headed = len(lines[0].split()) == 2 and lines[0] not in whole
+        if _counts_up([line.split()[0] for line in whole], headed=headed):
             return " "
         if not any(" 0" in line for line in whole):
             raise _one_or_two(whole[0], "space")
@@ -211,13 +209,9 @@ def _is_one_column(lines: list[str], options: ReadOptions) -> bool:
 
 
 def _one_or_two(line: str, separator: str) -> InputError:
-    return InputError(
-        f"{quote(line)} may be one number or two cells; give ",
-        Option("separator", "none"),
-        " for one column, or ",
-        Option("separator", separator),
-        " for two",
-    )
+    doubt = f"{quote(line)} may be one number or two cells; give "
+    one, two = Option("separator", "none"), Option("separator", separator)
+    return InputError(doubt, one, " for one column, or ", two, " for two")
 
 
 def _counts_up(texts: list[str], *, headed: bool = False) -> bool:

@@ -134,16 +134,11 @@ def _check_widths(table: Table, usual: Bytes, options: ReadOptions, notes: list[
     wrong = long | short if grid.separator == " " else long
     if wrong.any():
         row = int(rows[wrong.argmax()])
-        cells = names.counted(grid.lengths[row], "cell")
         raise InputError(
-            f"{grid.line(row)} ({grid.preview(row)}) has {cells} "
+            f"{grid.row(row)} has {names.counted(grid.lengths[row], 'cell')} "
             f"where {'the header has' if table.header else 'most rows have'} {width}; put quotes "
             "around a cell that holds the separator, or set ",
-            Option("separator"),
-            ", ",
-            Option("header"),
-            " or ",
-            Option("layout"),
+            Message(Option("separator"), ", ", Option("header"), " or ", Option("layout")),
         )
     if short.any():
         took = f"Took the absent last cells of {names.counted(int(short.sum()), 'short row')} "

@@ -19,12 +19,12 @@ from drmp.data.reading.dates import (
 )
 from drmp.data.reading.grid import Grid
 from drmp.data.reading.numbers import parse_numbers
-from drmp.data.reading.options import ReadOptions
+from drmp.data.reading.options import ReadOptions, either
 from drmp.data.reading.results import Dates
 from drmp.data.reading.roles import Role, own_name, with_role
 from drmp.data.reading.shapes import CLOCK, MONTHS, PERIOD, Kind, date_shape
 from drmp.data.reading.table import Table
-from drmp.errors import InputError, Message, Option, joined
+from drmp.errors import InputError, Message, Option
 from drmp.model.arrays import Floats, Indices, Mask
 
 
@@ -236,7 +236,7 @@ def _settle_order(
     cells: Indices, readings: dict[str, Dates], example: str, options: ReadOptions, notes: list[str]
 ) -> Timeline:
     """Several orders of day and month fit every date. Ask, unless it makes no difference."""
-    flags = joined(" or ", (Option("date_order", order) for order in readings))
+    flags = either("date_order", *readings)
     for order, moments in readings.items():
         if _is_monthly(moments):
             notes.append(f"Read the dates as {order}, which puts them a month apart.")

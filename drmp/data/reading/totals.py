@@ -94,12 +94,8 @@ def _ends_in_total(grid: Grid, rows: Indices, usual: Bytes, notes: list[str]) ->
     if summed and len(rows) > 3:
         if not named and summed > 1 and summed == min(_COLUMNS_CHECKED, np.count_nonzero(last)):
             return True
-        notes.append(
-            Doubt(
-                f"Kept {grid.line(rows[-1])} ({grid.preview(rows[-1])}) as data, though it is the "
-                "sum of the rows above; if it is a total, label it Total or delete it."
-            )
-        )
+        kept = f"Kept {grid.row(rows[-1])} as data, though it is the sum of the rows above; "
+        notes.append(Doubt(kept, "if it is a total, label it Total or delete it."))
     return False
 
 

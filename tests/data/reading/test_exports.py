@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from drmp.data.reading import ReadOptions, read_all
+from drmp.errors import InputError
 
 RNG = np.random.default_rng(0)
 TIMES = pd.Timestamp("2024-03-04") + pd.to_timedelta(np.sort(RNG.integers(40_000, size=120)), "min")
@@ -101,7 +102,7 @@ def test_receipts_of_any_name_and_order_are_no_values(files, name, by_item):
 )
 def test_a_rising_count_is_no_receipt(files, columns):
     rising = 5000 + np.arange(120) * 5 // 4
-    every = files.every(export({**columns, "cases": rising}))
+    every = files.every(export({**columns, "Payment": rising}))
     assert sum(map(sum, every.values())) == rising.sum()
 
 
@@ -150,3 +151,25 @@ def test_weeks_do_not_add_up_to_months(files):
 def test_a_log_with_several_numbers_names_per(files):
     text = export({"date": DAYS, "item": NAME, "qty": QUANTITY, "price": 2.5})
     assert "--per" in files.refusal(text, series="Rye")
+
+
+def test_an_accent_is_one_letter_however_it_is_stored(files):
+    text = "date,item,x\n2024-03-13,Caf\u00e9,1\n2024-03-13,Cafe\u0301,2\n2024-03-13,Rye,4\n"
+    assert files.values(text, per="day", series="Café") == [3]
+    assert "'Rye', 'R ye'" in files.notes(text + "2024-03-13,R ye,4\n", per="day", series="Rye")
+
+
+@pytest.mark.parametrize("per", [None, "day"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,b,a\n2024-03-13,4,1\n2024-03-14,lots,2\n",
+        "date,item,x\n2024-03-13,b,4\n2024-03-13,a,1\n2024-03-14,b,lots\n2024-03-14,a,2\n",
+    ],
+)
+def test_a_bad_cell_may_spoil_its_series_alone(files, text, per):
+    a, b = read_all(files.write(text), ReadOptions(per=per), lenient=True).series
+    assert (a.values.tolist(), b.name) == ([1, 2], "b")
+    assert "'lots' is not a number" in b.error
+    with pytest.raises(InputError, match="lots"):
+        read_all(files.path, ReadOptions(per=per, series="b"), lenient=True)

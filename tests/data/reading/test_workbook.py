@@ -183,3 +183,9 @@ def test_a_date_or_item_that_was_never_computed_is_an_error(files, place, unknow
 def test_the_sheet_of_a_log_with_no_numbers(files):
     book = workbook(Empty=[], Log=[["Date", "Item"], ["2024-01-01", "a"], ["2024-01-03", "a"]])
     assert files.values(book, per="day", count=True) == [1, 0, 1]
+
+
+def test_a_stray_number_far_away_is_no_column(files):
+    book = workbook(Sheet=[["x"], [3], [5], *[[]] * 99, [None] * 99 + [7]])
+    assert files.values(book, column="x") == [3, 5]
+    assert "below the data, on row 103" in files.notes(book)
