@@ -14,7 +14,9 @@ from benchmarks.timing import returns
 LINES, ITEMS, DAYS = 5_000_000, 30_000, 365
 
 _TIMED = """
-import sys, time, pandas as pd, drmp.data.frames
+import sys, time
+if sys.argv[2] == "log":
+    import pandas as pd, drmp.data.frames
 from drmp.data.reading import ReadOptions, read_all
 path, start = sys.argv[1], time.process_time()
 result = {}
@@ -62,7 +64,9 @@ def _logs() -> Iterator[tuple[str, pd.DataFrame, str]]:
 
 def _run(code: str, path: Path, expected: float) -> tuple[float, float]:
     """Seconds of processor time, and megabytes. Needs Linux, for the peak memory."""
-    printed = subprocess.check_output([sys.executable, "-Wignore", "-c", _TIMED.format(code), path])
+    kind = "table" if code == _COUNT else "log"  # Only the logs need pandas and its memory.
+    command = [sys.executable, "-Wignore", "-c", _TIMED.format(code), str(path), kind]
+    printed = subprocess.check_output(command)
     result, seconds, kilobytes = map(float, printed.split())
     if result != expected:
         raise SystemExit(f"{code} gave {result:.0f}, not {expected}")

@@ -46,6 +46,7 @@ class Assembler:
     options: ReadOptions
     as_demand: Message | None = None
     _events: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    _checked: set[Timeline] = field(default_factory=set)
     _examples: dict[str, str] = field(default_factory=dict)
 
     def build(self, pick: Pick, numbers: Floats) -> Series:
@@ -56,7 +57,7 @@ class Assembler:
         series = Series.of(pick.name, numbers[order], times, dated=dated, missing=missing)
         if not self.options.returns:
             if timeline and timeline.moments is not None and times is not None:
-                self._check_periods(pick.name, times, timeline)
+                self._check_periods(pick, times, timeline)
             return series
         if self.options.monthly and not dated:
             raise InputError(_MONTHLY, " needs dates, and none were found")
@@ -122,11 +123,13 @@ class Assembler:
                 self.as_demand = Message(unread, _EACH_A_PERIOD)
         return order, periods[order] if (np.diff(periods[order]) > 0).all() else None
 
-    def _check_periods(self, name: str, moments: Dates, timeline: Timeline) -> None:
+    def _check_periods(self, pick: Pick, moments: Dates, timeline: Timeline) -> None:
         if (moments[1:] == moments[:-1]).any():
-            self._events[_REPEATED].append(name)
-        if not (self.options.per or self.as_demand):
-            self.as_demand = not_periods(quote(name), moments, timeline)
+            self._events[_REPEATED].append(pick.name)
+        if not (self.options.per or self.as_demand or timeline in self._checked):
+            self.as_demand = not_periods(quote(pick.name), moments, timeline)
+            if isinstance(pick.times, slice):  # The next series has these very moments.
+                self._checked.add(timeline)
 
     def _returns(self, pick: Pick, levels: Series, order: Indices | slice) -> Series:
         assert levels.present is not None
