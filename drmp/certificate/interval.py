@@ -1,7 +1,8 @@
 """An interval that is proven to hold the answer. docs/certificates.md gives the argument."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from itertools import accumulate, chain, islice
 
 from .arithmetic import ONE, ZERO, shortened
 from .duality import dual
@@ -9,6 +10,7 @@ from .mixture import Mixture
 from .nearest import Nearest
 from .question import Line, Outcome, Question
 
+_STEPS_FROM_STATED = 30  # multipliers that prove the upper end may be a poor start for the lower
 _MOST_STEPS = 400
 _STEP = Fraction(1, 4)  # from the best multipliers so far, toward the mixture's
 
@@ -31,28 +33,32 @@ def prove(
     start = nearest.outcome(question)
     if (question.delta == nearest.distance and not nearest.unspent) or not question.spread:
         return start.payoff, start.payoff  # the only member
-    found = dual(question, multipliers) if multipliers else None
-    if found is None:
-        multipliers = nearest.multipliers(question)
-        found = dual(question, multipliers)
-    assert found is not None
-    upper, outcome = found
     mixture = Mixture([start, *_slacks(question)])
-    mixture.offer(outcome, hint)
-    for step in range(1, _MOST_STEPS):
+    mixture.offer(hint)
+    uppers = chain(
+        islice(_descend(question, mixture, multipliers), _STEPS_FROM_STATED),
+        islice(_descend(question, mixture, nearest.multipliers(question)), _MOST_STEPS),
+    )
+    for step, upper in enumerate(accumulate(uppers, min), 1):
         if upper - mixture.payoff() <= width:
             break
         progress(f"narrowing the interval, step {step}")
-        trial = [
-            best + shortened(_STEP * (aim - best), question.bits)
-            for best, aim in zip(multipliers, mixture.multipliers(), strict=True)
-        ]
-        if (found := dual(question, trial)) is None:
-            break
-        mixture.offer(found[1])
-        if found[0] < upper:
-            upper, multipliers = found[0], trial
     return mixture.payoff(), upper
+
+
+def _descend(question: Question, mixture: Mixture, best: Sequence[Fraction]) -> Iterator[Fraction]:
+    """Values of F, from these multipliers on. Each one's distribution joins the mixture."""
+    trial, least = best, None
+    while trial and (found := dual(question, trial)):
+        upper, outcome = found
+        mixture.offer(outcome)
+        yield upper
+        if least is None or upper < least:
+            best, least = trial, upper
+        trial = [
+            one + shortened(_STEP * (aim - one), question.bits)
+            for one, aim in zip(best, mixture.multipliers(), strict=True)
+        ]
 
 
 def _slacks(question: Question) -> list[Outcome]:

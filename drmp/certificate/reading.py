@@ -42,12 +42,14 @@ def require(condition: object, reason: str) -> None:
 
 
 def parse(text: bytes) -> Any:
+    require(text.strip(), "the file is empty")
     try:
         return json.loads(text, object_pairs_hook=_without_duplicates)
     except CertificateError:
         raise
     except (ValueError, RecursionError) as error:
-        raise CertificateError(f"not valid JSON, perhaps truncated: {error}") from None
+        cut = ", perhaps truncated" * (text.count(b"{") > text.count(b"}"))
+        raise CertificateError(f"not valid JSON{cut}: {error}") from None
 
 
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -61,7 +63,7 @@ def read_claim(data: Any) -> Claim:
     require(isinstance(data, dict) and data.get("format") == FORMAT, "not a drmp certificate")
     version = data.get("version")
     require(
-        type(version) is int and version in (1, 2),
+        _finite(version) and version in (1, 2),
         f"unknown version {_quoted(version)}; this drmp reads versions 1 and 2",
     )
     try:
@@ -157,4 +159,6 @@ def numbers(data: dict[str, Any], name: str) -> list[float]:
 
 def _quoted(value: object) -> str:
     """A short, harmless form of whatever a file holds."""
-    return ascii(value)[:40] if isinstance(value, str) or _finite(value) else type(value).__name__
+    if isinstance(value, str) or _finite(value):
+        return ascii(value)[:40]
+    return "null" if value is None else f"of type {type(value).__name__}"

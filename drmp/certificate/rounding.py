@@ -1,7 +1,7 @@
 """Every tolerance: what rounding may excuse in a claim. None enters the proven interval."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -14,7 +14,10 @@ from .reading import CertificateError, require
 CERTIFIED_GAP = 1e-9  # between the stated value and the true one, in units of σᵏ
 RESIDUAL = Fraction(1, 10**11)  # on the worst case's constraints, in units of σ or σ²
 ROUNDING = Fraction(1, 2**50)  # of a float, relative to its size
-_TIGHT_GAP = 1e-7  # near the least δ, where the value moves as the root of δ's last digit
+TIGHT = (
+    1e-12  # δ this close to its least, relatively, moves the value by the root of its last digit
+)
+TIGHT_GAP = 1e-7  # the gap allowed there
 
 
 @dataclass(frozen=True)
@@ -31,12 +34,12 @@ class Allowances:
     def tight(self) -> bool:
         """Whether the required moments use up all of δ but its last digits."""
         question, least = self.question, self.nearest.distance
-        return bool(question.sample.variance) and question.delta - least < least / 10**12
+        return bool(question.sample.variance) and question.delta - least < least * Fraction(TIGHT)
 
     @cached_property
     def gap(self) -> Fraction:
         """How far the stated value may be from the true one."""
-        share = Fraction(_TIGHT_GAP if self.tight else CERTIFIED_GAP)
+        share = Fraction(TIGHT_GAP if self.tight else CERTIFIED_GAP)
         return share * self.question.unit + 16 * ROUNDING * abs(self.value)
 
     @property
@@ -54,11 +57,11 @@ class Allowances:
         reach = root(self.nearest.distance)
         return 2 * ROUNDING * reach * (self._own_std + self.question.spread + reach)
 
-    def radii(self) -> list[Fraction]:
-        """The stated δ or, if rounding alone leaves its set empty, what it may have meant."""
+    def meant(self) -> Question:
+        """The stated question or, if rounding alone leaves its set empty, what it meant."""
         question, least = self.question, self.nearest.least_delta
         if question.delta >= least:
-            return [question.delta]
+            return question
         blur = 4 * ROUNDING * (abs(question.sample.mean) + self._own_std)
         forgiven = RESIDUAL * least + 2 * self._blur_of_least + blur**2
         if question.floor is not None:  # it can leave variance unspent, which costs its own size
@@ -68,7 +71,9 @@ class Allowances:
             f"the set is empty: the least delta for these constraints is {shown(least, 12, 1)}",
         )
         # A probability feels an atom that the rounded moments have moved off τ.
-        return [least + blur**2, least] if question.order == 0 else [least]
+        sizes = abs(question.tau) + abs(question.sample.mean) + self._own_std + question.spread
+        near = ROUNDING * sizes * (question.order == 0)
+        return replace(question, delta=least, tau=question.tau - question.sign * near)
 
     def residuals(self, atoms: Atoms, outcome: Outcome) -> dict[str, float]:
         """Require the stated worst case to be one, but for rounding."""

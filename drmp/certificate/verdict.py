@@ -1,8 +1,6 @@
 """Accept a claim or refuse it, and say either way what is proven."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +24,7 @@ class Verification:
         By how much rounding leaves the stated worst case off each constraint.
     added_delta : float
         0, unless the stated δ is too small by rounding alone, so that its set is empty. The
-        value is then that of a δ so much larger.
+        value is then that of a δ so much larger, and an atom within rounding of τ counts as on it.
     """
 
     problem: str
@@ -67,29 +65,25 @@ def verify(certificate: dict[str, Any]) -> Verification:
     return _judge(read_claim(certificate), lambda _: None)
 
 
-def verify_file(path: str | Path, progress: Progress = lambda _: None) -> Verification:
-    """`verify` for a JSON file. `progress` is told the name of each stage."""
+def verify_file(path: str | Path) -> Verification:
+    """`verify` for a JSON file."""
+    return verify_json(Path(path).read_bytes())
+
+
+def verify_json(text: bytes, progress: Progress = lambda _: None) -> Verification:
+    """`verify` for a file's content. `progress` is told the name of each stage."""
     progress("reading")
-    data = parse(Path(path).read_bytes())
+    data = parse(text)
     progress("summing the sample")
     return _judge(read_claim(data), progress)
 
 
 def _judge(claim: Claim, progress: Progress) -> Verification:
     allowances = Allowances(claim.question, claim.value)
-    *first_choices, last = allowances.radii()
-    for delta in first_choices:
-        with suppress(CertificateError):
-            return _judge_at(delta, claim, allowances, progress)
-    return _judge_at(last, claim, allowances, progress)
-
-
-def _judge_at(
-    delta: Fraction, claim: Claim, allowances: Allowances, progress: Progress
-) -> Verification:
-    question, value, allowed = replace(claim.question, delta=delta), claim.value, allowances.gap
+    question, value, allowed = allowances.meant(), claim.value, allowances.gap
+    added = question.delta - claim.question.delta
     progress("measuring the worst case")
-    worst = question.outcome_of(claim.worst_case)
+    worst = replace(claim.question, delta=question.delta).outcome_of(claim.worst_case)
     lower, upper = prove(
         question, allowances.nearest, allowances.width, claim.multipliers, worst, progress
     )
@@ -103,6 +97,7 @@ def _judge_at(
         require(upper - allowed <= value <= lower + allowed, "rounding leaves the value open")
     except CertificateError as fault:
         ends = f"{shown(lower, 12, -1)} and {shown(upper, 12, 1)}"
+        ends += f" at δ + {shown(added, 2, 1)}, the least that works" if added else ""
         error = CertificateError(f"{fault}; {claim.problem} is proven to lie between {ends}")
         error.lower_bound, error.upper_bound = as_float(lower, -1), as_float(upper, 1)
         raise error from None
@@ -112,5 +107,5 @@ def _judge_at(
         as_float(max(upper, value), 1),
         residuals,
         as_float(min(lower, value), -1),
-        as_float(delta - claim.question.delta, 1),
+        as_float(added, 1),
     )

@@ -8,21 +8,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from drmp.certificate import CertificateError, Verification, verify_file
+from drmp.certificate import CertificateError, Verification
 from drmp.certificate.arithmetic import shown
 from drmp.certificate.interval import Progress
+from drmp.certificate.verdict import verify_json
 from drmp.errors import InputError
 
 PURPOSE = "check certificates in exact arithmetic, without the solvers"
 EXAMPLES = ["verify proof.json", "verify results/certificates"]
 NOTES = "The exit status is 1 if any certificate is refused."
 
+_STANDARD_INPUT = Path("-")
 _QUIET_SECONDS = 0.1  # a check that ends sooner shows no progress
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "paths", nargs="+", metavar="FILE", help="a certificate, or a folder of them"
+        "paths", nargs="+", metavar="FILE", help="a certificate, a folder of them, or - for a pipe"
     )
 
 
@@ -34,8 +36,9 @@ def run(arguments: Namespace) -> int:
     for place, file in enumerate(files, 1):
         name = str(file) if str(file).isprintable() else ascii(str(file))
         try:
+            text = sys.stdin.buffer.read() if file == _STANDARD_INPUT else file.read_bytes()
             with _status_line(f"checking {place} of {len(files)}") as progress:
-                found = verify_file(file, progress)
+                found = verify_json(text, progress)
         except (CertificateError, OSError) as error:
             refused += 1
             print(f"REFUSED {name}: {error}", file=sys.stderr)
@@ -82,6 +85,8 @@ def _status_line(title: str) -> Iterator[Progress]:
 
 
 def _certificates(path: Path) -> list[Path]:
+    if path == _STANDARD_INPUT:
+        return [path]
     if not path.exists():
         raise InputError(f"there is no file or folder {path}")
     files = sorted(path.rglob("*.[jJ][sS][oO][nN]")) if path.is_dir() else [path]

@@ -1,4 +1,5 @@
 import copy
+import io
 import json
 import shutil
 import subprocess
@@ -191,3 +192,29 @@ def test_progress_shows_on_a_terminal_alone(terminal, monkeypatch, capsys):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     main(["verify", str(HERE / "version_1.json")])
     assert ("checking 1 of 1: summing the sample" in capsys.readouterr().err) == terminal
+
+
+def test_a_certificate_comes_from_a_pipe_or_the_home_folder(monkeypatch, capsys):
+    text = (HERE / "version_2.json").read_bytes()
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text)))
+    monkeypatch.setenv("HOME", str(HERE))
+    assert main(["verify", "-", "~/version_1.json"]) == 0
+    assert "2 verified, 0 refused" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_saved_by_another_program_still_verifies(encoding, tmp_path):
+    proof = json.loads((HERE / "version_2.json").read_text("utf-8"), parse_int=float)
+    (tmp_path / "c.json").write_text(json.dumps(proof, indent=2), encoding, newline="\r\n")
+    assert certificate.verify_file(tmp_path / "c.json").value == proof["value"]
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [("\n", "is empty"), ('{"a": [1', "truncated"), ('{"a": 1,}', "JSON: "), ("[" * 10**5, "JSON")],
+    ids=["empty", "cut", "comma", "deep"],
+)
+def test_what_is_not_json_is_named(text, reason, tmp_path):
+    (tmp_path / "c.json").write_text(text)
+    with pytest.raises(drmp.CertificateError, match=reason):
+        certificate.verify_file(tmp_path / "c.json")
