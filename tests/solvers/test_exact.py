@@ -81,9 +81,10 @@ def test_a_case_that_rounding_defeats_warns_and_errs_upwards():
     case, tag = problem_case(523, floor=True, awkward=True)  # τ is 2e-14 σ above the floor
     with pytest.warns(RuntimeWarning, match="may not be tight"):
         found = drmp.bound(problem=tag, **case)
-    assert found.value == found.classical
-    with pytest.raises(drmp.CertificateError):
+    with pytest.raises(drmp.CertificateError) as refusal:
         drmp.verify(found.certificate())
+    assert found.value - found.gap <= refusal.value.lower_bound
+    assert refusal.value.upper_bound <= found.value
 
 
 @pytest.mark.parametrize("method", ["exact", "dd", "sm"])

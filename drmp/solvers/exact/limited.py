@@ -75,6 +75,8 @@ def _piled_up(order: int, queries: Queries, limit: Limit) -> tuple[Plan, Mask]:
 def _pinned(order: int, queries: Queries, limit: Limit) -> tuple[Plan, Mask]:
     plan = whole_line.solve(order, queries)
     valid = respects(queries, limit, plan, split=order == 2)
+    if order == 0 and limit.side < 0:
+        valid &= ~_dips_unseen(queries, limit, plan)
     crossing = ~valid & (queries.last > queries.first)
     if crossing.any():
         part = queries[crossing]
@@ -93,6 +95,18 @@ def _pinned(order: int, queries: Queries, limit: Limit) -> tuple[Plan, Mask]:
             _top_outcome(queries, plan, split=True) > limit.level[queries.row] + ROUNDING
         ] = -1
     return plan, valid
+
+
+def _dips_unseen(queries: Queries, limit: Limit, plan: Plan) -> Mask:
+    """With t next to the floor, a dip too small to show in an outcome can buy probability.
+
+    The multipliers give the lowest atom's move with all its digits.
+    """
+    lambda1, lambda2, lambda3 = plan.multipliers
+    level, lowest = limit.level[queries.row], queries.sums.z[queries.first]
+    drop = (lambda2 + 2 * lambda3 * lowest) / (2 * (lambda1 + lambda3))
+    dips: Mask = (queries.t - level < 1e-4) & (lambda1 > 0) & (drop > lowest - level)
+    return dips
 
 
 def _pin(order: int, queries: Queries, limit: Limit, pinned: Indices) -> tuple[Plan, Mask, Mask]:

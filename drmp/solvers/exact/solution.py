@@ -11,6 +11,8 @@ from drmp.solvers.exact.sums import Queries
 
 # An escaping mass stops this many deviations away, which moves the mean by 1e-13 at most.
 _FAR = 1e13
+# A line drawn from an atom so many deviations away is off by its rounding, which the mean reveals.
+_REMOTE = 1e3
 
 
 @dataclass(frozen=True)
@@ -31,14 +33,20 @@ def _positions(solution: Solution) -> tuple[Floats, float]:
     return np.pad(free.z[0], (start[0], pinned[0] - start[0]), mode="edge"), scale.std[0]
 
 
+def _line(level: Floats, slope: Floats, through: float, z: Floats) -> Floats:
+    if abs(through) > _REMOTE:  # one rounding for all the near atoms, and not one each
+        return np.where(z == through, level, (level - slope * through) + slope * z)
+    return level + slope * (z - through)
+
+
 def distribution(solution: Solution) -> tuple[Floats, Floats]:
     """The outcomes in standard units, and their probabilities, for one query on the only sample."""
     sums, limit, plan = solution.queries.sums, solution.limit, solution.plan
     size, atom, anchor = sums.samples.sizes[0], plan.atom[0], plan.anchor[0]
     threshold, pinned = plan.threshold[0], plan.pinned[0]
     z, unit = _positions(solution)
-    rest = plan.rest_level + plan.rest_slope * unit * (z[: atom + 1] - z[atom])
-    tail = plan.tail_level + plan.tail_slope * unit * (z[atom:size] - z[anchor])
+    rest = _line(plan.rest_level, plan.rest_slope * unit, z[atom], z[: atom + 1])
+    tail = _line(plan.tail_level, plan.tail_slope * unit, z[anchor], z[atom:size])
     np.maximum(tail, threshold, out=tail)
     tail[: anchor - atom] = threshold
     outcomes = np.concatenate([rest, tail])
@@ -52,6 +60,12 @@ def distribution(solution: Solution) -> tuple[Floats, Floats]:
             outcomes[top + 1 :] = level
         else:
             outcomes[:pinned] = level
+
+    if max(abs(z[atom]), abs(z[anchor])) > _REMOTE:
+        held = [threshold] if limit is None else [threshold, limit.level[0]]
+        on_line = ~np.isin(outcomes, held)
+        if (mass := masses[on_line].sum()) > 1 / _REMOTE:
+            outcomes[on_line] -= masses @ outcomes / mass
 
     spare, height = plan.spare[0], outcomes[top] - threshold
     if plan.escape[0]:

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from drmp.certificate import CERTIFIED_GAP
+from drmp.certificate.rounding import CERTIFIED_GAP, TIGHT, TIGHT_GAP
 from drmp.model.arrays import Floats, Indices, Mask
 from drmp.model.problems import Problem
 from drmp.model.samples import Samples
@@ -13,11 +13,18 @@ from drmp.solvers.ball import Ball
 from drmp.solvers.bounds import Bounds
 from drmp.solvers.dual import standard_dual
 from drmp.solvers.methods import DUAL_METHODS, Method
+from drmp.solvers.pinned.bracket import bracket, doubt
+from drmp.solvers.pinned.spare import least_slack, sharpened
 from drmp.solvers.pinned.standard_form import StandardForm
+
+_OPEN_GAP = 10 * CERTIFIED_GAP  # a bracket allows for the worst rounding, some ten times the usual
 
 
 class PinnedBounds(Bounds):
-    def __init__(self, ball: Ball, problem: Problem, tau: Floats, method: Method) -> None:
+    def __init__(
+        self, ball: Ball, problem: Problem, tau: Floats, method: Method, *, warn: bool = True
+    ) -> None:
+        ball = sharpened(ball)
         super().__init__(ball, problem, tau, method)
         ambiguity, rigid = ball.ambiguity, ball.rigid
         self._form = form = StandardForm(ambiguity, problem, tau)
@@ -29,14 +36,15 @@ class PinnedBounds(Bounds):
         by_dual = searched & (not method.exact) & (ambiguity.empirical.std > 0)[:, None]
         for row in np.flatnonzero(by_dual.any(axis=1)):
             self._minimise_dual(int(row), by_dual[row])
-        if (searched & ~by_dual).any():
-            self._solve_exactly(searched & ~by_dual)
+        if (chosen := searched & ~by_dual).any():
+            self._solve_exactly(chosen)
         classical, own = self.classical[:, None], ambiguity.constraints.own_moments
         self.value = form.value(self.value)
         self.gap = np.minimum(self.gap * form.unit, classical)
-        if method.exact:  # keep rounding from breaking empirical ≤ value ≤ classical
-            least = self.empirical[:, None] * own
-            self.value = np.maximum(np.minimum(self.value, classical), least)
+        if method.exact:
+            self.value = self._within_limits(self.value)
+        if self._solution is not None:
+            self._admit_doubt(chosen, self._solution, warn)
         if decided.any():
             np.copyto(self.value, classical, where=decided)
             np.copyto(self._multipliers, form.decided_multipliers()[..., None], where=decided)
@@ -89,17 +97,40 @@ class PinnedBounds(Bounds):
         else:
             solution = on(form.ambiguity.samples)
         plan, self._solution = solution.plan, solution
-        loose = ~(solution.gap <= CERTIFIED_GAP + 1e-14 * plan.value)
-        if loose.any():
-            message = (
-                f"rounding left a gap of {solution.gap.max():.1e} σᵏ, above {CERTIFIED_GAP:g}; "
-                "the value is an upper bound that may not be tight"
-            )
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
-        raised = np.nan_to_num(plan.value + solution.gap, nan=np.inf, posinf=np.inf)
-        self.value[chosen], self.gap[chosen] = np.where(loose, raised, plan.value), solution.gap
+        self.value[chosen], self.gap[chosen] = plan.value, solution.gap
         self.attained[chosen] = plan.escape == 0
         self._multipliers[:, chosen] = plan.multipliers
+
+    def _within_limits(self, values: Floats) -> Floats:
+        """Keep rounding from breaking empirical ≤ value ≤ classical."""
+        least = self.empirical[:, None] * self.ball.ambiguity.constraints.own_moments
+        return np.maximum(np.minimum(values, self.classical[:, None]), least)
+
+    def _admit_doubt(self, chosen: Mask, solution: exact.Solution, warn: bool) -> None:
+        """Bracket each value in doubt. Where that leaves it open, give the upper end."""
+        form, ball = self._form, self.ball
+        loose, doubtful = np.zeros((2, *chosen.shape), dtype=bool)
+        allowed = (CERTIFIED_GAP + 1e-14 * self.value / np.maximum(form.unit, 1e-300))[chosen]
+        loose[chosen] = ~(solution.gap <= allowed)
+        doubtful[chosen] = loose[chosen] | ~(doubt(form, solution) <= allowed)
+        if not doubtful.any():
+            return
+        row, ends = np.nonzero(doubtful)[0], np.zeros((2, *chosen.shape))
+        ends[:, doubtful] = bracket(form, row, ball.slack[doubtful], least_slack(ball)[row])
+        lower, upper = self._within_limits(form.value(ends))
+        error = np.maximum(upper - self.value, self.value - lower)
+        tight = ball.deltas < ball.least[:, None] * (1 + TIGHT)
+        wide = loose | doubtful & ~(error <= np.where(tight, TIGHT_GAP, _OPEN_GAP) * form.unit)
+        self.value = np.where(wide, upper, self.value)
+        self.gap = np.select([wide, doubtful], [np.abs(upper - lower), error], self.gap)
+        if warn and wide.any():
+            widest = np.where(wide, self.gap, -1).argmax()
+            which = "the bound" if wide.sum() == 1 else f"{wide.sum()} bounds in doubt, and one"
+            message = (
+                f"rounding leaves {which} open between {lower.flat[widest]:.12g} and "
+                f"{upper.flat[widest]:.12g}; the value is the upper end, which may not be tight"
+            )
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
 
     def _minimise_dual(self, row: int, chosen: Mask) -> None:
         form, method, rows = self._form, self.method, np.array([row])

@@ -101,7 +101,7 @@ class StandardForm:
         if floor is not None:
             atoms[y <= floor] = self.ambiguity.constraints.support_min
         if self.decided[0]:
-            return self.ambiguity.above_floor(atoms)
+            return self.on_their_sides(atoms, np.full(atoms.shape, self.problem.sign > 0))
         atoms[y == t] = tau
         return self.on_their_sides(atoms, self.problem.sign * (y - t) >= 0)
 

@@ -12,14 +12,18 @@ from drmp.solvers import exact
 from drmp.solvers.ball import Ball
 from drmp.solvers.methods import Method
 from drmp.solvers.pinned.partial_moments import PinnedBounds
+from drmp.solvers.pinned.spare import sharpened
 
 
 def worst_quantile(ball: Ball, level: Level, sign: int, method: Method) -> Floats:
     """The largest quantile in each set, found by inverting the bound of order 0."""
+    ball = sharpened(ball)
     ambiguity, required, rigid = ball.ambiguity, ball.ambiguity.required, ball.rigid[:, 0]
 
     def spare_chance(t: Floats) -> Floats:
-        chance = PinnedBounds(ball, problem_of(0, sign), required.restore(sign * t), method)
+        # Where rounding leaves the chance open it is steep in τ, so the quantile is not in doubt.
+        tau = required.restore(sign * t)
+        chance = PinnedBounds(ball, problem_of(0, sign), tau, method, warn=False)
         return (level.above - chance.value[:, 0]) * ~rigid
 
     low, high = (np.full_like(required.std, end) for end in level.quantile_range)
@@ -51,6 +55,7 @@ def worst_tail_moment(ball: Ball, level: Level, method: Method) -> tuple[Floats,
     They are the minimum and the minimiser of (1 − level)(q − μ) + sup E(X − q)₊. Both have the
     shape of the ball, (samples, radii).
     """
+    ball = sharpened(ball)
     ambiguity, required, shape = ball.ambiguity, ball.ambiguity.required, ball.slack.shape
     if method.exact:
         row, slack = np.indices(shape)[0].ravel(), (ball.slack * ~ball.rigid).ravel()
