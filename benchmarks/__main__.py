@@ -1,4 +1,4 @@
-"""Run the benchmarks: `./run benchmark [library] [workflow] [scaling] [reading]`.
+"""Run the benchmarks: `./run benchmark [library] [workflow] [scaling] [reading] [certificates]`.
 
 The exit status is 1 if two answers disagree. A missed speed target is only reported.
 """
@@ -9,9 +9,9 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import reading, scaling, targets, workflow
+from benchmarks import certificates, reading, scaling, targets, workflow
 
-_PARTS = ("library", "workflow", "scaling", "reading")
+_PARTS = ("library", "workflow", "scaling", "reading", "certificates")
 
 
 def _amount(value: float, unit: str) -> str:
@@ -58,6 +58,8 @@ def main() -> int:
         print("", scaling.measure(arguments.out), sep="\n")
     if "reading" in parts:
         print("", reading.measure(), sep="\n")
+    if "certificates" in parts:
+        print("", certificates.measure(), sep="\n")
     return 0 if agreed else 1
 
 
