@@ -21,6 +21,7 @@ _LEAST_INDEX = 0.02  # of a season, which would otherwise divide by zero
 _SCORE_MEMORY, _UNEARNED_LOSS = 0.97, 3  # so that an item's first errors do not decide
 _LEAST_WEIGHT = 0.003  # an item may favour a candidate that its panel has no use for
 _GROWTH = 0.3  # errors grow as this power of the level
+_FREAK, _SETTLED = 3, 6  # times the record, which stands after so many periods with a sale
 _SHORTEST_IDLE = 3.5  # periods
 _TINY = 1e-300
 
@@ -94,6 +95,7 @@ class Forecaster:
         known = ~np.isnan(demand)
         unforeseen = known & (np.cumsum(known, axis=0) == 1) & ~(step[:-1] > 0)
         errors = np.where(unforeseen, self.spread * demand, np.abs(demand - step[:-1]))
+        errors = _tamed(errors, demand)
         step = np.vstack([np.where(unforeseen, demand, step[:-1]), step[-1]])
         least = 0.02 * _smoothed(demand, _LASTING)
         past, coming = ((one + least) ** _GROWTH for one in (step, level / self.cover))
@@ -153,6 +155,13 @@ def _since_launch(demand: Floats) -> Floats:
     return np.where(np.logical_or.accumulate(demand > 0), demand, np.nan)
 
 
+def _tamed(values: Floats, demand: Floats) -> Floats:
+    """No more than a multiple of the record so far, so that one freak order fades quickly."""
+    settled = np.cumsum(demand > 0, axis=0) >= _SETTLED
+    limits = np.where(settled, _FREAK * np.fmax.accumulate(demand), np.inf)
+    return np.vstack([values[:1], np.minimum(values[1:], limits[:-1])])
+
+
 def _cycle_means(values: Floats, season: int) -> Floats:
     """The mean of the cycle that ends at each period, or of the first cycle; 0 at a blank."""
     known = ~np.isnan(values)
@@ -192,7 +201,7 @@ def _candidates(demand: Floats, cover: int, season: int, panel: Floats) -> _Cand
     """Each seasonal index with the level at each memory, and with a trend."""
     indices, count = _indices(demand, season, panel), len(demand) + 1
     exposure = indices[: len(demand)] * ~np.isnan(demand)[:, None]
-    terms = np.concatenate([_or_zero(demand)[:, None], exposure], axis=1)
+    terms = np.concatenate([_or_zero(_tamed(demand, demand))[:, None], exposure], axis=1)
     levels = np.empty((count, len(_LEVEL_MEMORIES) + 1, *exposure.shape[1:]))
     for place, memory in enumerate(_LEVEL_MEMORIES):
         sums = _fading_sums(terms, memory)
@@ -217,13 +226,13 @@ def _ahead(indices: Floats, cover: int, season: int) -> Floats:
 
 
 def _relative_errors(actual: Floats, forecasts: Floats) -> Floats:
-    """Candidates' errors over their recent size, and 0 at a blank.
+    """Candidates' errors over their usual size, and 0 at a blank.
 
     The size includes the error itself, so that neither a large item nor an outlier decides.
     """
     errors = _or_zero(actual)[:, None] - forecasts[: len(actual)]
     squares = np.einsum("tkn,tkn->tn", errors, errors) / errors.shape[1] + 0 * actual
-    size = np.sqrt(_smoothed(squares, _RECENT)[1:])
+    size = np.sqrt(_smoothed(squares, _LASTING)[1:])
     errors *= ratio(~np.isnan(actual), size)[:, None]
     return errors
 

@@ -92,9 +92,9 @@ class Planner:
         for goal, places in _groups(dict(enumerate(self.terms[item].goal for item in group))):
             items, outlook = group[places], coming[places]
             choice = choose(_tuned_for(goal))
-            self.quantity[items] = policy.levels(items, outlook, goal, choice)
+            self.quantity[items], rules = policy.levels(items, outlook, goal, choice)
             deltas = policy.pools.deltas(choice.radius)[policy.pools.of(outlook)]
-            self.delta[items], self.rule[items] = deltas * outlook.scale**2, RULES[choice.rule]
+            self.delta[items], self.rule[items] = deltas * outlook.scale**2, np.take(RULES, rules)
 
     def table(self) -> dict[str, Any]:
         """A row for each series. One with no answer has NaN, and the reason in `note`."""

@@ -81,7 +81,7 @@ def plan(
     >>> sales.index = pd.date_range("2025-03-03", periods=42)
     >>> levels = drmp.plan(sales, service_level=0.95, lead_time=1)
     >>> levels["quantity"].to_dict()
-    {'rye': 48.0, 'spelt': 9.0}
+    {'rye': 49.0, 'spelt': 9.0}
     >>> bool(levels.explain("rye").bound.value <= 0.05)
     True
     """

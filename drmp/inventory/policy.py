@@ -6,18 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drmp.inventory.forecast import Forecaster, Outlook, totals
+from drmp.inventory.forecast import Forecaster, Outlook, ratio, totals
 from drmp.inventory.history import History
 from drmp.inventory.pools import WEIGHTS, Pools
 from drmp.inventory.usual_rules import WINDOWED_RULES, Windows, period_costs
 from drmp.model.arrays import Floats, Indices, Mask
-from drmp.model.measures import Goal, Level
+from drmp.model.measures import Goal, Level, ServiceLevel
 
 RULES = ("scenarios", *WINDOWED_RULES)
-_RADII = np.concatenate([[0], np.geomspace(0.002, 0.7, 24)])
+_RADII = np.concatenate([[0], np.geomspace(0.002, 1, 24)])
 _CELLS_TO_FIT, _CELLS_AT_ONCE, _CELLS_FOR_RULES = 1 << 16, 1 << 14, 1 << 18
 _LONGEST = 520  # periods that are forecast from, unless six seasons are longer
-_STRETCHES, _STRETCH = 4, 0.08  # the latest periods, on which the radius and the rule are chosen
+_LATEST, _STRETCHES = 0.3, 3  # the share of the periods on which the choices are made
+_STRETCH = 0.06  # of the periods; the latest few such stretches must each reach the service level
+_RAREST = 0.02  # a stretch is too short to judge a smaller share of stockouts
+_MARGIN = 0.15  # on the radius, in standard errors of the periods' shared luck
 
 
 class Choice(NamedTuple):
@@ -40,8 +43,10 @@ class Policy:
         usable[: len(actual) // 10] = False  # the smoothing has yet to settle
         self.pools = Pools.fit(past[usable], actual[usable])
 
+        errors = ratio(actual - past.level, past.scale * usable, np.nan)
+        self._margin = _MARGIN * _shared_luck(errors[usable.any(axis=1)])
         self._stretch = max(round(len(actual) * _STRETCH), 1)
-        latest = np.arange(len(actual))[:0:-1][: _STRETCHES * self._stretch]
+        latest = np.arange(len(actual))[:0:-1][: max(round(len(actual) * _LATEST), _STRETCHES)]
         self._actual, self._past = actual[latest], past[latest]
         # Each period sorts the whole history for the usual rules, so a large panel affords fewer.
         affordable = _CELLS_FOR_RULES // max(len(history.demand) * len(self._sample), 1)
@@ -63,32 +68,83 @@ class Policy:
         return Outlook(*map(np.concatenate, zip(*parts, strict=True)))[places[items]]
 
     def choose(self, goal: Goal) -> Choice:
-        """The radius and the rule, by how they would have done on the latest periods."""
-        actual, past, sample = self._actual, self._past, self._sample
-        known = ~np.isnan(actual + past.level)
-        if not known.any():
-            return Choice(0.0, 0)
-        factors, pool = self.pools.safety_factors(goal, _RADII), self.pools.of(past)
-        tried = []
-        for radius, own in zip(_RADII, factors, strict=True):
-            levels = self.stockable(past.level + past.scale * own[pool], sample)
-            missed = _missed(levels >= actual, known, self._stretch, goal.level)
-            tried.append((missed, radius, levels[self._tried]))
-            if not missed:
-                break
-        _, radius, levels = min(tried, key=lambda one: one[0])
-        usual = self.stockable(self._windows.orders(goal.level), sample)
-        costs = period_costs(np.concatenate([levels[None], usual]), actual[self._tried], goal)
-        return Choice(float(radius), _clearly_cheapest(costs, self.cover))
+        """The radius and the rule, by how they would have done on the latest periods.
 
-    def levels(self, items: Indices, coming: Outlook, goal: Goal, choice: Choice) -> Floats:
-        """The stock levels for these items, whose outlooks are `coming`."""
+        Unit costs take the radius that is cheapest. A service level takes the least that reaches
+        it, and a usual rule must reach it too.
+        """
+        actual, past, sample, tried = self._actual, self._past, self._sample, self._tried
+        if np.isnan(actual + past.level).all():
+            return Choice(0.0, 0)
+        pool, promised = self.pools.of(past), isinstance(goal, ServiceLevel)
+
+        def levels_at(factors: Floats) -> Floats:
+            return self.stockable(past.level + past.scale * factors[pool], sample)
+
+        each = map(levels_at, self.pools.safety_factors(goal, _RADII))
+        if promised:
+            radius = self._least_that_serves(each, goal.level) + self._margin
+        else:
+            radius = _RADII[self._clearly_cheapest(np.array([*each]), actual, goal)]
+        ours = levels_at(self.pools.safety_factors(goal, radius))[tried]
+        usual = self.stockable(self._windows.orders(goal.level), sample)
+        rules = np.array([ours, *np.where(self._fit_for(usual, ours, past[tried]), usual, ours)])
+        if promised:
+            stockouts = (rules < actual[tried]).sum(axis=(1, 2))
+            most = max(stockouts[0], goal.level.above * np.count_nonzero(actual[tried] >= 0))
+            rules[stockouts > most] = ours
+        return Choice(float(radius), self._clearly_cheapest(rules, actual[tried], goal))
+
+    def _clearly_cheapest(self, levels: Floats, actual: Floats, goal: Goal) -> int:
+        """The cheapest candidate if it beats the first by two standard errors, or else the first.
+
+        A period is one observation, as its items share their luck, and its cycle overlaps others.
+        """
+        costs, known = period_costs(levels, actual, goal), ~np.isnan(actual + levels[0])
+        savings = np.where(known, costs[0] - costs, 0.0).sum(axis=2)
+        best = int(np.argmax(savings.sum(axis=1)))
+        # A spell with no stockout favours less stock every time, so count the noise that was due.
+        due = np.sqrt(goal.costs).prod() * np.linalg.norm((levels[best] - levels[0])[known])
+        noise = np.sqrt(self.cover) * max(np.linalg.norm(savings[best]), due)
+        return best if savings[best].sum() > 2 * noise else 0
+
+    def _least_that_serves(self, each: Iterator[Floats], level: Level) -> float:
+        """The least radius at which no recent stretch had more stockouts than chance explains."""
+        periods = min(_STRETCHES * self._stretch, len(self._actual))
+
+        def count(cycles: Mask) -> Indices:
+            return np.add.reduceat(cycles[:periods].sum(axis=1), range(0, periods, self._stretch))
+
+        # No radius foresees a first sale. The other items make up for those, within reason.
+        cycles, doubted = count(self._actual >= 0), self._past.scale > 0
+        unforeseen = count(~doubted & (self._actual > self._past.level))
+        allowed = np.maximum(
+            cycles * max(level.above, _RAREST) - unforeseen, cycles * level.above / 4
+        )
+        allowed += np.sqrt(cycles * level.below * level.above) + 2
+        excess = []
+        for levels in each:
+            excess.append(np.max(count(doubted & (levels < self._actual)) - allowed, initial=0))
+            if not excess[-1]:
+                break
+        return float(_RADII[np.argmin(excess)])
+
+    def _fit_for(self, usual: Floats, ours: Floats, outlook: Outlook) -> Mask:
+        """A usual rule is blind to an item's launch and its end, so it takes neither over."""
+        median = outlook.level + outlook.scale * self.pools.medians[self.pools.of(outlook)]
+        return ~outlook.idle & (usual >= np.minimum(ours, np.floor(median)))
+
+    def levels(
+        self, items: Indices, coming: Outlook, goal: Goal, choice: Choice
+    ) -> tuple[Floats, Indices]:
+        """The stock levels for these items, whose outlooks are `coming`, and each one's rule."""
         factors = self.pools.safety_factors(goal, choice.radius)[self.pools.of(coming)]
         levels = self.stockable(coming.level + coming.scale * factors, items)
         if not choice.rule:
-            return levels
+            return levels, np.zeros_like(items)
         usual = self.usual(items, goal)[choice.rule - 1]
-        return np.where(np.isnan(usual), levels, usual)
+        taken = self._fit_for(usual, levels, coming)
+        return np.where(taken, usual, levels), taken * choice.rule
 
     def scenarios(self, item: int) -> tuple[Floats, Floats]:
         """One item's distinct scenarios, ascending, and their chances."""
@@ -140,19 +196,13 @@ def representatives(demand: Floats) -> Indices:
     return ranked.take(places)
 
 
-def _missed(served: Mask, known: Mask, stretch: int, level: Level) -> float:
-    """The most stockouts that any stretch of periods had beyond the level and its chance error."""
-    starts = np.arange(0, len(known), stretch)
-    cycles, met = (np.add.reduceat(one.sum(axis=1), starts) for one in (known, served))
-    due = cycles * level.below - np.sqrt(cycles * level.below * level.above)
-    return float(np.max(np.floor(due) - met, initial=0))
+def _shared_luck(errors: Floats) -> float:
+    """The standard error of the mean error that comes from a period's items erring together.
 
-
-def _clearly_cheapest(costs: Floats, cover: int) -> int:
-    """The cheapest rule if it beats the first by two standard errors, or else the first.
-
-    A period is one observation, as its items share their luck, and its cycle overlaps others.
+    However many items a pool has, it has seen only so many periods.
     """
-    savings = np.where(np.isnan(costs).any(axis=0), 0.0, costs[0] - costs).sum(axis=2)
-    best = int(np.argmax(savings.sum(axis=1)))
-    return best if savings[best].sum() > 2 * np.sqrt(cover) * np.linalg.norm(savings[best]) else 0
+    if not len(errors):
+        return 0.0
+    errors = errors.clip(-5, 5)
+    apart = np.nanvar(errors) * np.mean(1 / np.count_nonzero(~np.isnan(errors), axis=1))
+    return float(np.sqrt(max(np.nanmean(errors, axis=1).var() - apart, 0) / len(errors)))

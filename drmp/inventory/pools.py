@@ -12,7 +12,7 @@ from drmp.solvers.answers import answer
 from drmp.solvers.ball import Ball
 from drmp.solvers.methods import Method
 
-_LEAST_ERRORS, _MOST_BANDS = 1000, 4
+_LEAST_ERRORS, _MOST_BANDS = 1000, 8
 # A pool is kept as its quantiles on slices of probability that narrow toward the tails.
 _CUTS = np.concatenate([[0], 1 / (1 + np.exp(np.linspace(8, -8, 399))), [1]])
 WEIGHTS, _MIDDLES = np.diff(_CUTS), (_CUTS[1:] + _CUTS[:-1]) / 2
@@ -54,6 +54,10 @@ class Pools:
         band = np.searchsorted(self.steadiness, ratio(outlook.level, outlook.scale))
         pool = 2 * band + (outlook.scale > self.sizes[band])
         return np.where(outlook.idle, 2 * len(self.sizes), pool)
+
+    @property
+    def medians(self) -> Floats:
+        return self.errors[:, len(WEIGHTS) // 2]
 
     def deltas(self, radius: Floats | float) -> Floats:
         """δ for each radius and pool. A radius is a distance, in the pool's mean absolute error."""

@@ -27,6 +27,7 @@ def beside_others(values, **options):
         ([0] * 81 + [20, 24, 22], 15, 45, "under 6 values"),
         ([NAN] * 83 + [20], 20, 60, "under 6 values"),
         ([20, 25, 22] * 24 + [NAN] * 12, 22, 32, "latest periods are blank"),
+        ([20, 25, 22] * 20 + [5000] + [22] * 23, 22, 40, ""),
         ([20, NAN, 25, NAN] * 21, 22, 35, ""),
         ([20, 25, 22] * 20 + [-30] + [22] * 23, 22, 35, "negative periods"),
     ],

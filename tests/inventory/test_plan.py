@@ -72,7 +72,7 @@ def test_no_later_value_reaches_an_earlier_order(lead_time, monkeypatch):
         made.append({})
         drmp.plan(history, service_level=0.9, lead_time=lead_time).comparison()
     for origin in range(30, 37):
-        assert (sorted(made[0][origin]) == sorted(made[1][origin])) == (origin <= 34)
+        assert (sorted(made[0][origin][0]) == sorted(made[1][origin][0])) == (origin <= 34)
 
 
 def test_the_errors_that_are_pooled_come_from_forecasts_that_saw_no_later_value():
@@ -118,6 +118,11 @@ def test_it_falls_back_on_a_usual_rule_that_is_clearly_better():
     found = drmp.plan(demand, underage=9, overage=1)
     assert found["rule"].str.startswith("sample quantile").all()
     assert (found["quantity"] == 50).all()
+
+
+def test_a_spell_without_stockouts_is_no_reason_to_fall_back():
+    for series in np.random.default_rng(0).poisson(20, (20, 60)):
+        assert drmp.plan(series, service_level=0.99)["rule"].item() == "scenarios"
 
 
 def test_the_radius_answers_errors_that_have_grown():
