@@ -141,7 +141,7 @@ def open_weekdays(days: Dates) -> list[bool]:
     A weekday is closed if it never has one, while the others mostly do for two weeks or more.
     """
     seen = np.bincount((days.view(np.int64) + 3) % 7, minlength=7) > 0
-    possible = np.busday_count(days[0], days[-1] + 1, weekmask=seen)
+    possible = np.busday_count(days[0], days[-1] + 1, weekmask=seen.tolist())
     steady = len(days) >= max(2 * seen.sum(), 3, 0.8 * possible)
     return [bool(one) or not steady for one in seen]
 
