@@ -56,4 +56,5 @@ nav:
       - Its algorithms: paper-algorithms.md
   - Methods:
       - The exact solver: method.md
+      - Coverage: coverage.md
       - Performance: performance.md
