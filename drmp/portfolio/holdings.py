@@ -11,10 +11,11 @@ from drmp.model.arrays import Floats
 from drmp.model.defaults import LEVEL
 from drmp.model.measures import Level
 from drmp.portfolio.bound import Portfolio, announced, assess
+from drmp.portfolio.cuts import by_cuts
 from drmp.portfolio.limits import Limits
 from drmp.portfolio.market import JointSet, Market
 from drmp.portfolio.payoffs import rotating, shifting
-from drmp.portfolio.saddle import Game, Payoff
+from drmp.portfolio.saddle import Game, Payoff, Stalled
 from drmp.portfolio.table import Table, listed
 from drmp.portfolio.worst_case import Goal
 
@@ -97,7 +98,11 @@ def least_cvar(market: Market, limits: Limits, tail: float, joint: JointSet) -> 
         exposure = np.vstack([exposure, np.sqrt(delta) * np.eye(len(cost))])
     budget = 0.0 if joint.free else market.budget(delta)
     payoff = rotating(market.variances, budget) if budget else shifting
-    return _choose(market, limits, payoff, exposure, cost, market.features, tail)
+    try:
+        return _choose(market, limits, payoff, exposure, cost, market.features, tail)
+    except Stalled:
+        found = by_cuts(market, limits.region(-market.mean), tail, joint)
+        return limits.tidy(found[: len(cost)], market.deviations)
 
 
 def least_variance(market: Market, limits: Limits) -> Floats:

@@ -17,11 +17,16 @@ from drmp.errors import InputError
 from drmp.model.arrays import Floats
 
 _SOUGHT, _ACCEPTED = 1e-10, 1e-7
-_MOST_STEPS, _MOST_HALVINGS = 200, 8
+_MOST_STEPS, _MOST_HALVINGS = 100, 8
 
 # The gradient and Hessian in (z, y) of a function that is convex in z, proportional to z's
 # length, and concave in y. The last entry of z is the price of the radius, times the radius.
 Payoff = Callable[[Floats, Floats], tuple[Floats, Floats]]
+
+
+class Stalled(InputError):
+    def __init__(self, *_: object) -> None:
+        super().__init__("the search did not converge; check that all returns share their units")
 
 
 class Region(NamedTuple):
@@ -112,9 +117,7 @@ class _Path:
                 step /= 2
             state = trial
         if not least < _ACCEPTED:
-            raise InputError(
-                "the search did not converge; check that all returns are in the same units"
-            )
+            raise Stalled
         return best
 
     def _start(self) -> _State:

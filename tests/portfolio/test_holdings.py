@@ -5,6 +5,10 @@ import pandas as pd
 import pytest
 
 import drmp
+from drmp.portfolio.cuts import by_cuts
+from drmp.portfolio.limits import Limits
+from drmp.portfolio.market import JointSet, Market
+from drmp.portfolio.table import Table
 from tests.portfolio.markets import PLAIN, TABLES, frame, returns
 from tests.portfolio.plain import plain_least_cvar
 
@@ -42,6 +46,22 @@ def test_no_nearby_holdings_do_better(name, relative):
     for corner in np.eye(table.shape[1]):
         nearby = best.holdings + 0.01 * (corner - best.holdings)
         assert drmp.portfolio_cvar(table, nearby, **question).value > best.value - 1e-7
+
+
+@pytest.mark.parametrize("moments", ["pinned", "free"])
+def test_the_search_by_cuts_finds_the_same_least_value(moments):
+    region = Limits.of(Table.of(PLAIN), short=True, min_return=MEAN).region(PLAIN.mean(axis=0))
+    found = by_cuts(Market.of(PLAIN), region, 0.2, JointSet.of(0.1, None, moments))[:3]
+    risk = drmp.portfolio_cvar(PLAIN, found, level=0.8, delta=0.1, moments=moments)
+    expected = plain_least_cvar(PLAIN, 0.8, 0.1, -1, 3, MEAN, moments == "free")
+    assert risk.value == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore:the holdings")
+@pytest.mark.parametrize("seed", range(4))
+def test_cash_among_short_positions_of_very_unequal_risk_is_found(seed):
+    table = returns(60, 5, seed) * [0, 0.01, 1, 30, 100]
+    assert drmp.robust_portfolio(table, short=True).value == pytest.approx(0, abs=1e-4)
 
 
 def test_units_do_not_change_the_holdings():
