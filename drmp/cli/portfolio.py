@@ -26,6 +26,10 @@ NOTES = """\
 Every series in the table is an asset. Results are losses, in the units of the returns: percent,
 if they come from prices. AMOUNTS is a file of names and amounts, or a list such as A=0.6,B=40%."""
 _MOST_ROWS = 30
+_TERMS = (
+    *("holdings", "level", "tau", "delta", "relative", "moments"),
+    *("min_weight", "max_weight", "short", "min_return"),
+)
 
 
 class _Scenarios(TableFile):
@@ -73,7 +77,8 @@ def run(arguments: Namespace) -> None:
 
     if arguments.series is not None:
         raise InputError("--series picks one asset; to bound it alone, give --holdings NAME=1")
-    job = Job(Namespace(**{**vars(arguments), "all": True}), plots_all=True)
+    implied = {"all": True, "returns": arguments.returns or arguments.monthly}
+    job = Job(Namespace(**vars(arguments) | implied), plots_all=True)
     study, percent = _study(job)
     job.warn(*study.warnings)
     schedule = None
@@ -96,21 +101,12 @@ def run(arguments: Namespace) -> None:
 
 
 def _study(job: Job) -> tuple["Study", bool]:
-    from drmp.data.portfolio_inputs import read_holdings, read_limit, read_returns
-    from drmp.portfolio.study import Study
+    from drmp.data.portfolio_inputs import read_returns, study_of
 
     given = job.arguments
     returns = read_returns(given.file, read_options(given), gains=given.gains, reading=job.reading)
-    assets, notes = list(returns.frame.columns), returns.notes
-    names = ("level", "tau", "delta", "relative", "moments", "short", "min_return")
-    study = Study.of(
-        returns.frame,
-        holdings=None if given.holdings is None else read_holdings(given.holdings, assets, notes),
-        min_weight=read_limit(given.min_weight, "min_weight", assets),
-        max_weight=read_limit(given.max_weight, "max_weight", assets),
-        **{name: getattr(given, name) for name in names},
-    )
-    job.notes = list(map(with_flags, notes))
+    study = study_of(returns, **{name: getattr(given, name) for name in _TERMS})
+    job.notes, job.warnings = list(map(with_flags, returns.notes)), []  # of the last reading only
     job.warn(*returns.warnings)
     return study, returns.percent
 

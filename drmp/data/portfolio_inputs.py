@@ -1,35 +1,23 @@
-"""What a portfolio is made from: a table of prices or returns, and amounts by asset."""
+"""What a portfolio is made from: a table of prices or returns, and the terms of its study."""
 
-from collections.abc import Sequence
+import re
 from dataclasses import replace
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from drmp.data.amounts import Amounts, read_holdings, read_limit
 from drmp.data.frames import to_frame
 from drmp.data.reading import Reading, ReadOptions, names, read_all
-from drmp.data.reading.formats import load
-from drmp.data.reading.grid import Grid
-from drmp.data.reading.numbers import read_numbers
 from drmp.data.reading.options import RETURNS
-from drmp.data.reading.shapes import Kind
 from drmp.data.reading.source import Source
 from drmp.errors import InputError, Message, Option
-from drmp.model.arrays import Indices, Mask
+from drmp.portfolio.study import Study
 from drmp.portfolio.table import MOST_ASSETS, listed, price_like
 
-_GAINS = Option("gains", True)
-_MOST_LEVERAGE = 3  # a larger holding is money or percent, and no share of the whole
-# The titles of a column of amounts, the likeliest first.
-_TITLES = {
-    "holdings": "holding holdings weight weights allocation percent value amount",
-    "min_weight": "min minimum lower floor",
-    "max_weight": "max maximum upper cap",
-}
-_NOT_AMOUNTS = frozenset({"shares", "quantity", "qty", "units", "price", "close"})
-_CASH = frozenset({"cash"})
+_GAINS, _MONTHLY = Option("gains", True), Option("monthly", True)
+_CLOSES = (r"adj(usted)?[. _]*close", r"close(/last)?")
 
 
 class Returns(NamedTuple):
@@ -46,6 +34,11 @@ def read_returns(
     if gains and options.returns:
         raise InputError(_GAINS, " says that the values are returns, and ", RETURNS, " prices")
     reading, notes = reading or read_all(source, options), list[str]()
+    if options.column is None and (close := _closing_column(reading)):
+        if source == "-":
+            raise InputError("only closing prices are wanted; add ", Option("column", close))
+        reading = read_all(source, options := replace(options, column=close))
+        notes.append(Message(f"Took the prices under {close!r}; see ", Option("column"), "."))
     if len(reading.series) > MOST_ASSETS:
         fault = f"the table has {len(reading.series):,} assets, and the limit is {MOST_ASSETS}; "
         raise InputError(fault, "if those are periods, see ", Option("layout"))
@@ -58,7 +51,7 @@ def read_returns(
             )  # fmt: skip
         options = replace(options, returns=True)
         reading = read_all(source, options)
-        notes = [Message("The values look like prices; ", _GAINS, " takes them as returns.")]
+        notes.append(Message("The values look like prices; ", _GAINS, " takes them as returns."))
     notes += reading.notes
     faults = [Message(names.quote(s.name), ": ", s.error) for s in reading.series if s.error]
     if len(faults) == len(reading.series):
@@ -75,6 +68,10 @@ def read_returns(
         if spanning.any(axis=None):
             frame = frame.mask(spanning)
             notes.append("A return that spans a missing price counts as missing too.")
+        if spanning.any(axis=1).mean() > 0.1:
+            faults.append(Message("the assets' dates differ often; ", _MONTHLY, " lines them up"))
+            if frame.isna().any(axis=1).all():
+                raise InputError(faults[-1])
     if frame.index.has_duplicates:
         day = frame.index[frame.index.duplicated()][:1]
         faults.append(Message(f"{listed(day)} has several rows; each counts as a period."))
@@ -84,132 +81,29 @@ def read_returns(
     return Returns(frame, notes, [*reading.warnings, *faults], options.returns)
 
 
-def read_limit(given: str | None, option: str, assets: Sequence[str]) -> float | pd.Series | None:
-    """One limit for all assets, or their own as `read_holdings` takes them."""
-    if given is None:
+def _closing_column(reading: Reading) -> str | None:
+    """A download has a day's high, low and so on for each asset, which are no assets themselves."""
+    titles = "\n".join(one.name for one in reading.series)
+    if not all(re.search(rf"\b{word}\b", titles, re.I) for word in ("high", "low")):
         return None
-    try:
-        return _number(given)
-    except ValueError:
-        return _by_asset(_amounts(given, option, assets, []), option, assets)
+    found = (re.search(rf"\b{close}\b", titles, re.I) for close in _CLOSES)
+    return next((match[0] for match in found if match), None)
 
 
-def read_holdings(given: str, assets: Sequence[str], notes: list[str]) -> pd.Series:
-    """Shares of the whole, from a file or a list such as A=0.6,B=0.4."""
-    amounts = _amounts(given, "holdings", assets, notes)
-    total, gross = amounts.sum(), amounts.abs().sum()
-    if not gross:
-        raise InputError(Option("holdings"), " are all 0")
-    if amounts.abs().max() > _MOST_LEVERAGE or (amounts.min() >= 0 and total > _MOST_LEVERAGE):
-        if total < gross / (4 * _MOST_LEVERAGE):
-            fault = f" sum to {total:g}, too little to divide by; give shares, such as 0.5 and -0.5"
-            raise InputError(Option("holdings"), fault)
-        amounts /= total
-        notes.append(f"The holdings were divided by their sum, {total:,.10g}.")
-    elif abs(total - 1) > 1e-3:
-        rest = "the rest is cash" if total < 1 else "the excess is borrowed"
-        notes.append(f"The holdings sum to {total:g}; {rest}, with no interest.")
-    cash = [n for n in amounts.index if names.has_word(n, _CASH) and not _matches(n, assets)]
-    if cash:
-        notes.append(f"The table has no {names.listing(cash)}, so that earns nothing.")
-    return _by_asset(amounts.drop(cash), "holdings", assets)
-
-
-def _matches(name: str, assets: Sequence[str]) -> list[int]:
-    # Our own tables put an apostrophe before a name that a spreadsheet would run.
-    aliases = [(asset, f"'{asset}") for asset in assets]
-    return names.find(name, aliases)
-
-
-def _by_asset(amounts: pd.Series, option: str, assets: Sequence[str]) -> pd.Series:
-    found = []
-    for name in amounts.index:
-        if len(places := _matches(name, assets)) != 1:
-            raise names.unknown(option, name, assets)
-        found.append(assets[places[0]])
-    amounts = amounts.set_axis(found)
-    # One asset may be held in several lots, but it has one limit.
-    return amounts.groupby(level=0, sort=False).sum() if option == "holdings" else amounts
-
-
-def _number(text: str) -> float:
-    return float(text.strip().removesuffix("%")) / (100 if "%" in text else 1)
-
-
-def _amounts(given: str, option: str, assets: Sequence[str], notes: list[str]) -> pd.Series:
-    entries = [entry.rpartition("=") for entry in given.strip(", ").split(",")]
-    try:
-        numbers = [_number(number) for *_, number in entries]
-    except ValueError:
-        try:
-            if "=" in given and not Path(given).exists():
-                raise InputError("give a file, or a list such as A=0.6,B=0.4") from None
-            return _from_grid(load(given, ReadOptions(), [], [])[0], option, assets, notes)
-        except InputError as error:
-            raise InputError(Option(option, given), ": ", error) from None
-    labels = [name.strip() for name, *_ in entries]
-    if not any(labels) and len(labels) != len(assets):
-        raise InputError(Option(option), f" has {len(labels)} values for {len(assets)} assets")
-    if not np.isfinite(numbers).all():
-        raise InputError(Option(option), " must be finite")
-    return pd.Series(numbers, labels if any(labels) else list(assets))
-
-
-def _from_grid(grid: Grid, option: str, assets: Sequence[str], notes: list[str]) -> pd.Series:
-    """The assets' names run down a column or along a row, and the amounts beside them."""
-    cells = np.arange(grid.kinds.size).reshape(grid.kinds.shape)
-    if cells.size > 100 * MOST_ASSETS:
-        raise InputError("the table is too large to be a list of assets and amounts")
-    texts = np.vectorize(lambda cell: grid.cell_text(cell).strip(), otypes=[object])(cells)
-    folded = {names.fold(form) for asset in assets for form in (asset, f"'{asset}")}
-    known = np.vectorize(lambda text: names.fold(text) in folded, otypes=[bool])(texts)
-    numeric = grid.kinds == Kind.NUMBER
-    if not known.any():
-        raise InputError(f"it names none of the assets, which are {names.listing(assets)}")
-    if known.sum(axis=1).max() > known.sum(axis=0).max():
-        cells, texts, known, numeric = cells.T, texts.T, known.T, numeric.T
-    labels = int(known.sum(axis=0).argmax())
-    named = known[:, labels]
-    beside = [c for c in np.flatnonzero(numeric[named].any(axis=0)).tolist() if c != labels]
-    if not beside:
-        raise InputError("no numbers stand beside the assets' names")
-    filled, first = numeric[:, beside].any(axis=1), int(named.argmax())
-    above = np.flatnonzero(~filled[:first] & (texts[:first, beside] != "").any(axis=1))
-    titles = {c: texts[above[-1], c] if len(above) else "" for c in beside}
-    column = _amounts_column(titles, option)
-    rows = _rows(named | numeric[:, column], above[-1] + 1 if len(above) else 0)
-    totals = [bool(names.TOTAL.fullmatch(text)) for text in texts[rows, labels]] & ~named[rows]
-    rows = rows[~totals & (texts[rows][:, [labels, column]] != "").any(axis=1)]
-    numbers = read_numbers(grid, cells[rows, column], cells[rows][:, beside].ravel(), None, [])
-    percent = np.array(["%" in text for text in texts[rows, column]])
-    if percent.any() and (bare := ~percent & (np.abs(numbers) > 0)).any():
-        raise InputError(f"{grid.place(cells[rows[bare][0], column])} lacks the others' % sign")
-    blank = np.isnan(numbers) | (texts[rows, labels] == "")
-    if option == "holdings" and blank.any():
-        where = grid.place(cells[rows[blank][0], column])
-        raise InputError(f"{where}: each holding needs a name and an amount")
-    if len(beside) > 1:
-        notes.append(f"The holdings are those under {names.quote(titles[column])}.")
-    unit = 100 if percent.any() or "%" in titles[column] else 1
-    return pd.Series(numbers[~blank] / unit, texts[rows[~blank], labels])
-
-
-def _rows(listed_rows: Mask, start: int) -> Indices:
-    found = start + np.flatnonzero(listed_rows[start:])
-    return np.arange(found[0], found[-1] + 1)
-
-
-def _amounts_column(titles: dict[int, str], option: str) -> int:
-    usable = {c: title for c, title in titles.items() if not names.has_word(title, _NOT_AMOUNTS)}
-    for word in _TITLES[option].split():
-        found = [c for c, title in usable.items() if names.has_word(title, frozenset({word}))]
-        exact = [c for c in found if names.fold(usable[c]) == word]
-        if len(exact or found) == 1:
-            return (exact or found)[0]
-    if len(usable) == 1:
-        return next(iter(usable))
-    word = _TITLES[option].split()[0]
-    raise InputError(
-        f"none of {names.listing(list(titles.values()))} is plainly the amount, which is a weight "
-        f"or a value and not a number of shares; call its column {word!r}"
+def study_of(
+    returns: Returns,
+    *,
+    holdings: Amounts | None = None,
+    min_weight: Amounts | float | None = None,
+    max_weight: Amounts | float | None = None,
+    **terms: Any,
+) -> Study:
+    """`terms` go to `Study.of`. What was made of the holdings is added to `returns.notes`."""
+    assets = list(returns.frame.columns)
+    return Study.of(
+        returns.frame,
+        holdings=None if holdings is None else read_holdings(holdings, assets, returns.notes),
+        min_weight=read_limit(min_weight, "min_weight", assets),
+        max_weight=read_limit(max_weight, "max_weight", assets),
+        **terms,
     )

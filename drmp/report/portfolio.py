@@ -87,6 +87,8 @@ def _assets(summary: Summary, tail: str, most: int) -> Grid:
         "worst_tail_return": "worst tail",
     }
     assets = sorted(summary["assets"], key=lambda row: [-abs(row[key]) for key in shares])
+    if len(assets) > most:
+        most = min(most, sum(any(row[key] for key in shares) for row in assets))
     rows = [
         [row["asset"], *(f"{row[k]:.1%}" for k in shares), *(_figure(row[k]) for k in figures)]
         for row in assets[:most]

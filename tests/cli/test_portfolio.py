@@ -10,11 +10,14 @@ import pytest
 
 import drmp
 from drmp.cli import main
+from drmp.data.portfolio_inputs import Returns, study_of
 from tests.portfolio.markets import frame
 
 RETURNS = frame(30).rename_axis("Date")
 START = pd.DataFrame(0.0, [pd.Timestamp("2019-12-31")], RETURNS.columns)
 PRICES = 100 * (1 + pd.concat([START, RETURNS]) / 100).cumprod().rename_axis("Date")
+FIELDS = dict.fromkeys(["Close", "High", "Low", "Volume"], PRICES + 50) | {"Adj Close": PRICES}
+DOWNLOAD = pd.concat(FIELDS, axis=1)
 MINE = {"A": 0.6, "B": 0, "C": 0.4, "D": 0}
 
 
@@ -44,8 +47,9 @@ def ask(run):
         (PRICES, ""),
         (PRICES[::-1], "--returns"),
         (PRICES.stack().rename_axis(["Date", "Ticker"]).rename("Close"), ""),
+        (DOWNLOAD.rename_axis(columns=["Price", "Ticker"]), "--monthly"),
     ],
-    ids=["returns", "percent signs", "across", "prices", "newest first", "long"],
+    ids=["returns", "percent signs", "across", "prices", "newest first", "long", "download"],
 )
 def test_every_layout_gives_the_librarys_answer(ask, table, flags):
     table.to_csv("table.csv")
@@ -111,6 +115,7 @@ def test_doubtful_holdings_are_refused(run, content, cause):
         (RETURNS, "--window 30", "--window 30 leaves nothing"),
         (RETURNS, "--returns", "leave out --returns"),
         (RETURNS, "--holdings mine.csv --out mine.csv", "would overwrite the input"),
+        (PRICES.mask(np.indices(PRICES.shape).sum(axis=0) % 2 > 0), "", "--monthly lines them up"),
         (1 + RETURNS / 100, "", "no value is negative"),
         (RETURNS.assign(Index=PRICES["A"]), "", "Index hold prices"),
     ],
@@ -127,6 +132,14 @@ def test_a_return_across_a_missing_price_is_not_set_beside_one_periods_returns(a
     found, lost = ask("prices.csv"), RETURNS.index[[0, 1, 2, 9, 10]]
     assert found["dropped_periods"] == list(lost.strftime("%Y-%m-%d"))
     assert found["value"] == pytest.approx(drmp.robust_portfolio(RETURNS.drop(lost)).value)
+
+
+def test_the_workflow_may_give_amounts_as_a_mapping():
+    returns = Returns(RETURNS, [], [], percent=True)
+    study = study_of(returns, holdings={"a": 60, "C": 40}, min_weight=0.1, max_weight={"b": 0.1})
+    assert study.subject.holdings.to_dict() == MINE
+    assert study.best.holdings["B"] == pytest.approx(0.1)
+    assert returns.notes == ["The holdings were divided by their sum, 100."]
 
 
 @pytest.mark.slow
