@@ -4,4 +4,5 @@
 paper: true
 datasets: {}
 panels: {}
+portfolios: {}
 coverage: {}  # used only by the `coverage` target

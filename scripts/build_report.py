@@ -20,6 +20,11 @@ with logged(snakemake.log[0]):
         sections, heading = paper.build(claims, root, config["datasets"]), paper.HEADING
     questions = {root / folder: lines for folder, lines in snakemake.params.questions.items()}
     sections += files.folder_sections([Path(path) for path in snakemake.input.own], root, questions)
+    for folder in dict.fromkeys(Path(path).parent for path in snakemake.input.portfolios):
+        from drmp.report.portfolio import portfolio_section  # it loads pandas
+
+        anchor, title = f"portfolios/{folder.name}", f"Portfolio: {folder.name}"
+        sections.append(portfolio_section(folder, anchor, title))
     if snakemake.input.agreement:
         sections.append(run.agreement_section(read_rows(snakemake.input.agreement)))
     sections.append(run.provenance_section([Path(p) for p in snakemake.input.samples], config))

@@ -83,6 +83,6 @@ def test_every_public_name_is_in_the_reference_with_its_parameters_and_an_exampl
     assert f"::: drmp.{public}\n" in read(ROOT / "docs/library.md")
     if inspect.isfunction(found):
         _, parameters, rest = re.split(r"(?:Parameters|Returns)\n-+\n", inspect.getdoc(found))
-        listed = ", ".join(re.findall(r"^[\w*][\w, *]*\w", parameters, re.M)).replace("*", "")
+        listed = ", ".join(re.findall(r"^[\w*](?:[\w, *]*\w)?", parameters, re.M)).replace("*", "")
         assert set(inspect.signature(found).parameters) <= set(listed.split(", "))
         assert ">>>" in rest

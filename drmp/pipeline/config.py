@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from drmp.errors import InputError
 from drmp.paper.datasets import STUDIES, Study
-from drmp.pipeline.entries import Dataset, Method, Panel, Source
+from drmp.pipeline.entries import Dataset, Method, Panel, Portfolio, Source
 from drmp.pipeline.keys import Keys, Several, Text, Whole, explain
 from drmp.pipeline.layout import ROOT
 from drmp.pipeline.overlays import locate, merge, read_overlay
@@ -37,14 +37,23 @@ class Config(Keys):
     paper: bool = True
     datasets: dict[Name, Dataset] = Field(default_factory=dict)
     panels: dict[Name, Panel] = Field(default_factory=dict)
+    portfolios: dict[Name, Portfolio] = Field(default_factory=dict)
     coverage: Coverage = Coverage()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not (self.paper or self.entries()):
             raise InputError("there is nothing to do: paper is false, and there is no other entry")
-        if faults := list(self._dataset_faults()):
+        baskets = [name for name, entry in self.datasets.items() if entry.tickers]
+        faults = list(self._dataset_faults()) + [
+            f"portfolios.{name}.basket: no data set called {entry.basket!r} has tickers"
+            for name, entry in self.portfolios.items()
+            if entry.basket not in (None, *baskets)
+        ]
+        if faults:
             raise InputError("\n".join(faults))
+        if self.paper and "basket" in baskets:  # built from prices, so its members are known
+            self.portfolios.setdefault("basket", Portfolio.model_validate({"basket": "basket"}))
         return self
 
     def _dataset_faults(self) -> Iterator[str]:
@@ -63,7 +72,7 @@ class Config(Keys):
     def entries(self) -> dict[str, Source]:
         """The user's entries, each by its folder under results/."""
         sections: dict[str, Mapping[str, Source]] = {"datasets": self.datasets}
-        sections |= {"panels": self.panels}
+        sections |= {"panels": self.panels, "portfolios": self.portfolios}
         return {f"{key}/{name}": one for key in sections for name, one in sections[key].items()}
 
     def files(self) -> dict[str, str]:

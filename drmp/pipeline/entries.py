@@ -20,7 +20,7 @@ from drmp.model.measures import Level, ordering_goal
 from drmp.model.problems import PROBLEMS, find_problem
 from drmp.model.threshold import resolve_tau
 from drmp.paper.datasets import Study
-from drmp.pipeline.keys import Day, Keys, Number, Several, Text, TextOrNumber, Whole
+from drmp.pipeline.keys import Amounts, Day, Keys, Number, Several, Text, TextOrNumber, Whole
 from drmp.pipeline.logs import with_keys
 from drmp.pipeline.tables import queries
 from drmp.radius import KINDS, R1_CAVEAT, Radius
@@ -108,6 +108,10 @@ class Source(ReaderKeys):
     def file_keys(self) -> dict[str, Keys]:
         """The keys that may name a file, each with the mapping that holds it."""
         return {"file": self}
+
+    def in_words(self) -> list[str]:
+        """What the entry asks, where its own files do not say."""
+        return []
 
     def holds_returns(self) -> bool:
         """Whether the workflow itself turns this entry's prices into returns."""
@@ -256,3 +260,43 @@ class Dataset(Questions):
         if self.file is None and not (self.start and self.end):
             raise InputError("a download needs both start and end")
         return self
+
+
+class Portfolio(Source):
+    """What is not given takes the default of `drmp portfolio`."""
+
+    basket: Text | None = None
+    gains: bool = False
+    holdings: Amounts = None
+    level: Number | None = None
+    tau: Number | None = None
+    delta: Number | None = None
+    relative: Number | None = None
+    moments: Moments | None = None
+    min_weight: Amounts = None
+    max_weight: Amounts = None
+    short: bool = False
+    min_return: Number | None = None
+    backtest: bool = True
+    window: Annotated[Whole, Field(ge=2)] | None = None
+    rebalance: Annotated[Whole, Field(ge=1)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.file is None) == (self.basket is None):
+            raise InputError("give either ", Option("file"), " or ", Option("basket"))
+        if isinstance(self.holdings, float):
+            raise InputError(Option("holdings"), " must be a file, or names with amounts")
+        self.refuse("picks one asset, and a portfolio takes them all", "series")
+        if self.level is not None:
+            Level.of(self.level)
+        if self.given("delta", "relative"):
+            Radius.one_of(delta=self.delta, relative=self.relative)
+        return self
+
+    def file_keys(self) -> dict[str, Keys]:
+        return dict.fromkeys(("file", "holdings", "min_weight", "max_weight"), self)
+
+    def terms(self) -> dict[str, Any]:
+        """The arguments of `portfolios.write_study`."""
+        return self.given(*Portfolio.model_fields.keys() - Source.model_fields.keys() - {"basket"})

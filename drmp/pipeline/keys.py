@@ -5,7 +5,14 @@ import difflib
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
 
 from drmp.errors import InputError, joined
 from drmp.pipeline.logs import with_keys
@@ -54,6 +61,17 @@ Several = Annotated[
     Field(min_length=1),
     BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value]),
 ]
+
+
+def _amounts(value: object) -> object:
+    """Chosen by the value's type, since a union would report a fault for each of its members."""
+    if isinstance(value, Mapping):
+        return TypeAdapter(dict[Text, Number]).validate_python(value)
+    number = _number(value)
+    return number if isinstance(number, str) else TypeAdapter(Number).validate_python(number)
+
+
+Amounts = Annotated[Any, BeforeValidator(_amounts)]  # a number, names with numbers, or a file
 
 
 class Keys(BaseModel):

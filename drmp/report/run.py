@@ -46,8 +46,10 @@ def provenance_section(samples: Sequence[Path], config: Mapping[str, Any]) -> Se
         for path in samples
     ]
     data += [
-        [f"panels/{name}", describe_source(entry), _checksum(Path(entry["file"]))]
-        for name, entry in config["panels"].items()
+        [f"{key}/{name}", describe_source(entry), _checksum(Path(entry["file"]))]
+        for key in ("panels", "portfolios")
+        for name, entry in config.get(key, {}).items()
+        if "file" in entry
     ]
     versions = [f"Python {platform.python_version()}", *(f"{p} {version(p)}" for p in _PACKAGES)]
     settings = yaml.safe_dump(

@@ -104,8 +104,11 @@ def user_file(wildcards):
 
 
 def source(wildcards):
-    """The entry's file and how to read it."""
-    chosen = entry(wildcards)
+    return source_of(entry(wildcards))
+
+
+def source_of(chosen):
+    """An entry's file and how to read it."""
     return {"file": chosen.file, "reader": chosen.reader(), "stamp": stamp(chosen.file)}
 
 

@@ -1,15 +1,17 @@
 """One page with everything that the run found. Include it after the rules that it shows."""
 
 REPORT = "results/report.html"
-OWN_TARGETS = DATASET_TARGETS + PANEL_TARGETS + PLAN_TARGETS
+SERIES_TARGETS = DATASET_TARGETS + PANEL_TARGETS + PLAN_TARGETS
+OWN_TARGETS = SERIES_TARGETS + PORTFOLIO_TARGETS
 
 
 rule build_report:
-    """The paper's verdicts, each data set and panel in the config, and provenance."""
+    """The paper's verdicts, each entry of the config, and provenance."""
     input:
         claims=CLAIMS if WITH_PAPER else [],
         paper=PAPER_TARGETS,
-        own=OWN_TARGETS,
+        own=SERIES_TARGETS,
+        portfolios=PORTFOLIO_TARGETS,
         samples=expand(SAMPLE, dataset=DATASETS),
         agreement="results/agreement.csv" if DATASETS else [],
     output:
