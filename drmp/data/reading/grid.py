@@ -133,6 +133,10 @@ def factorize(keys: NDArray[np.int64]) -> Indices:
     """Number the distinct keys from 0, in no set order."""
     if len(keys) < _WORTH_PANDAS:
         return np.unique(keys, return_inverse=True)[1]
+    if (span := int(keys.max()) - (least := int(keys.min())) + 1) <= 2 * len(keys):
+        seen = np.zeros(span, dtype=np.bool_)  # Far smaller than a hash table of as many keys.
+        seen[offsets := keys - least] = True
+        return (np.cumsum(seen) - 1)[offsets]
     import pandas as pd
 
     return pd.factorize(keys)[0]
