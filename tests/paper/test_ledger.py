@@ -29,6 +29,8 @@ def test_the_docs_give_the_counts_and_every_difference(entries, claims):
     page = " ".join(page.split())
     assert all(line in page for line in findings.headline(claims).splitlines())
     assert all(finding.title in page for finding in findings.findings(claims))
+    readme = " ".join((HERE.parents[1] / "README.md").read_text(encoding="utf-8").split())
+    assert findings.by_weight(claims) in readme
     named = set(re.findall(r"`([\w.-]+)`", page))
     assert {name for name, entry in entries.items() if entry.verdict != "reproduced"} <= named
 
