@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 with logged(snakemake.log[0]):
     source = snakemake.params.source
     file, options = source["file"], ReadOptions(**source["reader"])
-    read = read_all if snakemake.wildcards.entry.startswith("panels/") else read_one
-    planner = planner_of(read(file, options), file, options, **snakemake.params.plan)
+    is_panel = snakemake.wildcards.entry.startswith("panels/")
+    reading = read_all(file, options, lenient=True) if is_panel else read_one(file, options)
+    planner = planner_of(reading, file, options, **snakemake.params.plan)
     write_plan(planner, **dict(snakemake.output.items()))

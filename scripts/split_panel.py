@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 with logged(snakemake.log[0]):
     source = snakemake.params.source
-    reading = read_all(source["file"], ReadOptions(**source["reader"]))
+    options = ReadOptions(**source["reader"])
+    reading = read_all(source["file"], options, lenient=snakemake.params.lenient)
     write_chunks(reading.series, snakemake.output.chunks, snakemake.params.chunk_size)
     write_reading(snakemake.output.notes, reading, snakemake.params.uses)

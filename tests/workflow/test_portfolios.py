@@ -39,5 +39,5 @@ def test_the_papers_basket_from_prices_gets_a_portfolio_of_its_members(workflow)
     workflow.run("results/portfolios/basket/summary.json", "results/data/basket.csv", config=config)
     found, basket = summary(workflow, "basket"), workflow.table("data/basket.csv").value
     assert [row["asset"] for row in found["assets"]] == tickers
-    assert found["empirical"] == pytest.approx(drmp.cvar(-basket, delta=0).value)
+    assert found["empirical"] == pytest.approx(drmp.cvar(-basket, level=0.95, delta=0).value)
     assert found["backtest"]["periods"] > 0

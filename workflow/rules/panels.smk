@@ -35,6 +35,7 @@ checkpoint split_panel:
         code=CODE,
         source=source,
         uses=lambda wildcards: entry(wildcards).uses(),
+        lenient=lambda wildcards: bool(entry(wildcards).plan),  # one bad item stops no other
         chunk_size=lambda wildcards: entry(wildcards).chunk_size,
     log:
         "results/logs/split_panel/{panel}.log",
