@@ -47,7 +47,8 @@ def run(arguments: Namespace) -> None:
     from drmp.report.plan import comparison_grid, guarantee, levels_grid, plan_page, verdict
 
     # One item is planned as part of its panel, so that its level is the same as in the whole plan.
-    job = Job(Namespace(**{**vars(arguments), "all": True, "series": None}), plots_all=True)
+    whole_panel = {"all": True, "series": None, "lenient": True}
+    job = Job(Namespace(**vars(arguments) | whole_panel), plots_all=True)
     job.warn(*job.reading.as_demand)
     planner = _planner(job)
     table = planner.table()

@@ -84,8 +84,11 @@ class Forecaster:
         surprise = _surprise(demand, candidates.own_index)
         if given is not None:
             theirs = ~np.isnan(given[len(demand) :]).any(axis=0)
-            step = np.where(theirs, given[: len(step)], step)
-            level, surprise = np.where(theirs, totals(given, self.cover), level), surprise * ~theirs
+            step, level = (
+                np.where(theirs & (own >= 0), own, ours)
+                for own, ours in ((given[: len(step)], step), (totals(given, self.cover), level))
+            )
+            surprise *= ~theirs
         # The longer an idle item stays so, the less its old errors say.
         scale, idle = self._scale(demand, step, level) / np.maximum(surprise, 1), surprise > 1
         return Outlook(np.where(idle, 0.0, level), scale * (scale > 1e-9 * level), idle)
@@ -100,8 +103,9 @@ class Forecaster:
         least = 0.02 * _smoothed(demand, _LASTING)
         past, coming = ((one + least) ** _GROWTH for one in (step, level / self.cover))
         size = 0.6 * _smoothed(errors, _RECENT, past) + 0.4 * _smoothed(errors, _LASTING, past)
-        scale: Floats = size * coming * self.cover**0.5
-        return scale
+        untried = _fading_sums(known, 1) == 0  # a new item, which only the user can forecast
+        root = np.sqrt(self.cover)
+        return np.where(untried, self.spread * level / root, size * coming * root)
 
 
 def totals(demand: Floats, cover: int) -> Floats:

@@ -81,10 +81,10 @@ def _as_frame(table: Any, name: str) -> tuple[pd.DataFrame, dict[int, str]]:
         return pd.DataFrame(values, labels, frame.columns), faults
     if labels.hasnans:
         raise InputError(f"a row of {name} has no date")
-    if labels.has_duplicates:
+    for repeated in labels[labels.duplicated()].sort_values():
         raise InputError(
-            f"{name} has several rows for {labels[labels.duplicated()][0]}; "
-            "total them by period first, as drmp.read does with ",
+            f"{name} has several rows for {str(repeated).removesuffix(' 00:00:00')}; "
+            "to total a log by period, read it with ",
             Option("per"),
         )
     return pd.DataFrame(values, labels, frame.columns).sort_index(), faults

@@ -1,6 +1,7 @@
 """What is asked of each item: a goal, the periods to cover, and how it is bought."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -53,7 +54,9 @@ class Items:
                     positions[item] = checks.as_number(row["stock_position"], "its stock position")
                 terms[item] = _terms({**options, **row}, row)
             except InputError as error:
-                faults[item] = Message("in the items table, ", str(error))
+                faults[item] = Message(
+                    "in the items table, " if matches else "not in the items table: ", error
+                )
         return cls(
             terms, faults, packs, positions if "stock_position" in columns else None, warnings
         )
@@ -96,11 +99,16 @@ def _number(cell: Any) -> Any:
         return cell
 
 
+def _key(name: object) -> str:
+    """Two files may space a name, or encode its accents, in different ways."""
+    return unicodedata.normalize("NFC", " ".join(str(name).split()))
+
+
 def _rows(
     table: Any, names: "pd.Index[Any]"
 ) -> tuple[list[list[dict[Any, Any]]], set[str], tuple[str, ...]]:
     """For each series its rows without their blanks; the columns in use; and warnings."""
-    frame, labels = pd.DataFrame(table), [str(name).strip() for name in names]
+    frame, labels = pd.DataFrame(table), list(map(_key, names))
     frame = frame.set_axis(list(map(column_name, frame.columns)), axis=1)
     used, others = (
         frame.loc[:, frame.columns.isin(COLUMNS)],
@@ -112,12 +120,12 @@ def _rows(
         )
     # The names are in one column, or in several side by side, or else in the index.
     cells, width = (
-        [[str(cell).strip() for cell in row] for row in others.to_numpy()],
+        [list(map(_key, row)) for row in others.to_numpy()],
         others.shape[1],
     )
     spans = [slice(at, at + size) for size in (1, 2, 3) for at in range(width - size + 1)]
     options = [([" / ".join(row[span]) for row in cells], span) for span in spans]
-    options.append(([str(name).strip() for name in frame.index], slice(0)))
+    options.append((list(map(_key, frame.index)), slice(0)))
     keys, span = max(options, key=lambda option: len({*option[0]} & {*labels}))
     unused = [name for name in others.columns.delete(range(width)[span]) if name]
     by_name: dict[str, list[dict[Any, Any]]] = {}
@@ -128,6 +136,8 @@ def _rows(
     if len(strangers) == len(by_name):
         raise InputError(Option("items"), f" names none of the series, such as {labels[0]!r}")
     warnings = [f"the items table's column {name!r} is not used" for name in unused]
+    if absent := [label for label in labels if label not in by_name]:
+        warnings.append(f"{len(absent):,} series are not in the items table, such as {absent[0]!r}")
     if strangers:
         warnings.append(
             f"{len(strangers):,} of the items table's items have no history, "

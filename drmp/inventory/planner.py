@@ -21,6 +21,7 @@ from drmp.risk.results import Bound, Distribution
 
 Progress = Callable[[int], object]  # told how many more are done
 _FEW = 6  # values
+_MOST_GOALS = 100
 _REPLAYED_CELLS = 1 << 20
 
 
@@ -89,9 +90,12 @@ class Planner:
     def _decide(self, policy: Policy, group: Indices, progress: Progress | None) -> None:
         coming, choose = policy.coming(group, progress), cache(policy.choose)
         self.forecast[group], self.idle[group] = coming.level, coming.idle
-        for goal, places in _groups(dict(enumerate(self.terms[item].goal for item in group))):
+        goals = [self.terms[item].goal for item in group]
+        if len(set(goals)) > _MOST_GOALS:  # each takes a solve, and cost is flat near its least
+            goals = [one if isinstance(one, ServiceLevel) else _rounded(one, 2) for one in goals]
+        for goal, places in _groups(dict(enumerate(goals))):
             items, outlook = group[places], coming[places]
-            choice = choose(_tuned_for(goal))
+            choice = choose(_rounded(goal, 1))
             self.quantity[items], rules = policy.levels(items, outlook, goal, choice)
             deltas = policy.pools.deltas(choice.radius)[policy.pools.of(outlook)]
             self.delta[items], self.rule[items] = deltas * outlook.scale**2, np.take(RULES, rules)
@@ -140,22 +144,21 @@ class Planner:
     def _item_notes(self) -> Any:
         history, positions = self.history, self.items.positions
         known = ~np.isnan(history.demand)
-        sold, silent = np.logical_or.accumulate(history.demand > 0), np.argmax(known[::-1], axis=0)
+        sold = np.logical_or.accumulate(history.demand > 0)
+        silent = np.cumprod(~known[::-1], axis=0, dtype=bool).sum(axis=0)
         cautions = {
             "never sold": ~sold[-1],
             f"under {_FEW} values since its first sale": sold[-1] & ((sold & known).sum(0) < _FEW),
             "seems to have stopped selling": self.idle,
-            "its latest periods are blank": silent
-            > silent[known.any(axis=0)].min(initial=len(known)),
+            "its latest periods are blank": silent > silent.min(),
             "negative periods count as 0": history.returns > 0,
             "no stock position": np.isnan(positions) if positions is not None else [],
         }
-        if (given := history.forecasts) is not None:
+        if history.forecasts is not None:
+            ahead = np.cumprod(history.forecasts[len(known) :] >= 0, axis=0).sum(axis=0)
             cautions["no forecast given for the coming periods, so ours is used"] = [
-                item in self.terms
-                and np.sum(given[len(known) :, item][: (cover := self.terms[item].cover)] >= 0)
-                < cover
-                for item in range(len(silent))
+                item in self.terms and periods < self.terms[item].cover
+                for item, periods in enumerate(ahead)
             ]
         notes = np.full(len(silent), "", dtype=object)
         for text, concerned in cautions.items():
@@ -214,9 +217,8 @@ class Planner:
             }
             replay = Planner(past, Items(terms, {}, np.zeros(0), None))
             for (goal, cover), places in _groups(replay.terms):
-                actual = totals(self.history.demand[origin : origin + cover, items[places]], cover)[
-                    0
-                ]
+                outcomes = self.history.demand[origin : origin + cover, items[places]]
+                actual = totals(outcomes, cover)[0]
                 usual = replay.policies[cover].usual(places, goal)
                 levels = np.vstack([replay.quantity[places], usual])
                 scored = ~np.isnan(levels + actual).any(axis=0)
@@ -245,9 +247,9 @@ def _groups(keys: Mapping[int, Any]) -> Iterator[tuple[Any, Indices]]:
     return ((key, np.array(group)) for key, group in places.items())
 
 
-def _tuned_for(goal: Goal) -> Goal:
-    """Goals whose tails agree in their first digit share a tuning."""
-    tail = float(f"{min(goal.level.below, goal.level.above):.0e}")
+def _rounded(goal: Goal, digits: int) -> Goal:
+    """The goal whose tail has only so many digits, for similar goals to share their work."""
+    tail = float(f"{min(goal.level.below, goal.level.above):.{digits}g}")
     below, above = (1 - tail, tail) if goal.level.below > 0.5 else (tail, 1 - tail)
     if isinstance(goal, ServiceLevel):
         return ServiceLevel(Level(below, above))

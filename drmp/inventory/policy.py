@@ -14,12 +14,12 @@ from drmp.model.arrays import Floats, Indices, Mask
 from drmp.model.measures import Goal, Level, ServiceLevel
 
 RULES = ("scenarios", *WINDOWED_RULES)
-_RADII = np.concatenate([[0], np.geomspace(0.002, 1, 24)])
+_RADII = np.concatenate([[0], np.geomspace(0.002, 0.7, 24)])
 _CELLS_TO_FIT, _CELLS_AT_ONCE, _CELLS_FOR_RULES = 1 << 16, 1 << 14, 1 << 18
 _LONGEST = 520  # periods that are forecast from, unless six seasons are longer
 _LATEST, _STRETCHES = 0.3, 3  # the share of the periods on which the choices are made
 _STRETCH = 0.06  # of the periods; the latest few such stretches must each reach the service level
-_RAREST = 0.02  # a stretch is too short to judge a smaller share of stockouts
+_RAREST = 0.015  # a stretch is too short to judge a smaller share of stockouts
 _MARGIN = 0.15  # on the radius, in standard errors of the periods' shared luck
 
 
@@ -188,12 +188,12 @@ class Policy:
 
 def representatives(demand: Floats) -> Indices:
     """The items that have a value or, if those are many, some evenly spread by volume."""
-    volumes = np.nansum(demand * (1 + np.linspace(0, 1e-3, len(demand)))[:, None], axis=0)
-    ranked: Indices = np.argsort(volumes, kind="stable")  # the tilt breaks ties
+    tilt = 1 + 1e-3 * np.sin(np.arange(len(demand)))  # leaves no tie to the columns' order
+    ranked = np.argsort(np.nansum(demand * tilt[:, None], axis=0))
     ranked = ranked[np.count_nonzero(demand >= 0, axis=0)[ranked] > 0]
     count = min(max(_CELLS_TO_FIT // len(demand), 128), len(ranked))
-    places: Indices = (2 * np.arange(count) + 1) * len(ranked) // max(2 * count, 1)
-    return ranked.take(places)
+    chosen: Indices = ranked[(2 * np.arange(count) + 1) * len(ranked) // max(2 * count, 1)]
+    return chosen
 
 
 def _shared_luck(errors: Floats) -> float:

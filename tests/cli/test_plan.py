@@ -76,6 +76,16 @@ def test_an_items_file_as_a_spreadsheet_saves_it(run):
     assert "overwrite" in run(f"{PLAN} --items items.csv --out items.csv", 2).err
 
 
+def test_what_is_doubtful_in_the_other_inputs_is_warned_of(run):
+    Path("items.csv").write_text("item,lead time\n007,1\nCafé,2\n", encoding="cp1252")
+    LOG.assign(
+        plan=["soon", *[1] * (len(LOG) - 1)], sold=LOG["sold"].mask(LOG.index == SALES.index[-1])
+    ).to_csv("log.csv")
+    warned = run(f"{PLAN} --items items.csv --column sold --forecast plan").err
+    assert "items.csv: " in warned
+    assert "the forecasts of '007' are not used" in warned
+
+
 @pytest.mark.parametrize("per", ["", "--per day"])
 def test_a_column_of_forecasts_that_goes_on_past_the_demand(run, per):
     table = LOG.assign(plan=LOG["sold"] + 0.5, sold=LOG["sold"].mask(LOG.index >= SALES.index[-2]))
@@ -86,9 +96,10 @@ def test_a_column_of_forecasts_that_goes_on_past_the_demand(run, per):
     assert (found["n"] == 26).all()
 
 
-def test_a_series_with_no_values_stops_no_other(run):
-    SALES.assign(bad="n/a").to_csv("wide.csv")
+@pytest.mark.parametrize(("cell", "reason"), [("n/a", "no values"), ("lots", "'lots'")])
+def test_a_bad_series_stops_no_other(run, cell, reason):
+    SALES.assign(bad=[cell, *["n/a" if cell == "n/a" else 2] * 27]).to_csv("wide.csv")
     printed = run("plan wide.csv --service-level 0.9 --json")
     assert list(rows(printed)["quantity"] > 0) == [True, True, True, False]
-    assert "no values" in rows(printed)["note"]["bad"]
+    assert reason in rows(printed)["note"]["bad"]
     assert "no level" in printed.err

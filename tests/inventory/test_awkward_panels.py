@@ -84,8 +84,9 @@ def test_the_items_table_overrides_the_arguments_cell_by_cell():
             "stock position": [-5, 10, 10, 9999, 0, 1],
         }
     )
-    with pytest.warns(UserWarning, match="no history, such as 'gone'"):
+    with pytest.warns(UserWarning) as caught:
         found = drmp.plan(shop(), service_level=0.9, items=items)
+    assert [str(one.message).split("such as ")[1] for one in caught] == ["'item 1'", "'gone'"]
     level, order = found["quantity"], found["order"]
     for name, options in {
         "item 8": {"service_level": 0.9, "lead_time": 3},
@@ -98,6 +99,21 @@ def test_the_items_table_overrides_the_arguments_cell_by_cell():
     assert order["item 11"] == 0
     assert "lead_time" in found["note"]["item 0"]
     assert found["note"]["item 1"] == "no stock position"
+
+
+def test_names_match_however_they_are_spaced_and_accented():
+    items = pd.DataFrame({"lead_time": [2]}, [" Cafe\u0301  noir"])
+    found = drmp.plan({"Café noir": [3, 4, 5]}, service_level=0.9, items=items)
+    assert found["cover"].item() == 3
+
+
+def test_many_different_costs_are_each_met():
+    sales = shop(30, 150) + 0.5
+    items = pd.DataFrame({"underage": np.linspace(2, 20, 150), "overage": 1}, sales.columns)
+    found = drmp.plan(sales, items=items)
+    for name in sales.columns[::30]:
+        alone = drmp.plan(sales, underage=items["underage"][name], overage=1).loc[name]
+        assert found["safety_stock"][name] == pytest.approx(alone["safety_stock"], rel=0.05)
 
 
 @pytest.mark.parametrize(

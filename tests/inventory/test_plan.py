@@ -180,6 +180,16 @@ def test_given_forecasts_replace_ours_and_their_errors_set_the_safety_stock():
     assert found["safety_stock"].mean() == pytest.approx(norm.ppf(0.95, 0, 10), rel=0.25)
 
 
+def test_a_forecast_with_no_errors_of_its_own_still_gets_a_safety_stock():
+    sales, forecasts = shop().assign(new=0.0), shop(85, seed=1).assign(new=50.0)
+    forecasts.iloc[:-1] = np.nan
+    found = drmp.plan(sales, service_level=0.9, forecasts=forecasts)
+    ours = drmp.plan(sales, service_level=0.9)
+    assert found["forecast"].equals(forecasts.iloc[-1])
+    assert found["safety_stock"][:-1].sum() == pytest.approx(ours["safety_stock"].sum(), rel=0.15)
+    assert 5 < found["safety_stock"]["new"] < 50
+
+
 def test_an_item_without_coming_forecasts_gets_ours():
     sales, forecasts = shop(), shop(86, seed=1)
     forecasts.iloc[-1, 0] = np.nan
