@@ -40,6 +40,7 @@ nav:
   - Reference:
       - Command line: command-line.md
       - Library: library.md
+      - The stock plan: plan.md
       - Reading your files: files.md
       - File formats: formats.md
       - Certificates: certificates.md

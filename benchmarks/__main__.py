@@ -1,5 +1,6 @@
 """Run the benchmarks: `./run benchmark [library] [workflow] [scaling] [reading] [certificates]`.
 
+`plan` is long and needs outside data, so it runs only when named.
 The exit status is 1 if two answers disagree. A missed speed target is only reported.
 """
 
@@ -9,7 +10,7 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import certificates, reading, scaling, targets, workflow
+from benchmarks import certificates, plan, reading, scaling, targets, workflow
 
 _PARTS = ("library", "workflow", "scaling", "reading", "certificates")
 
@@ -40,7 +41,7 @@ def main() -> int:
     parser.add_argument("--out", type=Path, default=Path("results/benchmark"), help="for the plot")
     arguments = parser.parse_args()
     parts = arguments.parts or _PARTS
-    if unknown := set(parts) - set(_PARTS):
+    if unknown := set(parts) - {*_PARTS, "plan"}:
         parser.error(f"unknown part {unknown.pop()!r}")
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "cvxpy", "clarabel"))
     print(
@@ -60,6 +61,8 @@ def main() -> int:
         print("", reading.measure(), sep="\n")
     if "certificates" in parts:
         print("", certificates.measure(), sep="\n")
+    if "plan" in parts:
+        print("", plan.measure(), sep="\n")
     return 0 if agreed else 1
 
 

@@ -1,4 +1,4 @@
-"""A stock plan in words and tables: for the terminal, a page of its own, and a run's report."""
+"""A stock plan in words and tables: for the terminal, and as a page."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -80,7 +80,7 @@ def guarantee(item: Explanation) -> str:
     )
 
 
-def plan_section(table: Any, comparison: Any) -> Section:
+def _levels_section(table: Any, comparison: Any) -> Section:
     blocks: list[Block] = [Text(verdict(comparison), "notice")]
     if pd.DataFrame(comparison)["cycles"].any():
         blocks.append(comparison_grid(comparison))
@@ -108,7 +108,7 @@ def plan_page(
         data = [*(Text(one, "notice") for one in warnings), *map(Text, notes)]
         sections = [
             Section("data", "The data", data),
-            plan_section(table, comparison),
+            _levels_section(table, comparison),
             Section("items", "A closer look", pictures),
         ]
         return render("Stock plan", subtitle, [one for one in sections if one.blocks])

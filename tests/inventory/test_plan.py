@@ -144,6 +144,13 @@ def test_a_level_is_the_solvers_order_for_its_scenarios(goal, radius, monkeypatc
     drmp.verify(json.loads(json.dumps(item.bound.certificate())))
 
 
+@pytest.mark.parametrize("radius", [0, 0.02, 0.3])
+def test_rounding_to_whole_units_keeps_the_certified_service(radius, monkeypatch):
+    monkeypatch.setattr(policy.Policy, "choose", lambda *_: policy.Choice(radius, 0))
+    found = drmp.plan(shop() // 9, service_level=0.9)
+    assert 0.05 < max(found.explain(name).bound.value for name in found.index) <= 0.1 + 1e-12
+
+
 def test_whole_units_are_rounded_by_cost(monkeypatch):
     monkeypatch.setattr(policy.Policy, "choose", lambda *_: policy.Choice(0.0, 0))
     found = drmp.plan(shop().assign(loose=lambda sales: sales["item 3"] / 7), underage=3, overage=1)
