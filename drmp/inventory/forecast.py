@@ -104,8 +104,9 @@ class Forecaster:
         past, coming = ((one + least) ** _GROWTH for one in (step, level / self.cover))
         size = 0.6 * _smoothed(errors, _RECENT, past) + 0.4 * _smoothed(errors, _LASTING, past)
         untried = _fading_sums(known, 1) == 0  # a new item, which only the user can forecast
-        root = np.sqrt(self.cover)
-        return np.where(untried, self.spread * level / root, size * coming * root)
+        size = np.where(untried, self.spread * level / self.cover, size * coming)
+        scale: Floats = size * self.cover**0.5
+        return scale
 
 
 def totals(demand: Floats, cover: int) -> Floats:

@@ -15,7 +15,7 @@ from drmp.inventory.items import Items
 from drmp.inventory.policy import RULES, Policy, representatives
 from drmp.inventory.usual_rules import WINDOWED_RULES, period_costs
 from drmp.model.arrays import Indices
-from drmp.model.measures import Goal, Level, ServiceLevel
+from drmp.model.measures import Goal, Newsvendor, ServiceLevel
 from drmp.risk.bounds import bound
 from drmp.risk.results import Bound, Distribution
 
@@ -92,7 +92,7 @@ class Planner:
         self.forecast[group], self.idle[group] = coming.level, coming.idle
         goals = [self.terms[item].goal for item in group]
         if len(set(goals)) > _MOST_GOALS:  # each takes a solve, and cost is flat near its least
-            goals = [one if isinstance(one, ServiceLevel) else _rounded(one, 2) for one in goals]
+            goals = [_rounded(goal, 2) for goal in goals]
         for goal, places in _groups(dict(enumerate(goals))):
             items, outlook = group[places], coming[places]
             choice = choose(_rounded(goal, 1))
@@ -248,9 +248,8 @@ def _groups(keys: Mapping[int, Any]) -> Iterator[tuple[Any, Indices]]:
 
 
 def _rounded(goal: Goal, digits: int) -> Goal:
-    """The goal whose tail has only so many digits, for similar goals to share their work."""
-    tail = float(f"{min(goal.level.below, goal.level.above):.{digits}g}")
-    below, above = (1 - tail, tail) if goal.level.below > 0.5 else (tail, 1 - tail)
+    """Unit costs whose tail has only so many digits, for similar ones to share their work."""
     if isinstance(goal, ServiceLevel):
-        return ServiceLevel(Level(below, above))
-    return type(goal)((below, above))
+        return goal
+    tail = float(f"{min(goal.level.below, goal.level.above):.{digits}g}")
+    return Newsvendor((1 - tail, tail) if goal.level.below > 0.5 else (tail, 1 - tail))
