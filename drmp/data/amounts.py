@@ -127,7 +127,7 @@ def _from_grid(grid: Grid, option: str, assets: Sequence[str], notes: list[str])
     rows = _rows(named | numeric[:, column], above[-1] + 1 if len(above) else 0)
     totals = [bool(names.TOTAL.fullmatch(text)) for text in texts[rows, labels]] & ~named[rows]
     rows = rows[~totals & (texts[rows][:, [labels, column]] != "").any(axis=1)]
-    numbers = read_numbers(grid, cells[rows, column], cells[rows][:, beside].ravel(), None, [])
+    numbers = read_numbers(grid, cells[rows, column], cells[rows][:, beside].ravel(), None, notes)
     percent = np.array(["%" in text for text in texts[rows, column]])
     if percent.any() and (bare := ~percent & (np.abs(numbers) > 0)).any():
         raise InputError(f"{grid.place(cells[rows[bare][0], column])} lacks the others' % sign")
