@@ -36,6 +36,7 @@ nav:
   - Guides:
       - How much to stock: guide-stock.md
       - How bad a month can be: guide-month.md
+      - Which holdings to choose: guide-portfolio.md
       - Choosing the radius: radius.md
   - Reference:
       - Command line: command-line.md
@@ -58,4 +59,5 @@ nav:
   - Methods:
       - The exact solver: method.md
       - Coverage: coverage.md
+      - Portfolios: portfolio.md
       - Performance: performance.md

@@ -1,6 +1,6 @@
 """Run the benchmarks: `./run benchmark [library] [workflow] [scaling] [reading] [certificates]`.
 
-`plan` is long and needs outside data, so it runs only when named.
+`plan` and `portfolio` are long and need outside data, so they run only when named.
 The exit status is 1 if two answers disagree. A missed speed target is only reported.
 """
 
@@ -10,7 +10,7 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import certificates, plan, reading, scaling, targets, workflow
+from benchmarks import certificates, plan, portfolio, reading, scaling, targets, workflow
 
 _PARTS = ("library", "workflow", "scaling", "reading", "certificates")
 
@@ -41,7 +41,7 @@ def main() -> int:
     parser.add_argument("--out", type=Path, default=Path("results/benchmark"), help="for the plot")
     arguments = parser.parse_args()
     parts = arguments.parts or _PARTS
-    if unknown := set(parts) - {*_PARTS, "plan"}:
+    if unknown := set(parts) - {*_PARTS, "plan", "portfolio"}:
         parser.error(f"unknown part {unknown.pop()!r}")
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "cvxpy", "clarabel"))
     print(
@@ -63,6 +63,8 @@ def main() -> int:
         print("", certificates.measure(), sep="\n")
     if "plan" in parts:
         print("", plan.measure(), sep="\n")
+    if "portfolio" in parts:
+        portfolio.main()
     return 0 if agreed else 1
 
 

@@ -1,6 +1,6 @@
 """The joint bound and the robust holdings beside their peers: speed, and risk out of sample.
 
-`python -m benchmarks.portfolio [speed] [later] [tuning]`
+`python -m benchmarks.portfolio [speed] [tuning] [later]`
 """
 
 import sys
@@ -181,7 +181,7 @@ def tuning() -> Iterator[str]:
 
 
 def main(*parts: str) -> None:
-    for part in parts or ("speed", "later"):
+    for part in parts or ("speed", "tuning", "later"):
         for line in {"speed": speed, "later": later, "tuning": tuning}[part]():
             print(line, flush=True)
 

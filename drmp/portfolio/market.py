@@ -10,7 +10,7 @@ from drmp.model.arrays import Floats
 from drmp.radius import Radius
 
 ROUNDING = 16 * np.finfo(float).eps
-DEFAULT_RELATIVE = 0.1
+DEFAULT_RELATIVE = 0.1  # docs/portfolio.md says how it was chosen
 
 
 @dataclass(frozen=True)
