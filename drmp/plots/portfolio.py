@@ -52,6 +52,7 @@ def _bounds(axes: Axes, study: Study) -> None:
     for name, bounds in study.path.bounds.items():
         axes.plot(study.path.relatives, bounds, linewidth=2, label=name)
     axes.legend(frameon=False, fontsize=8)
+    axes.axhline(0, color=INK, linewidth=0.8)  # or a flat curve would show its rounding
     axes.set_ylabel("Loss")
     _radius_axis(axes, study, f"Worst-case CVaR at level {study.level.below:g}")
 
@@ -68,6 +69,7 @@ def _assets(axes: Axes, study: Study) -> None:
     )
     axes.set_ylim(len(shown) - 0.5, -0.6 - len(shown) / 10)  # with room for the legend
     axes.axvline(0, color=INK, linewidth=0.8)
+    axes.locator_params(axis="x", nbins=6)
     axes.set_xlabel(f"Mean return in the portfolio's worst {100 * study.level.above:g}%")
     which = "each asset" if len(shown) == len(assets) else f"the {len(shown)} largest holdings"
     axes.set_title(f"The worst scenario: {which}", fontsize=10)
@@ -82,6 +84,7 @@ def _periods(axes: Axes, study: Study) -> None:
     axes.stairs(
         worst["portfolio"], edges, baseline=None, color=VERMILION, linewidth=2, label="worst case"
     )
+    axes.axhline(0, color=INK, linewidth=0.8)
     axes.axvspan(0, study.level.above, color=BLUE, alpha=0.1, linewidth=0, label="the tail")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.set(xlabel="Periods, from worst to best", ylabel="Return", xlim=(0, 1))

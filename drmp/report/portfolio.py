@@ -13,11 +13,8 @@ from drmp.report.page import Block, Grid, Picture, Section, Text, render
 
 Summary = Mapping[str, Any]  # of `Study.summary`, with `percent`, `notes` and `warnings`
 
-FILES = ("summary.json", "holdings.csv", "scenarios.csv", "radius.png", "worst_case.png")
-
 
 def write_portfolio(study: Study, summary: Summary, folder: Path) -> None:
-    """Write `FILES`."""
     from drmp.plots.portfolio import portfolio_figure
     from drmp.plots.style import save
 
@@ -55,8 +52,9 @@ def answer(summary: Summary, most: int) -> list[Text | Grid]:
     whose = "Your holdings" if robust else "The holdings with the least worst-case CVaR"
     unit = "percent" if summary["percent"] else "the table's units"
     pinned = summary["moments"] == "pinned"
+    limit = "gain at least" if summary["value"] < 0 else "lose at most"
     lead = (
-        f"{whose} lose at most {_figure(summary['value'])} on average in the worst {tail} of "
+        f"{whose} {limit} {_figure(abs(summary['value']))} on average in the worst {tail} of "
         f"periods, over all joint distributions within δ = {_figure(summary['delta'])} (relative "
         f"radius {summary['relative']:.3g}) of the sample (n = {summary['n']:,})"
         f"{' that share its mean and covariance' * pinned}. Figures are in {unit} a period."
@@ -97,6 +95,8 @@ def _assets(summary: Summary, tail: str, most: int) -> Grid:
         "Contributions sum to the worst-case CVaR. The last two columns are each asset's mean "
         f"return in the portfolio's worst {tail}."
     )
+    if shorts := sum(min(row["holding"], 0) for row in assets):
+        caption += f" The short positions total {-shorts:.1%}."
     if rest := assets[most:]:
         caption += f" {len(rest)} more assets hold {sum(row['holding'] for row in rest):.1%}."
     return Grid(["asset", *shares.values(), *figures.values()], rows, caption)
@@ -117,7 +117,7 @@ def backtest(summary: Summary) -> list[Text | Grid]:
         [[row["rule"], *(_figure(row[k]) for k in keys), f"{row['turnover']:.1%}"] for row in rows],
         "Turnover is the share of the holdings that a new choice moves. Trading is taken as free.",
     )
-    held = "within" if first["cvar"] <= test["mean_bound"] else "beyond"
+    held = "within" if first["cvar"] <= test["mean_bound"] + 1e-6 * abs(first["cvar"]) else "beyond"
     whose = "your" if first["rule"] == YOURS else "the robust"
     verdict = (
         f"{_ranking(rows)} The bound on {whose} holdings averaged {_figure(test['mean_bound'])}, "

@@ -134,6 +134,13 @@ def test_a_return_across_a_missing_price_is_not_set_beside_one_periods_returns(a
     assert found["value"] == pytest.approx(drmp.robust_portfolio(RETURNS.drop(lost)).value)
 
 
+def test_cash_is_a_gain_and_stays_within_its_bound(run):
+    RETURNS.assign(Cash=0.002).to_csv("cash.csv")
+    printed = " ".join(run("cash.csv --rebalance 8").out.split())
+    assert "gain at least 0.002 on" in printed
+    assert "was within it" in printed
+
+
 def test_the_workflow_may_give_amounts_as_a_mapping():
     returns = Returns(RETURNS, [], [], percent=True)
     study = study_of(returns, holdings={"a": 60, "C": 40}, min_weight=0.1, max_weight={"b": 0.1})
