@@ -103,3 +103,11 @@ def test_a_bad_series_stops_no_other(run, cell, reason):
     assert list(rows(printed)["quantity"] > 0) == [True, True, True, False]
     assert reason in rows(printed)["note"]["bad"]
     assert "no level" in printed.err
+
+
+def test_items_named_by_two_columns(run):
+    pd.concat([LOG.assign(shop="north"), LOG.assign(shop="south")]).to_csv("shops.csv")
+    Path("items.csv").write_text("item,shop,lead time\n007,south,3\n")
+    command = "plan shops.csv --by item shop --per day --service-level 0.9 --items items.csv --json"
+    covers = rows(run(command))["cover"]
+    assert covers[covers > 1].to_dict() == {"007 / south": 4}
