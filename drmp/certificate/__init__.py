@@ -7,7 +7,6 @@ argument and the formats. Imports are relative, so that a copy of this folder wo
 
 from .reading import FORMAT as FORMAT
 from .reading import CertificateError as CertificateError
-from .released import *  # noqa: F403
 from .rounding import CERTIFIED_GAP as CERTIFIED_GAP
 from .verdict import Verification as Verification
 from .verdict import verify as verify

@@ -53,7 +53,7 @@ def test_all_figures_and_tables_are_there(paper_run):
 
 
 def test_every_column_is_described(paper_run):
-    described = (ROOT / "results" / "README.md").read_text()
+    described = (ROOT / "docs" / "results.md").read_text()
     columns = {name for table in ("bounds.csv", "agreement.csv") for name in paper_run.table(table)}
     assert {name for name in columns if f"`{name}`" not in described} == set()
 
