@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -34,14 +35,15 @@ class Entry:
             return {f"{self.row.id}.json": self.bounds[0]}
         return {f"{self.row.id}-{n}.json": bound for n, bound in enumerate(self.bounds, start=1)}
 
-    def cells(self) -> dict[str, str | float]:
+    def cells(self) -> dict[str, str | float | Decimal]:
         differs = self.verdict == verdicts.DIFFERS
         return {
             "id": self.row.id,
             "location": self.row.location,
             "claim": self.row.claim,
             "paper": self.row.paper.removesuffix("%"),
-            "ours": self.ours,
+            # As text, a negative number would be guarded like a formula.
+            "ours": Decimal(self.ours) if self.row.kind == "number" else self.ours,
             "verdict": self.verdict,
             "kind": self.row.kind,
             "difference": "" if self.difference is None else _rounded(self.difference),

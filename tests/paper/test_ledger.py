@@ -126,3 +126,10 @@ def test_best_rebound_against_a_linear_program(fall):
     limit = [[1 / (1 - fall / 100)]]
     best = linprog(-april, A_ub=[february], b_ub=limit, A_eq=[march], b_eq=[1])
     assert holdings.best_rebound(prices, fall) == pytest.approx(100 * (-best.fun - 1))
+
+
+def test_a_negative_figure_of_other_data_stays_a_number_in_the_file(entries, evidence):
+    other = Evidence({**evidence.samples, "basket": -evidence.samples["basket"]})
+    cells = ledger.check(entries["basket-mean"].row, other).cells()
+    (written,) = csv.DictReader(csv_text(ledger.columns([cells])).splitlines())
+    assert float(written["ours"]) == pytest.approx(-1.1109, abs=1e-4)
