@@ -62,10 +62,7 @@ class History:
 
 def _as_frame(table: Any, name: str) -> tuple[pd.DataFrame, dict[int, str]]:
     """A column of floats for each series, oldest first if dated, and why some are left blank."""
-    try:
-        frame = table if isinstance(table, pd.DataFrame) else pd.DataFrame(table)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be a table with periods in rows: {error}") from None
+    frame = checks.as_table(table, name)
     if frame.empty:
         raise InputError(f"{name} has no values")
     values, faults = _numbers(frame)

@@ -100,15 +100,23 @@ def _number(cell: Any) -> Any:
 
 
 def _key(name: object) -> str:
-    """Two files may space a name, or encode its accents, in different ways."""
+    """Two tables may space a name, encode its accents or store its number in different ways."""
+    if isinstance(name, tuple):
+        return " / ".join(map(_key, name))
+    if isinstance(name, float) and name.is_integer():
+        name = int(name)
     return unicodedata.normalize("NFC", " ".join(str(name).split()))
+
+
+def _counts_from_zero(labels: "pd.Index[Any]") -> bool:
+    return labels.equals(pd.RangeIndex(len(labels)))
 
 
 def _rows(
     table: Any, names: "pd.Index[Any]"
 ) -> tuple[list[list[dict[Any, Any]]], set[str], tuple[str, ...]]:
     """For each series its rows without their blanks; the columns in use; and warnings."""
-    frame, labels = pd.DataFrame(table), list(map(_key, names))
+    frame, labels = checks.as_table(table, "items"), list(map(_key, names))
     frame = frame.set_axis(list(map(column_name, frame.columns)), axis=1)
     used, others = (
         frame.loc[:, frame.columns.isin(COLUMNS)],
@@ -119,13 +127,16 @@ def _rows(
             Option("items"), f" needs rows, and some of {', '.join(COLUMNS)}, each once"
         )
     # The names are in one column, or in several side by side, or else in the index.
-    cells, width = (
-        [list(map(_key, row)) for row in others.to_numpy()],
-        others.shape[1],
-    )
+    cells, width = [list(map(_key, row)) for row in others.to_numpy(object)], others.shape[1]
     spans = [slice(at, at + size) for size in (1, 2, 3) for at in range(width - size + 1)]
     options = [([" / ".join(row[span]) for row in cells], span) for span in spans]
-    options.append((list(map(_key, frame.index)), slice(0)))
+    index = list(map(_key, frame.index)), slice(0)
+    if frame.index.name is not None or not _counts_from_zero(frame.index):
+        options.insert(0, index)
+    elif _counts_from_zero(names):  # row numbers would otherwise pass for item numbers
+        options.append(index)
+    if not options:
+        raise InputError(Option("items"), f" needs a column of names, such as {labels[0]!r}")
     keys, span = max(options, key=lambda option: len({*option[0]} & {*labels}))
     unused = [name for name in others.columns.delete(range(width)[span]) if name]
     by_name: dict[str, list[dict[Any, Any]]] = {}

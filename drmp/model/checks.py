@@ -3,13 +3,17 @@
 import math
 import sys
 from numbers import Real
-from typing import Any
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from drmp.errors import InputError, Option
 from drmp.model.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # Beyond these, the square of a value or of a deviation leaves the range of a float.
 LARGEST_VALUE = 1e100
@@ -51,6 +55,16 @@ def as_vector(values: ArrayLike, name: str) -> Floats:
     if not array.size:
         raise _refusal(name, "is empty")
     return array
+
+
+def as_table(table: Any, name: str) -> "pd.DataFrame":
+    import pandas as pd
+
+    try:
+        return pd.DataFrame(table)
+    except (TypeError, ValueError) as error:
+        cause = ", not a file's name" if isinstance(table, str | PathLike) else f": {error}"
+        raise _refusal(name, f"must be a DataFrame or an array{cause}") from None
 
 
 def require_finite(array: Floats, name: str) -> Floats:

@@ -108,7 +108,7 @@ def each_column(
     query = Query.of(
         measure, radius, moments=moments, mean=mean, std=std, support_min=support_min, method=method
     )
-    frame, warned = pd.DataFrame(table), Counter[str]()
+    frame, warned = checks.as_table(table, "the table"), Counter[str]()
     series, errors = _samples(frame)
     answers = with_errors(tabulate(query, series, warned=warned), errors)
     for text in warned.keys() - {BELOW_ZERO}:

@@ -107,6 +107,24 @@ def test_names_match_however_they_are_spaced_and_accented():
     assert found["cover"].item() == 3
 
 
+@pytest.mark.filterwarnings("ignore:.*items table")
+@pytest.mark.parametrize(
+    ("names", "columns", "index"),
+    [
+        ([1, 2, 3], {"id": [1, 2, 3], "price": [0.5, 1.5, 2.5]}, None),
+        ([1, 2, 3], {"id": [1.0, 2.0, 3.0]}, None),
+        ([1, 2, 3], {"id": [7, 8, 3]}, None),
+        ([1, 2, 3], {"aisle": [3, 2, 1]}, [1, 2, 3]),
+        ([0, 1, 2], {}, None),
+        ([("x", 1), ("x", 2), ("y", 1)], {"shop": list("xxy"), "id": [1, 2, 1]}, None),
+    ],
+)
+def test_numbered_items_get_their_own_rows(names, columns, index):
+    sales = shop().iloc[:, :3].set_axis(pd.Index(names), axis=1)
+    items = pd.DataFrame({**columns, "lead_time": [0, 0, 4]}, index)
+    assert list(drmp.plan(sales, service_level=0.9, items=items)["cover"]) == [1, 1, 5]
+
+
 def test_many_different_costs_are_each_met():
     sales = shop(30, 150) + 0.5
     items = pd.DataFrame({"underage": np.linspace(2, 20, 150), "overage": 1}, sales.columns)
@@ -127,6 +145,9 @@ def test_many_different_costs_are_each_met():
         ({"season": 0}, "season"),
         ({"items": pd.DataFrame({"colour": ["red"]})}, "pack_size"),
         ({"items": pd.DataFrame({"lead_time": [1]}, ["other"])}, "none of the series"),
+        ({"items": pd.DataFrame({"lead_time": [1]})}, "a column of names"),
+        ({"items": "items.csv"}, "not a file's name"),
+        ({"history": "sales.csv"}, "not a file's name"),
         ({"history": []}, "no values"),
         ({"history": pd.concat([shop(), shop()])}, "several rows"),
     ],
