@@ -12,6 +12,7 @@ from drmp.model import checks
 from drmp.model.arrays import Floats, Indices, Mask
 
 _DAY = 86_400
+_WEEKDAYS_SEEN = 10  # rows, after which a weekday that is absent is taken to be closed
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class History:
         frame, faults = _as_frame(table, "the history")
         ahead = None
         if forecasts is not None:
-            frame, ahead = _aligned(frame, _as_frame(forecasts, "forecasts")[0])
+            frame, ahead = _aligned(frame, forecasts)
         places, implied = _calendar(frame.index)
         season = implied if season is None else checks.as_count(season, "season", least=1)
         values = frame.to_numpy()
@@ -39,8 +40,10 @@ class History:
             faults.setdefault(item, "no values")
         given = None
         if ahead is not None:
-            given = np.full((len(demand) + len(ahead) - len(frame), demand.shape[1]), np.nan)
-            given[[*places, *range(len(demand), len(given))]] = np.maximum(ahead.to_numpy(), 0)
+            steps = _calendar(ahead.index)[0][len(frame) - 1 :]  # a coming period may have no row
+            coming = places[-1] + steps[1:] - steps[0]
+            given = np.full((coming[-1] + 1, demand.shape[1]), np.nan)
+            given[[*places, *coming]] = np.maximum(ahead.to_numpy(), 0)
         periods = pd.Index(
             pd.Series(frame.index.to_flat_index(), places).reindex(range(len(demand)))
         )
@@ -67,6 +70,9 @@ def _as_frame(table: Any, name: str) -> tuple[pd.DataFrame, dict[int, str]]:
         raise InputError(f"{name} has no values")
     values, faults = _numbers(frame)
     labels = frame.index
+    for level in map(labels.get_level_values, range(labels.nlevels) if labels.nlevels > 1 else ()):
+        if isinstance(level, pd.DatetimeIndex | pd.PeriodIndex) and level.has_duplicates:
+            raise InputError(f"{name} has its series stacked; unstack it to a column for each")
     if isinstance(labels, pd.PeriodIndex):
         labels = labels.to_timestamp()
     elif labels.inferred_type in ("date", "datetime") or (
@@ -87,24 +93,39 @@ def _as_frame(table: Any, name: str) -> tuple[pd.DataFrame, dict[int, str]]:
     return pd.DataFrame(values, labels, frame.columns).sort_index(), faults
 
 
-def _aligned(frame: pd.DataFrame, given: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _aligned(frame: pd.DataFrame, forecasts: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The history, and the forecasts in its columns: for its periods, and then the coming ones."""
+    given = _as_frame(forecasts, "forecasts")[0]
     if frame.shape[1] == given.shape[1] == 1 or (
         isinstance(given.columns, pd.RangeIndex) and frame.shape[1] == given.shape[1]
     ):
         given = given.set_axis(frame.columns, axis=1)
     if given.columns.has_duplicates or not given.columns.isin(frame.columns).any():
-        raise InputError(Option("forecasts"), " must name series of the history, each once")
-    dated = all(isinstance(one.index, pd.DatetimeIndex) for one in (frame, given))
-    if not (given.index[-1] > frame.index[-1] if dated else len(given) > len(frame)):
+        raise InputError("the forecasts must name series of the history, each once")
+    past, labels = frame.index, given.index
+    dated = isinstance(past, pd.DatetimeIndex) and isinstance(labels, pd.DatetimeIndex)
+    if dated and (past[0].tz is None) != (labels[0].tz is None):
+        raise InputError("the dates of the history and of the forecasts need the same time zone")
+    numbered = (
+        isinstance(forecasts, pd.DataFrame | pd.Series)
+        and all(one.dtype.kind == "i" and (np.diff(one) > 0).all() for one in (past, labels))
+        and labels[0] <= past[-1] + 1 <= labels[-1]
+    )
+    if not (labels[-1] > past[-1] if dated or numbered else len(given) > len(frame)):
         # One table holds both, and its demand is blank in the coming periods.
         frame = frame.iloc[
             : len(frame) - int(np.argmax(frame.notna().any(axis=1).to_numpy()[::-1]))
         ]
-    if dated:
-        given = given.reindex(frame.index.append(given.index[given.index > frame.index[-1]]))
+        past = frame.index
+    if dated or numbered:
+        given = given.reindex(past.append(labels[labels > past[-1]]))
     if len(given) <= len(frame):
-        raise InputError(Option("forecasts"), " must go on past the history, to the coming periods")
+        raise InputError("the forecasts must go on past the history, to the coming periods")
+    if dated:
+        between = labels[(labels >= past[0]) & (labels <= past[-1])]
+        respaced = len(past) >= _WEEKDAYS_SEEN and _calendar(past)[1] != _calendar(given.index)[1]
+        if respaced or (len(between) and not between.isin(past).any()):
+            raise InputError("the forecasts must be for the history's periods, and dated alike")
     return frame, given.reindex(columns=frame.columns)
 
 
@@ -139,7 +160,7 @@ def _calendar(labels: "pd.Index[Any]") -> tuple[Indices, int]:
     elif not (gaps % _DAY).any():
         # A weekday that never appears is no period: after Friday comes Monday.
         weeks, weekdays = np.divmod(ticks // _DAY, 7)
-        days = np.unique(weekdays) if len(labels) >= 10 else np.arange(7)
+        days = np.unique(weekdays) if len(labels) >= _WEEKDAYS_SEEN else np.arange(7)
         ticks, cycle = weeks * len(days) + np.searchsorted(days, weekdays), len(days)
     step = int(np.gcd.reduce(np.diff(ticks)))
     if np.diff(ticks).min() <= 0 or np.median(np.diff(ticks)) > step:

@@ -146,9 +146,14 @@ class Planner:
         known = ~np.isnan(history.demand)
         sold = np.logical_or.accumulate(history.demand > 0)
         silent = np.cumprod(~known[::-1], axis=0, dtype=bool).sum(axis=0)
+        seen, covers = (sold & known).sum(axis=0), np.zeros(len(silent))
+        covers[list(self.terms)] = [one.cover for one in self.terms.values()]
         cautions = {
             "never sold": ~sold[-1],
-            f"under {_FEW} values since its first sale": sold[-1] & ((sold & known).sum(0) < _FEW),
+            f"under {_FEW} values since its first sale": sold[-1] & (seen < _FEW),
+            "its history is under twice its cover, so the safety stock is a guess": (
+                (seen >= _FEW) & (seen < 2 * covers)
+            ),
             "seems to have stopped selling": self.idle,
             "its latest periods are blank": silent > silent.min(),
             "negative periods count as 0": history.returns > 0,

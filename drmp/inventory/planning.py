@@ -96,7 +96,7 @@ def plan(
         forecasts=forecasts,
         items=items,
     )
-    for message in planner.items.warnings:
+    for message in (*_order_doubts(history, planner.history.periods), *planner.items.warnings):
         warnings.warn(message, UserWarning, stacklevel=2)
     table, names = planner.table(), planner.history.names
     del table["series"]
@@ -104,3 +104,20 @@ def plan(
     result = Plan(table, index=names if names.nlevels > 1 else names.rename("series"))
     result._planner = planner
     return result
+
+
+def _order_doubts(history: Any, periods: "pd.Index[Any]") -> list[str]:
+    """Signs that rows which were taken as they came are not in time order."""
+    if isinstance(periods, pd.DatetimeIndex):
+        return []
+    frame, doubts = pd.DataFrame(history), []
+    for name in frame.select_dtypes(["datetime", "datetimetz"]).columns:
+        doubts.append(f"the dates in {name!r} are not used; make them the index, with a row each")
+    labels = frame.index
+    if labels.inferred_type == "string":
+        labels = pd.to_datetime(labels, format="mixed", errors="coerce", utc=True).dropna()
+    # Unnamed numbers run backward in a table that was reversed to put it in order.
+    telling = labels.name is not None or isinstance(labels, pd.DatetimeIndex)
+    if telling and len(labels) > 2 and labels.is_monotonic_decreasing:
+        doubts.append("the index runs backward, but the first row is taken to be the oldest")
+    return doubts

@@ -148,6 +148,7 @@ def test_many_different_costs_are_each_met():
         ({"items": pd.DataFrame({"lead_time": [1]})}, "a column of names"),
         ({"items": "items.csv"}, "not a file's name"),
         ({"history": "sales.csv"}, "not a file's name"),
+        ({"history": shop().stack()}, "unstack"),
         ({"history": []}, "no values"),
         ({"history": pd.concat([shop(), shop()])}, "several rows"),
     ],
@@ -155,3 +156,52 @@ def test_many_different_costs_are_each_met():
 def test_bad_arguments_are_named(options, cause):
     with pytest.raises(ValueError, match=cause):
         drmp.plan(**{"history": shop(), "service_level": 0.9, **options})
+
+
+WEEKS = pd.date_range("2024-01-01", periods=23, freq="7D")
+RISING = pd.Series(np.arange(100.0, 123), WEEKS)
+
+
+@pytest.mark.parametrize(
+    "forecasts",
+    [
+        RISING.shift(-1, freq="D"),
+        RISING.resample("MS").sum().reindex(pd.date_range("2024-01-01", periods=8, freq="MS")),
+        RISING.resample("D").ffill(),
+        RISING.tz_localize("UTC"),
+    ],
+)
+def test_forecasts_on_another_calendar_are_refused(forecasts):
+    with pytest.raises(drmp.InputError, match=r"dated alike|time zone"):
+        drmp.plan(RISING[:20], service_level=0.9, forecasts=forecasts)
+
+
+def test_a_later_forecast_does_not_stand_in_for_a_missing_one():
+    found = drmp.plan(RISING[:20], service_level=0.9, forecasts=2 * RISING.drop(WEEKS[20]))
+    assert "ours is used" in found["note"].item()
+    assert found["forecast"].item() < 130
+
+
+@pytest.mark.parametrize(("past", "given"), [(5, 0), (0, 5), (0, 20)])
+def test_numbered_forecasts_go_by_their_labels(past, given):
+    both = RISING.reset_index(drop=True)
+    found = drmp.plan(both[past:20], service_level=0.9, forecasts=both[given:])
+    assert found["forecast"].item() == 120
+
+
+@pytest.mark.parametrize(
+    ("history", "doubt"),
+    [
+        (RISING.set_axis(pd.Index(range(2023, 2000, -1), name="year")), "runs backward"),
+        (RISING.set_axis(WEEKS.strftime("%m/%d/%Y"))[::-1], "runs backward"),
+        (RISING.reset_index(), "make them the index"),
+    ],
+)
+def test_an_order_that_is_ignored_is_warned_of(history, doubt):
+    with pytest.warns(UserWarning, match=doubt):
+        drmp.plan(history, service_level=0.9)
+
+
+def test_a_cover_that_the_history_cannot_test_has_a_note():
+    notes = [drmp.plan(RISING, service_level=0.9, lead_time=n)["note"].item() for n in (10, 11)]
+    assert ["twice its cover" in note for note in notes] == [False, True]
