@@ -17,7 +17,7 @@ from drmp.portfolio.study import Study
 from drmp.portfolio.table import MOST_ASSETS, listed, price_like
 
 _GAINS, _MONTHLY = Option("gains", True), Option("monthly", True)
-_CLOSES = (r"adj(usted)?[. _]*close", r"close(/last)?")
+_CLOSES = (r"adj(usted)?[. _]*close", r"close(/last)?", "closing price", "^price$")
 
 
 class Returns(NamedTuple):
@@ -86,7 +86,7 @@ def _closing_column(reading: Reading) -> str | None:
     titles = "\n".join(one.name for one in reading.series)
     if not all(re.search(rf"\b{word}\b", titles, re.I) for word in ("high", "low")):
         return None
-    found = (re.search(rf"\b{close}\b", titles, re.I) for close in _CLOSES)
+    found = (re.search(rf"\b{close}\b", titles, re.I | re.M) for close in _CLOSES)
     return next((match[0] for match in found if match), None)
 
 

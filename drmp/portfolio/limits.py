@@ -44,7 +44,8 @@ class Limits:
         if (crossed := lower > upper).any():
             names = listed(table.assets[table.columns][crossed])
             raise InputError(least, " is above ", most, f" for {names}")
-        if lower.min() >= 0 and len(percents := upper[(upper > 2) & (upper < np.inf)]):
+        plausible = 2 + 5 * max(-lower.min(), 0)  # short positions pay for larger long ones
+        if len(percents := upper[(upper > plausible) & (upper < np.inf)]):
             meant = f"for {percents[0]:g}%, give {percents[0] / 100:g}"
             raise InputError(most, f" is a share of the whole; {meant}")
         total = f" cannot be met: the {len(lower)} holdings must sum to 1, but it "

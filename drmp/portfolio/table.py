@@ -35,10 +35,14 @@ class Table:
         if not counts.any():
             raise InputError("the returns are all missing")
         # A short history would cost the others most of theirs, and an ended one their latest.
-        latest = present[present.any(axis=1)][-max(3, counts.max() // 10) :]
+        dated = isinstance(periods, pd.DatetimeIndex | pd.PeriodIndex)
+        in_time = present[periods.argsort()] if dated else present
+        latest = in_time[in_time.any(axis=1)][-max(3, counts.max() // 10) :]
         columns = (counts >= np.median(counts[counts > 0]) / 2) & latest.any(axis=0)
         for name, amounts in held.items():
-            columns |= _per_asset(amounts, assets, name, 0.0) != 0
+            if _unsquarable(amounts := _per_asset(amounts, assets, name, 0.0)):
+                raise InputError(Option(name), " has amounts too large or too small to square")
+            columns |= amounts != 0
         rows = np.asarray(present[:, columns].all(axis=1))
         if rows.sum() < 2:
             gappy = [j for j in np.argsort(counts) if columns[j] and counts[j] < len(given)]
@@ -123,15 +127,21 @@ def _numbers(returns: Any) -> tuple[Floats, "pd.Index[Any]", "pd.Index[Any]"]:
             f"there are {frame.shape[1]:,} assets, and the limit is {MOST_ASSETS}; "
             "each asset is a column and each period a row"
         )
-    for name, kind in frame.dtypes.items():
-        if kind.kind not in "iuf":
-            checks.as_numbers(frame[[name]].dropna(), f"the column {name!r}")
+    others = [name for name, kind in frame.dtypes.items() if kind.kind not in "iuf"]
+    for name in others:
+        checks.as_numbers(frame[[name]].dropna(), f"the column {name!r}")
+    if others:  # among objects, pandas' NA does not convert
+        frame = frame.astype(object).where(frame.notna(), np.nan)
     values = frame.to_numpy(np.float64, na_value=np.nan)
-    sizes = np.fmax.reduce(np.abs(values), initial=0)
-    if (wild := (sizes > checks.LARGEST_VALUE) | (sizes > 0) & (sizes < 1e-30)).any():
+    if (wild := _unsquarable(values)).any():
         fault = "hold infinity, or values too large or too small to square"
         raise InputError(f"the returns of {listed(frame.columns[wild])} {fault}")
     return values, frame.index, frame.columns
+
+
+def _unsquarable(values: Floats) -> Mask:
+    sizes = np.fmax.reduce(np.abs(values), initial=0)
+    return np.asarray((sizes > checks.LARGEST_VALUE) | (sizes > 0) & (sizes < 1e-30))
 
 
 def _per_asset(values: Any, assets: "pd.Index[Any]", name: str, default: float) -> Floats:

@@ -165,3 +165,12 @@ def test_the_files_agree_and_names_stay_text(run, ask):
     page = Path("page.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;$x_{$" in page
     assert page.count("data:image/png") == 2
+
+
+@pytest.mark.parametrize("close", ["Closing price", "Price"])
+def test_a_days_high_and_low_are_no_assets(ask, close):
+    prices = PRICES["A"]
+    pd.DataFrame({"High": prices + 9, "Low": prices - 9, close: prices}).to_csv("one.csv")
+    found = ask("one.csv")
+    assert found["holdings"] == {close: 1}
+    assert found["value"] == pytest.approx(drmp.robust_portfolio(RETURNS["A"]).value)

@@ -62,3 +62,30 @@ def test_prices_are_pointed_out():
 def test_a_refusal_names_its_cause(table, holdings, message):
     with pytest.raises(drmp.InputError, match=message):
         drmp.portfolio_cvar(table, holdings, delta=1)
+
+
+def test_a_late_start_is_no_ended_history_when_the_newest_row_is_first():
+    returns = frame(30)
+    returns.iloc[:8, 0] = np.nan
+    with pytest.warns(UserWarning, match="dropped 8 of 30 periods"):
+        forward, backward = map(drmp.robust_portfolio, (returns, returns[::-1]))
+    assert backward.dropped_assets == ()
+    assert backward.value == pytest.approx(forward.value)
+
+
+def test_a_missing_value_among_objects_is_missing():
+    returns = frame(30).astype(object)
+    returns.iloc[3, 0] = pd.NA
+    with pytest.warns(UserWarning, match="dropped 1 of 30 periods"):
+        drmp.robust_portfolio(returns)
+
+
+@pytest.mark.parametrize("amount", [1e200, 1e-200])
+def test_holdings_that_cannot_be_squared_are_refused(amount):
+    with pytest.raises(drmp.InputError, match="to square"):
+        drmp.portfolio_cvar(frame(30), {"A": amount}, delta=1)
+
+
+def test_a_limit_in_percent_is_caught_with_short_positions_too():
+    with pytest.raises(drmp.InputError, match=r"give 0\.3"):
+        drmp.robust_portfolio(frame(30), short=True, max_weight=30)
