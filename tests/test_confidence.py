@@ -253,3 +253,19 @@ def test_cvar_is_covered_and_not_by_too_much(population, n, coverage, tightness)
     score = Score.of(bounds_of(samples, CVAR, Radius("confidence", 0.95)), truth)
     assert score.coverage >= coverage
     assert score.tightness <= tightness
+
+
+@pytest.mark.parametrize("confidence", [5e-324, 1e-300, 1e-100, 1e-9])
+def test_next_to_no_confidence_gives_the_samples_own_figure_and_a_warning(confidence):
+    x = np.arange(59.0) ** 2
+    with pytest.warns(UserWarning, match="under one half"):
+        found = [
+            drmp.cvar(x, level=0.95, confidence=confidence),
+            *(drmp.bound(x, one, tau=900.5, confidence=confidence) for one in PROBLEMS),
+        ]
+    assert [one.value for one in found] == pytest.approx([one.empirical for one in found])
+
+
+def test_the_cvar_of_all_outcomes_is_a_limit_on_the_mean():
+    x = np.arange(59.0)
+    assert x.mean() < drmp.cvar(x, level=1e-17, confidence=0.95).value < x.mean() + x.std()

@@ -102,4 +102,6 @@ def ordering_goal(
     for name, cost in (("underage", underage), ("overage", overage)):
         if checks.as_number(cost, name) <= 0:
             raise InputError(Option(name), f" is a unit cost and must be positive; it is {cost:g}")
+    if max(underage, overage) > checks.LARGEST_VALUE * min(underage, overage):
+        raise InputError(Option("underage"), " and ", Option("overage"), " are too far apart")
     return Newsvendor((underage, overage))

@@ -18,6 +18,7 @@ from drmp.solvers.methods import Method
 CONSTANT = "the sample is constant, so it says nothing of how far values can stray"
 HEAVY = "the sample's tail looks heavier than the confidence assumes, so the bound may be too low"
 BEYOND = "no value of the sample is beyond the threshold, so the bound rests on the assumed tail"
+_LOW = "at a confidence under one half the bound may well be too low; for a 5% risk, give 0.95"
 _MOMENT_TAIL = 0.1  # a partial moment has no level; its sample should reach the worst tenth
 _NEWTON_STEPS = 40
 
@@ -26,7 +27,7 @@ _NEWTON_STEPS = 40
 def radii(ambiguity: Ambiguity, measure: Measure, confidence: float) -> Radii:
     envelope = Envelope(ambiguity, measure.sign, confidence)
     constant = envelope.y[:, 0] == envelope.y[:, -1]
-    cautions = {CONSTANT: constant}
+    cautions = {CONSTANT: constant, _LOW: np.full_like(constant, confidence < 0.5)}
     assumed = np.ones_like(constant)  # the rows whose limit needs the Pareto tail
     if isinstance(measure, PartialMoment):
         tail, order = _MOMENT_TAIL, measure.problem.order
@@ -73,7 +74,7 @@ def _reaching(limit: Floats, deltas: Floats, ambiguity: Ambiguity, measure: Meas
 
 
 def _too_short(tail: float, confidence: float) -> str:
-    needed = math.ceil(math.log1p(-confidence) / math.log1p(-tail))
+    needed = math.ceil(math.log1p(-confidence) / math.log1p(-tail)) if tail < 1 else 1
     return (
         f"the sample is too short: it takes {needed:,} values to see the worst {100 * tail:g}% of "
         f"outcomes with {100 * confidence:g}% confidence, so the bound rests on the assumed tail"

@@ -15,6 +15,7 @@ from drmp.model.arrays import Floats, Mask, row_sums
 SHAPE = 0.25  # of the Pareto tail
 # Calibrated on the populations that benchmarks/populations.py calls tuned. See docs/radius.md.
 _TOP, _BY_TOP, _BY_SKEW, _MOST_SKEW, _BY_SPREAD = 1.3, 1.65, 0.85, 0.7, 1.07
+_LEAST_CONFIDENCE = 1e-16  # far below it, the binomial limit cannot be computed
 _NODES = np.sin(np.linspace(0, np.pi / 2, 4096)) ** 2  # dense where the binomial limit bends
 
 
@@ -30,6 +31,7 @@ class Envelope:
 
     def __init__(self, ambiguity: Ambiguity, sign: int, confidence: float) -> None:
         floor, counts = ambiguity.constraints.support_min, ambiguity.counts[:, ::-sign]
+        confidence = max(confidence, _LEAST_CONFIDENCE)
         self.y, self.confidence = sign * ambiguity.values[:, ::-sign], confidence
         self.ceiling = np.inf if floor is None or sign > 0 else -floor
         counts = counts / counts.max(axis=1, keepdims=True)

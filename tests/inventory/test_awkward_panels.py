@@ -139,6 +139,7 @@ def test_many_different_costs_are_each_met():
     [
         ({"service_level": None}, "service_level"),
         ({"service_level": 95}, "service_level"),
+        ({"service_level": None, "underage": 1e300, "overage": 1e-300}, "too far apart"),
         ({"lead_time": -1}, "lead_time"),
         ({"lead_time": 1.5}, "lead_time"),
         ({"review": 0}, "review"),
