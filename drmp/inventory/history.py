@@ -90,7 +90,11 @@ def _as_frame(table: Any, name: str) -> tuple[pd.DataFrame, dict[int, str]]:
             "to total a log by period, read it with ",
             Option("per"),
         )
-    return pd.DataFrame(values, labels, frame.columns).sort_index(), faults
+    frame = pd.DataFrame(values, labels, frame.columns).sort_index()
+    if not labels.is_normalized:  # with one value a day, the time at which it was noted is chance
+        days = frame.groupby(pd.DatetimeIndex(frame.index).tz_localize(None).normalize())
+        frame = days.first() if days.count().to_numpy().max() <= 1 else frame
+    return frame, faults
 
 
 def _aligned(frame: pd.DataFrame, forecasts: Any) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -148,13 +148,14 @@ class Planner:
         silent = np.cumprod(~known[::-1], axis=0, dtype=bool).sum(axis=0)
         seen, covers = (sold & known).sum(axis=0), np.zeros(len(silent))
         covers[list(self.terms)] = [one.cover for one in self.terms.values()]
+        forgotten = (self.forecast == 0) & (history.forecasts is None)  # its sales are too old
         cautions = {
             "never sold": ~sold[-1],
             f"under {_FEW} values since its first sale": sold[-1] & (seen < _FEW),
             "its history is under twice its cover, so the safety stock is a guess": (
                 (seen >= _FEW) & (seen < 2 * covers)
             ),
-            "seems to have stopped selling": self.idle,
+            "seems to have stopped selling": self.idle | (sold[-1] & forgotten),
             "its latest periods are blank": silent > silent.min(),
             "negative periods count as 0": history.returns > 0,
             "no stock position": np.isnan(positions) if positions is not None else [],

@@ -59,8 +59,9 @@ def verdict(comparison: Any) -> str:
     best, change = min(usual, key=lambda row: row["cost"]), ours["change_percent"]
     size = "" if np.isnan(change) else f"{abs(change):.1f}% "
     against = size + ("less than" if ours["cost"] < best["cost"] else "more than")
+    span = f"each of the last {ours['periods']} periods" * (ours["periods"] > 1)
     return (
-        f"Made afresh in each of the last {ours['periods']} periods from what was known then, the "
+        f"Made afresh in {span or 'the last period'} from what was known then, the "
         f"plan would have cost {'the same as' if ours['cost'] == best['cost'] else against} the "
         f"best usual rule ({best['rule']}), with no stockout in {ours['service_level']:.1%} of "
         f"{ours['cycles']:,} cycles of {ours['items']:,} item{'s' * (ours['items'] != 1)}."

@@ -206,3 +206,18 @@ def test_an_order_that_is_ignored_is_warned_of(history, doubt):
 def test_a_cover_that_the_history_cannot_test_has_a_note():
     notes = [drmp.plan(RISING, service_level=0.9, lead_time=n)["note"].item() for n in (10, 11)]
     assert ["twice its cover" in note for note in notes] == [False, True]
+
+
+def test_the_time_at_which_a_days_value_was_noted_does_not_matter():
+    sales, rng = shop(), np.random.default_rng(0)
+    noted = {
+        name: one.set_axis(one.index + pd.to_timedelta(rng.integers(86_400, size=len(one)), "s"))
+        for name, one in sales.items()
+    }
+    found, expected = (drmp.plan(one, service_level=0.9, lead_time=2) for one in (noted, sales))
+    pd.testing.assert_frame_equal(found, expected)
+
+
+def test_an_item_that_ended_before_the_periods_in_use_has_its_note():
+    found = drmp.plan([5] * 20 + [0] * 600, service_level=0.9)
+    assert found["note"].item() == "seems to have stopped selling"
