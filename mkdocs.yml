@@ -7,7 +7,7 @@ theme:
   font: false
   features: [navigation.sections, content.code.copy]
 extra_css: [style.css]
-exclude_docs: "*.py"
+exclude_docs: "*.py"  # MkDocs leaves out docs/templates/ by itself
 validation:
   omitted_files: warn
   unrecognized_links: warn
@@ -19,6 +19,7 @@ markdown_extensions:
 plugins:
   - search
   - mkdocstrings:
+      custom_templates: docs/templates
       handlers:
         python:
           options:
@@ -42,6 +43,7 @@ nav:
       - Command line: command-line.md
       - Library: library.md
       - The stock plan: plan.md
+      - Portfolios: portfolio.md
       - Reading your files: files.md
       - File formats: formats.md
       - Certificates: certificates.md
@@ -59,5 +61,5 @@ nav:
   - Methods:
       - The exact solver: method.md
       - Coverage: coverage.md
-      - Portfolios: portfolio.md
       - Performance: performance.md
+      - The benchmarks' data: sources.md
