@@ -7,8 +7,11 @@ The exit status is 1 if two answers disagree. A missed speed target is only repo
 import argparse
 import os
 import platform
-from importlib.metadata import version
 from pathlib import Path
+
+import clarabel
+import cvxpy
+import numpy
 
 from benchmarks import certificates, plan, portfolio, reading, scaling, targets, workflow
 
@@ -43,7 +46,7 @@ def main() -> int:
     parts = arguments.parts or _PARTS
     if unknown := set(parts) - {*_PARTS, "plan", "portfolio"}:
         parser.error(f"unknown part {unknown.pop()!r}")
-    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "cvxpy", "clarabel"))
+    packages = ", ".join(f"{one.__name__} {one.__version__}" for one in (numpy, cvxpy, clarabel))
     print(
         f"{os.cpu_count()} cores, {platform.machine()}, "
         f"Python {platform.python_version()}, {packages}\n"

@@ -13,7 +13,7 @@ from scipy import stats
 from drmp.model.arrays import Floats
 from drmp.risk.coverage import POPULATIONS
 
-DATA = Path("../shared/data")
+DATA = Path(__file__).parents[2] / "shared/data"
 _ATOMS = 200_000
 
 
