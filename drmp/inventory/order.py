@@ -44,6 +44,7 @@ def order_quantity(
     Returns
     -------
     Order
+        The quantity, beside the sample's own and Scarf's.
 
     Examples
     --------

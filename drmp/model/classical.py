@@ -31,6 +31,7 @@ def classical_bound(
     Returns
     -------
     float
+        The bound; for order 2 the moment, and not its root.
 
     Examples
     --------

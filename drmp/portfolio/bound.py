@@ -32,8 +32,8 @@ class Portfolio:
         The sample's own figure, and the worst case given only the mean and covariance.
     mean, std : float
         Of the portfolio's return; `std` divides by n.
-    delta : float
-    moments : str
+    delta, moments
+        The set that was used.
     holdings, contributions : Series, or ndarray if the returns were one
         Each asset's holding, and that times its loss in the worst case's tail. For CVaR the
         contributions sum to `value`. A shortfall adds τ times the chance of falling short.
@@ -45,6 +45,7 @@ class Portfolio:
     dropped_periods, dropped_assets : tuple
         The labels of what was left out for missing returns. A dropped asset's holding is 0.
     warnings : tuple of str
+        What may make the answer mislead.
     """
 
     value: float
@@ -97,6 +98,7 @@ def portfolio_cvar(
     Returns
     -------
     Portfolio
+        The worst CVaR as its `value`, with the scenarios and each asset's contribution.
 
     Examples
     --------
@@ -133,6 +135,7 @@ def portfolio_shortfall(
     Returns
     -------
     Portfolio
+        The worst expected shortfall as its `value`, with the scenarios behind it.
 
     Examples
     --------

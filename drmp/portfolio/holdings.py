@@ -52,6 +52,7 @@ def robust_portfolio(
     Returns
     -------
     Portfolio
+        The best `holdings`, and their worst CVaR as its `value`.
 
     Examples
     --------

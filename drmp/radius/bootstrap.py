@@ -46,6 +46,7 @@ def bootstrap_delta(
     Returns
     -------
     float
+        δ, in the data's units squared.
 
     Examples
     --------

@@ -21,6 +21,7 @@ def relative_delta(sample: ArrayLike, relative: float) -> float:
     Returns
     -------
     float
+        δ, in the data's units squared.
 
     Examples
     --------

@@ -39,6 +39,7 @@ def var(
     Returns
     -------
     Risk
+        The worst case as its `value`, beside the sample's own and the classical one.
 
     Examples
     --------
@@ -86,6 +87,7 @@ def cvar(
     Returns
     -------
     Risk
+        The worst case as its `value`, beside the sample's own and the classical one.
 
     Examples
     --------

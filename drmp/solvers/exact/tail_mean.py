@@ -1,4 +1,4 @@
-"""The largest first moment h(p) of the top p of the mass: expected shortfall and the newsvendor."""
+"""The largest first moment h(p) of the top p of the mass: CVaR and the newsvendor."""
 
 import numpy as np
 
