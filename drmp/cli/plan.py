@@ -4,15 +4,12 @@ import textwrap
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from drmp.cli import options, questions, text
 from drmp.cli.job import Job, progress_bar, rows_of, with_flags
 from drmp.cli.outputs import InputFile, TableFile, add_outputs
 from drmp.cli.reading import add_reading, read_options
 from drmp.data.reading import names
 from drmp.data.writing import write_text
-from drmp.errors import InputError
 
 if TYPE_CHECKING:  # these load pandas, which `drmp --help` can do without
     from drmp.inventory.planner import Explanation, Planner
@@ -44,7 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from drmp.report.plan import comparison_grid, guarantee, levels_grid, plan_page, verdict
+    from drmp.report import plan as report
 
     # One item is planned as part of its panel, so that its level is the same as in the whole plan.
     whole_panel = {"all": True, "series": None, "lenient": True}
@@ -58,26 +55,29 @@ def run(arguments: Namespace) -> None:
         if not (rows := names.find(arguments.series, [(label,) for label in labels])):
             raise names.unknown("series", arguments.series, labels)
         table = {name: column[rows] for name, column in table.items()}
-    planned = np.count_nonzero(table["quantity"] >= 0)
-    if not planned:
-        raise InputError(f"no item can be planned; {table['series'][0]}: {table['note'][0]}")
-    if planned < len(table["note"]):
-        job.warn(f"{len(table['note']) - planned:,} series have no level; their notes say why.")
-    largest = table["series"][np.argsort(-table["quantity"], kind="stable")[:planned]]
+    largest = report.largest_first(table)
+    if unplanned := len(table["note"]) - len(largest):
+        job.warn(f"{unplanned:,} series have no level; their notes say why.")
     with progress_bar(planner.rounds, "periods replayed") as progress:
         comparison = planner.compare(progress)
 
-    lines = [*_lines(levels_grid(table, _MOST_ROWS)), "", textwrap.fill(verdict(comparison), 100)]
+    lines = [
+        *_lines(report.levels_grid(table, _MOST_ROWS)),
+        "",
+        textwrap.fill(report.verdict(comparison), 100),
+    ]
     if comparison["cycles"].any():
-        lines += ["", *_lines(comparison_grid(comparison))]
+        lines += ["", *_lines(report.comparison_grid(comparison))]
     files = arguments.plot, arguments.scenarios, arguments.worst_case, arguments.certificate
     if any(files) or len(table["note"]) == 1:
         item = planner.explain(largest[0])
         _write_item(arguments, item)
-        lines += ["", textwrap.fill(text.printable(guarantee(item)), 100)]
+        lines += ["", textwrap.fill(text.printable(report.guarantee(item)), 100)]
     if arguments.report:
         examples = list(map(planner.explain, largest[:_IN_REPORT]))
-        page = plan_page(arguments.file, table, comparison, examples, job.notes, job.warnings)
+        page = report.plan_page(
+            arguments.file, table, comparison, examples, job.notes, job.warnings
+        )
         write_text(arguments.report, page)
     if arguments.out:
         lines += ["", f"Wrote {len(table['note']):,} rows to {arguments.out}."]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from drmp.errors import InputError
 from drmp.inventory.planner import Explanation
 from drmp.report.page import Block, Grid, Picture, Section, Text, render
 
@@ -17,6 +18,13 @@ _MEANINGS = (
     "the review period. Forecast is the demand expected over those periods, and safety stock is "
     "the rest of the level."
 )
+
+
+def largest_first(table: Any) -> Any:
+    """The series of `Planner.table` that have a level. It is an error if none has."""
+    if not (planned := np.count_nonzero(table["quantity"] >= 0)):
+        raise InputError(f"no item can be planned; {table['series'][0]}: ", table["note"][0])
+    return table["series"][np.argsort(-table["quantity"], kind="stable")[:planned]]
 
 
 def levels_grid(table: Any, most: int) -> Grid:
