@@ -20,6 +20,7 @@ class Ball:
     ambiguity: Ambiguity
     deltas: Floats
     least: Floats  # for each sample, the smallest δ that leaves the set non-empty
+    for_floor: Floats  # for each sample, the slack that lifts its image above the floor
     slack: Floats
     rigid: Mask  # the set holds only the sample, shifted and stretched to the required moments
     faults: dict[int, str]  # rows for which some radius leaves the set empty
@@ -28,10 +29,11 @@ class Ball:
     def of(cls, ambiguity: Ambiguity, deltas: Floats) -> "Ball":
         own, required = ambiguity.empirical, ambiguity.required
         if ambiguity.constraints.free:
-            return cls(ambiguity, deltas, 0 * own.std, np.nan * deltas, deltas == 0, {})
+            zero = 0 * own.std
+            return cls(ambiguity, deltas, zero, zero, np.nan * deltas, deltas == 0, {})
         price, spent = ambiguity.price, ambiguity.moment_cost
-        for_floor = price * _slack_for_floor(ambiguity)
-        least = spent + for_floor
+        for_floor = _slack_for_floor(ambiguity)
+        least = spent + price * for_floor
         # `least` is rounded, and so are moments that the caller computed from the same sample.
         rounding = 2.0**-50 * np.sqrt(least) * (own.std + required.std + np.sqrt(least))
         forgiven = 1e-11 * least + rounding + (2.0**-50 * (np.abs(own.mean) + own.std)) ** 2
@@ -48,7 +50,8 @@ class Ball:
         with np.errstate(over="ignore"):
             slack = (spare + rounding[:, None]) / np.where(price > 0, price, np.nan)[:, None]
         # A constant sample is equally far from every distribution with the required moments.
-        return cls(ambiguity, deltas, least, np.nan_to_num(slack, nan=1.0), rigid, faults)
+        slack = np.nan_to_num(slack, nan=1.0)
+        return cls(ambiguity, deltas, least, for_floor, slack, rigid, faults)
 
     def in_full(self) -> "Ball":
         """The same sets around a sample that is not condensed, as a worst case needs."""

@@ -8,7 +8,6 @@ import numpy as np
 
 from drmp.model.ambiguity import Ambiguity
 from drmp.model.arrays import Floats
-from drmp.solvers import exact
 from drmp.solvers.ball import Ball
 
 _DIGITS = 80
@@ -37,12 +36,8 @@ def sharpened(ball: Ball) -> Ball:
 
 
 def least_slack(ball: Ball) -> Floats:
-    """For each sample, what it takes to lift its image above the floor."""
-    ambiguity = ball.ambiguity
-    crosses = ball.least > ambiguity.moment_cost
-    if ambiguity.floor is None or not crosses.any():
-        return np.zeros_like(ball.least)
-    return np.where(crosses, exact.nearest_above(ambiguity.samples, ambiguity.floor)[1], 0.0)
+    """What the floor takes, where that shows in the least δ."""
+    return np.where(ball.least > ball.ambiguity.moment_cost, ball.for_floor, 0.0)
 
 
 def _spare(ambiguity: Ambiguity, row: int, deltas: Floats) -> Floats:
