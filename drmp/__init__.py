@@ -13,7 +13,7 @@ _HOMES = {
     "InputError": "errors",
     "Order": "risk.results",
     "Portfolio": "portfolio.bound",
-    "Risk": "risk.results",
+    "Risk": "risk.value_at_risk",
     "bootstrap_delta": "radius.bootstrap",
     "bound": "risk.bounds",
     "classical_bound": "model.classical",
@@ -59,7 +59,7 @@ if TYPE_CHECKING:
     from drmp.risk.results import Bound as Bound
     from drmp.risk.results import Distribution as Distribution
     from drmp.risk.results import Order as Order
-    from drmp.risk.results import Risk as Risk
+    from drmp.risk.value_at_risk import Risk as Risk
     from drmp.risk.value_at_risk import cvar as cvar
     from drmp.risk.value_at_risk import var as var
 else:

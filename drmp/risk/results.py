@@ -2,7 +2,7 @@
 
 import html
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -206,42 +206,24 @@ class Order(Readable):
         return "Robust order", plain_fields(self)
 
 
-@dataclass(frozen=True, repr=False)
-class Risk(Readable):
-    """A worst-case loss. Positive is bad.
+class OverASet(Protocol):
+    """A result that says which ambiguity set it is about."""
 
-    Attributes
-    ----------
-    measure : str
-        "VaR" or "CVaR".
-    level : float
-        Its level.
-    value, empirical, classical, delta, moments, confidence, warnings
-        As in `Bound`.
-    """
+    @property
+    def moments(self) -> str: ...
 
-    measure: str
-    level: float
-    delta: float
-    value: float
-    empirical: float
-    classical: float
-    moments: str = "pinned"
-    confidence: float | None = None
-    warnings: tuple[str, ...] = ()
-
-    def _summary(self) -> tuple[str, dict[str, object]]:
-        return f"Worst-case {self.measure}; a loss is positive", plain_fields(self)
+    @property
+    def confidence(self) -> float | None: ...
 
 
-def fields_of_set(result: Bound | Order | Risk) -> dict[str, Any]:
+def fields_of_set(result: OverASet) -> dict[str, Any]:
     """The fields that name a set other than the paper's."""
     if result.moments == "pinned":
         return {}
     return {"moments": result.moments, "confidence": result.confidence}
 
 
-def plain_fields(result: Order | Risk) -> dict[str, Any]:
+def plain_fields(result: OverASet) -> dict[str, Any]:
     """The fields that say something about this result."""
     optional = ("moments", "confidence", "warnings")
     return {k: v for k, v in vars(result).items() if k not in optional} | fields_of_set(result)

@@ -1,12 +1,42 @@
 """How large a loss can be."""
 
+from dataclasses import dataclass
+
 from numpy.typing import ArrayLike
 
 from drmp.model.defaults import METHOD
 from drmp.model.measures import ConditionalValueAtRisk, Level, ValueAtRisk
 from drmp.radius import Radius
 from drmp.risk.query import Query, Solved
-from drmp.risk.results import Risk
+from drmp.risk.results import Readable, plain_fields
+
+
+@dataclass(frozen=True, repr=False)
+class Risk(Readable):
+    """A worst-case loss. Positive is bad.
+
+    Attributes
+    ----------
+    measure : str
+        "VaR" or "CVaR".
+    level : float
+        Its level.
+    value, empirical, classical, delta, moments, confidence, warnings
+        As in `Bound`.
+    """
+
+    measure: str
+    level: float
+    delta: float
+    value: float
+    empirical: float
+    classical: float
+    moments: str = "pinned"
+    confidence: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    def _summary(self) -> tuple[str, dict[str, object]]:
+        return f"Worst-case {self.measure}; a loss is positive", plain_fields(self)
 
 
 def var(
