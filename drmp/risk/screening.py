@@ -45,9 +45,12 @@ def stopped_price_warning(returns: Floats, name: str) -> str | None:
     longest = int(lengths[telling].max(initial=0))
     if longest < _SHORTEST_STOP:
         return None
-    # The rate of zeros outside the run, by Laplace's rule of succession.
-    rate = (still.sum() - longest + 1) / (periods - longest + 2)
-    if periods * rate**longest > _CHANCE:
+    # Were the zeros in random order, this bounds the chance of so long a run in any of the gaps
+    # around the periods that moved.
+    zeros = int(still.sum())
+    drawn = np.arange(longest)
+    gaps = periods - zeros + 1
+    if gaps * np.prod((zeros - drawn) / (periods - drawn)) > _CHANCE:
         return None
     return (
         f"{name} has not moved for {longest:,} of {periods:,} periods, which makes it look safer "
