@@ -75,13 +75,29 @@ class Distribution(Readable):
 class Evidence:
     """What a certificate needs beyond a bound's own fields."""
 
-    problem: Problem
+    problem: Problem | None  # None for a payoff
     costs: tuple[float, float] | None
     sample: Floats
     weights: Floats | None
     constraints: Constraints
     origin: float
     multipliers: tuple[float, float, float] | None  # for the data measured from `origin`
+
+    def fields(self, worst_case: Distribution) -> dict[str, Any]:
+        """The set and the evidence, as every version of the certificate holds them."""
+        return {
+            "multipliers": None if self.multipliers is None else list(self.multipliers),
+            "origin": self.origin,
+            "mean": self.constraints.mean,
+            "std": self.constraints.std,
+            "support_min": self.constraints.support_min,
+            "sample": self.sample.tolist(),
+            "weights": None if self.weights is None else self.weights.tolist(),
+            "worst_case": {
+                "atoms": worst_case.atoms.tolist(),
+                "probabilities": worst_case.probabilities.tolist(),
+            },
+        }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -146,32 +162,24 @@ class Bound(Readable):
         """
         if self.worst_case is None:
             raise InputError(f"method {self.method!r} gives no certificate; use ", EXACT)
-        evidence = self._evidence
-        costs = dict(zip(("underage", "overage"), evidence.costs or (), strict=False))
-        return {
-            "format": FORMAT,
-            # A pinned question stays in version 1, which every installed checker reads.
-            **({"version": 2, "moments": "free"} if self.moments == "free" else {"version": 1}),
-            **{name: float(cost) for name, cost in costs.items()},
+        # A pinned question stays in version 1, which every installed checker reads.
+        proof: dict[str, Any] = {"format": FORMAT, "version": 1}
+        if self.moments == "free":
+            proof |= {"version": 2, "moments": "free"}
+        if self._evidence.costs is not None:
+            underage, overage = self._evidence.costs
+            proof |= {"underage": float(underage), "overage": float(overage)}
+        proof |= {
             "problem": self.problem,
             "tau": self.tau,
             "delta": self.delta,
             "value": self.value,
-            "multipliers": None if evidence.multipliers is None else list(evidence.multipliers),
-            "origin": evidence.origin,
-            "mean": evidence.constraints.mean,
-            "std": evidence.constraints.std,
-            "support_min": self.support_min,
-            "sample": evidence.sample.tolist(),
-            "weights": None if evidence.weights is None else evidence.weights.tolist(),
-            "worst_case": {
-                "atoms": self.worst_case.atoms.tolist(),
-                "probabilities": self.worst_case.probabilities.tolist(),
-            },
         }
+        return proof | self._evidence.fields(self.worst_case)
 
     def _summary(self) -> tuple[str, dict[str, object]]:
         names = "problem tau delta value empirical classical support_min method gap attained"
+        assert self._evidence.problem is not None
         title = f"Worst-case {self._evidence.problem.formula}"
         return title, {name: getattr(self, name) for name in names.split()} | fields_of_set(self)
 
