@@ -10,14 +10,12 @@ from numpy.typing import ArrayLike
 from drmp.errors import InputError, Message, Option
 from drmp.model import checks
 from drmp.model.arrays import Floats, Indices, Mask, row_sums
-from drmp.model.long_sample import Leaves
 from drmp.model.problems import Problem
-from drmp.model.samples import Samples, Scale, merge_ties, standardise
+from drmp.model.samples import CACHED_VALUES, Leaves, Samples, Scale, merge_ties, standardise
 
 MOMENTS = ("pinned", "free")
 FREE = Option("moments", "free")
 _CONDENSE_FROM = 1 << 17
-_CACHED_COLUMNS = 1 << 15
 
 
 @dataclass(frozen=True)
@@ -181,8 +179,8 @@ class Ambiguity:
             return problem.payoff(values, tau[:, None])
 
         total, width = np.zeros_like(tau), self.values.shape[1]
-        for start in range(0, width, _CACHED_COLUMNS):
-            part = slice(start, min(start + _CACHED_COLUMNS, width))
+        for start in range(0, width, CACHED_VALUES):
+            part = slice(start, min(start + CACHED_VALUES, width))
             if payoffs([start, part.stop - 1]).any():  # ψ is monotone, and 0 on most of a long row
                 total += row_sums(self.counts[:, part] * payoffs(part))
         # Rounding must not move the average of equal values.

@@ -4,9 +4,8 @@ import numpy as np
 
 from drmp.model.ambiguity import Ambiguity
 from drmp.model.arrays import Floats
-from drmp.model.measures import Level
+from drmp.model.measures import Level, thresholds
 from drmp.model.problems import problem_of
-from drmp.model.threshold import thresholds
 
 SUMMARY = ("mean", "std", "sum", "min", "p10", "median", "p90", "max")
 

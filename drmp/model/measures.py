@@ -1,15 +1,18 @@
 """What can be asked of a distribution. A `sign` of −1 asks it of −X, the losses of gains X."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from drmp.errors import InputError, Message, Option
 from drmp.model import checks
-from drmp.model.ambiguity import Ambiguity
+from drmp.model.ambiguity import Ambiguity, Constraints
 from drmp.model.arrays import Floats
 from drmp.model.problems import Problem
-from drmp.model.threshold import thresholds
+
+_PERCENTILE = re.compile(r"p\s*(\d+\.?\d*)|(\d+\.?\d*)\s*(?:%|th)")
 
 
 @dataclass(frozen=True)
@@ -105,3 +108,49 @@ def ordering_goal(
     if max(underage, overage) > checks.LARGEST_VALUE * min(underage, overage):
         raise InputError(Option("underage"), " and ", Option("overage"), " are too far apart")
     return Newsvendor((underage, overage))
+
+
+def resolve_tau(tau: float | str, sample: ArrayLike, *, mean: float | None = None) -> float:
+    """τ as a number, for one sample."""
+    ambiguity = Ambiguity.of_sample(sample, None, Constraints(mean))
+    return float(thresholds(tau, ambiguity)[0])
+
+
+def thresholds(tau: float | str, ambiguity: Ambiguity) -> Floats:
+    """τ for each sample. "mean" is the required mean; "p90" and "90%" are Hazen's percentile."""
+    if isinstance(tau, str):
+        text = tau.strip().lower()
+        if text == "mean":
+            return ambiguity.required.mean
+        if match := _PERCENTILE.fullmatch(text):
+            percent = float(match[1] or match[2])
+            if percent > 100:
+                raise InputError(Option("tau"), f" = {tau!r} is a percentile above 100")
+            return _hazen(ambiguity, percent)
+        try:
+            tau = float(text)
+        except ValueError:
+            raise InputError(
+                Option("tau"),
+                f" must be a number, 'mean' or a percentile such as 'p90', not {tau!r}",
+            ) from None
+    return np.full(len(ambiguity.values), checks.as_number(tau, "tau"))
+
+
+def _hazen(ambiguity: Ambiguity, percent: float) -> Floats:
+    """Interpolate between the values, each placed at the middle of its own share of the mass."""
+    values = ambiguity.values
+    counts = ambiguity.counts
+    sizes = ambiguity.sizes
+    weighted = len(values) == 1 and np.ptp(counts) > 0
+    if weighted:
+        middles = np.cumsum(counts[0]) - counts[0] / 2
+        position = np.interp([percent * counts.sum() / 100], middles, np.arange(len(middles)))
+    else:
+        position = np.clip(percent * sizes / 100 - 0.5, 0, sizes - 1)
+    rows = np.arange(len(values))
+    lower = position.astype(np.intp)
+    low = values[rows, lower]
+    high = values[rows, np.minimum(lower + 1, sizes - 1)]
+    between: Floats = low + (position - lower) * (high - low)
+    return between

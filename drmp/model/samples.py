@@ -1,13 +1,14 @@
-"""A batch of samples, sorted, standardised and with ties merged."""
+"""A batch of samples, sorted, standardised and with ties merged; and a long sample, condensed."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from drmp.model.arrays import Floats, Indices, row_sums
+from drmp.model.arrays import Floats, Indices, Mask, row_sums
 
 # Standardised values this close differ by rounding alone, as 0.1 + 0.2 and 0.3 do.
 _TIE = 4e-15
+CACHED_VALUES = 1 << 15  # a pass over a long sample takes so many at a time, to stay in the cache
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,10 @@ class Samples:
         """From each of `rows`, `sizes` atoms from `start` on. The result is not standardised."""
         columns = np.arange(sizes.max() + 1)
         last = sizes[:, None] - 1
-        source = (rows * self.z.shape[1] + start)[:, None] + step * np.minimum(columns, last)
-        return Samples(self.z.take(source), self.counts.take(source) * (columns <= last), sizes)
+        first = rows * self.z.shape[1] + start  # an index into the flattened arrays
+        source = first[:, None] + step * np.minimum(columns, last)
+        counts = self.counts.take(source) * (columns <= last)
+        return Samples(self.z.take(source), counts, sizes)
 
     def reflected(self) -> "Samples":
         backwards = self.window(np.arange(len(self.sizes)), self.sizes - 1, self.sizes, step=-1)
@@ -84,3 +87,70 @@ def merge_ties(z: Floats, counts: Floats) -> Samples:
     merged_counts = np.zeros(filled.shape)
     merged_counts[filled] = np.add.reduceat(counts.ravel(), starts)
     return Samples(merged_z, merged_counts, sizes)
+
+
+class Leaves:
+    """A long sample condensed into short runs of neighbouring values, called leaves.
+
+    A worst case is linear in the data between a few bends. A leaf that holds no bend therefore
+    counts only through its mass, mean and variance, and two atoms stand in for it without error.
+    """
+
+    def __init__(self, ascending: Floats, size: int) -> None:
+        count = len(ascending) // size
+        self._runs = ascending[: count * size].reshape(count, size)
+        self._leftover = ascending[count * size :]
+        self._lows = self._runs[:, 0].copy()
+
+        # The sums of each leaf's rises above its least value, and of their squares.
+        first = np.empty(count)
+        second = np.empty(count)
+        step = max(CACHED_VALUES // size, 1)
+        for start in range(0, count, step):
+            part = slice(start, start + step)
+            rises = self._runs[part] - self._lows[part, None]
+            first[part] = np.einsum("ij->i", rises)
+            second[part] = np.einsum("ij,ij->i", rises, rises)
+
+        # One atom at the leaf's least value and one further up match its first two moments.
+        self._flat = second == 0
+        self._rise = second / np.where(self._flat, 1, first)
+        self._upper_count = first / np.where(self._flat, 1, self._rise)
+
+        centre = ascending[len(ascending) // 2]
+        lows = self._lows - centre
+        values = np.concatenate([lows, lows + self._rise, self._leftover - centre])
+        ones = np.ones(len(self._leftover))
+        counts = np.concatenate([size - self._upper_count, self._upper_count, ones])
+        _, scale = standardise(values[None], counts[None])
+        self.scale = Scale(np.array([centre]), scale.mean, scale.std)
+        self._low_z = self.scale.standardise(self._lows)
+        self._high_z = self.scale.standardise(self._runs[:, -1])
+
+    def meeting(self, lows: Floats, highs: Floats, margin: int = 0) -> Mask:
+        """The leaves with more than one value that meet these ranges of z, or lie near one."""
+        count = len(self._lows)
+        starts = np.maximum(np.searchsorted(self._high_z, lows) - margin, 0)
+        stops = np.minimum(np.searchsorted(self._low_z, highs, side="right") + margin, count)
+        opened = np.bincount(starts, minlength=count + 1)
+        closed = np.bincount(stops, minlength=count + 1)
+        open_ranges = np.cumsum(opened - closed)[:-1]
+        touched: Mask = (open_ranges > 0) & ~self._flat
+        return touched
+
+    def samples(self, expanded: Mask) -> Samples:
+        """The sample with the `expanded` leaves in full and two atoms for each other."""
+        size = self._runs.shape[1]
+        atoms_of_leaf = np.where(expanded, size, 2)
+        in_full = np.repeat(expanded, atoms_of_leaf)
+        in_full = np.append(in_full, np.ones(len(self._leftover), bool))
+        z = np.empty(len(in_full))
+        counts = np.ones(len(in_full))
+        z[in_full] = self.scale.standardise(np.append(self._runs[expanded], self._leftover))
+
+        lows = self._low_z[~expanded]
+        highs = lows + self._rise[~expanded] / self.scale.std
+        upper_count = self._upper_count[~expanded]
+        z[~in_full] = np.column_stack([lows, highs]).ravel()
+        counts[~in_full] = np.column_stack([size - upper_count, upper_count]).ravel()
+        return merge_ties(z[None], counts[None])

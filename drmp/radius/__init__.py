@@ -5,16 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from drmp.errors import InputError, Option, joined
 from drmp.model import checks
 from drmp.model.ambiguity import Ambiguity
 from drmp.model.defaults import SEED
 from drmp.model.measures import Measure
-from drmp.radius import bootstrap, confidence, r1, relative
-from drmp.radius.r1 import R1_CAVEAT, r1_beta, r1_delta, r1_reach
-from drmp.radius.radii import Radii
+from drmp.radius import confidence, rules
+from drmp.radius.rules import R1_CAVEAT, Radii, r1_beta, r1_delta, r1_reach
 
 __all__ = ["KINDS", "R1_CAVEAT", "Radius", "r1_beta", "r1_delta", "r1_reach"]
 
@@ -26,10 +23,6 @@ class Kind(NamedTuple):
     help: str
 
 
-def _given(ambiguity: Ambiguity, measure: Measure, delta: float) -> Radii:
-    return Radii(np.full(len(ambiguity.values), delta))
-
-
 KINDS = {
     "confidence": Kind(
         confidence.radii,
@@ -38,25 +31,25 @@ KINDS = {
         "cover the truth this often, with free moments; the choice for new data",
     ),
     "bootstrap": Kind(
-        bootstrap.radii,
+        rules.bootstrap_radii,
         checks.as_probability,
         "bootstrap at {value:g}, seed {seed}",
         "from resampling the data at this level; too small on skewed data",
     ),
     "relative": Kind(
-        relative.radii,
-        relative.as_share,
+        rules.relative_radii,
+        rules.as_share,
         "relative radius {value:g}",
         "δ/(2σ²): 0 trusts the sample, 1 only its mean and variance",
     ),
     "delta": Kind(
-        _given,
+        rules.given_radii,
         partial(checks.as_number, least=0),
         "as given",
         "the squared Wasserstein distance, in the data's units squared",
     ),
     "beta": Kind(
-        r1.radii,
+        rules.r1_radii,
         checks.as_probability,
         "by (R1) at β = {value:g}",
         "by the paper's (R1), which depends on the data's units",
@@ -82,11 +75,14 @@ class Radius:
         given = [(kind, value) for kind, value in offered.items() if value is not None]
         if len(given) != 1:
             raise InputError("give exactly one of ", joined(", ", map(Option, offered)))
-        return cls(*given[0], seed)
+        kind, value = given[0]
+        return cls(kind, value, seed)
 
     def __str__(self) -> str:
-        return KINDS[self.kind].words.format(**vars(self))
+        return KINDS[self.kind].words.format(value=self.value, seed=self.seed)
 
     def radii(self, ambiguity: Ambiguity, measure: Measure) -> Radii:
-        seeded = (self.seed,) if self.kind == "bootstrap" else ()
-        return KINDS[self.kind].radii(ambiguity, measure, self.value, *seeded)
+        rule = KINDS[self.kind].radii
+        if self.kind == "bootstrap":
+            return rule(ambiguity, measure, self.value, self.seed)
+        return rule(ambiguity, measure, self.value)

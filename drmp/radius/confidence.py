@@ -6,11 +6,11 @@ import numpy as np
 
 from drmp.errors import Message, Option
 from drmp.model.ambiguity import Ambiguity
-from drmp.model.arrays import Floats, Mask, row_sums
+from drmp.model.arrays import Floats
 from drmp.model.empirical import sample_tail_mean
 from drmp.model.measures import ConditionalValueAtRisk, Measure, PartialMoment, ValueAtRisk
 from drmp.radius.envelope import Envelope
-from drmp.radius.radii import Radii
+from drmp.radius.rules import Radii
 from drmp.solvers.answers import answer
 from drmp.solvers.ball import Ball
 from drmp.solvers.methods import Method
@@ -95,9 +95,3 @@ def assumption(measure: Measure) -> str:
     if isinstance(measure, ValueAtRisk):
         return f"{independent} and, if the sample is too short for the level, {tail}"
     return f"{independent}, and {tail}"
-
-
-def skewed(ambiguity: Ambiguity, sign: int = 1) -> Mask:
-    """The rows that lean so far toward this tail that a bootstrap's radius is too small."""
-    cubes = ambiguity.counts * ambiguity.empirical.standardise(ambiguity.values.T).T ** 3
-    return sign * row_sums(cubes) > row_sums(ambiguity.counts)
