@@ -21,6 +21,7 @@ from drmp.model.problems import find_problem
 from drmp.radius import Radius
 from drmp.risk.panel import BELOW_ZERO, tabulate, with_errors
 from drmp.risk.query import Query
+from drmp.risk.volatility import check_dates, oldest_first
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,6 +46,7 @@ def each_column(
     mean: float | None = None,
     std: float | None = None,
     support_min: float | None = None,
+    volatility: str | None = None,
 ) -> "pd.DataFrame":
     """Answer one question for every column, many times faster than a loop over them.
 
@@ -70,6 +72,8 @@ def each_column(
         Seeds the bootstrap.
     moments, method, mean, std, support_min
         As for `bound`.
+    volatility : {"ewma"}, optional
+        For "risk", as for `var`. It adds the columns `volatility` and `sample_volatility`.
 
     Returns
     -------
@@ -89,16 +93,19 @@ def each_column(
 
     costs = {"underage": underage, "overage": overage, "service_level": service_level}
     measure: Measure
+    unused: dict[str, object]
     if question == "order":
-        measure, unused = ordering_goal(**costs), {"tau": tau, "level": level}
+        measure = ordering_goal(**costs)
+        unused = {"tau": tau, "level": level, "volatility": volatility}
     elif question in ("risk", "var", "cvar"):
         measure = ConditionalValueAtRisk(Level.of(LEVEL if level is None else level))
         unused = {"tau": tau, **costs}
     else:
-        problem, unused = find_problem(question), {"level": level, **costs}
+        problem = find_problem(question)
         if tau is None:
             raise InputError(f"{question!r} needs a threshold, ", Option("tau"))
         measure = PartialMoment(problem, tau)
+        unused = {"level": level, "volatility": volatility, **costs}
     for name, value in unused.items():
         if value is not None:
             raise InputError(Option(name), f" has no meaning for {question!r}")
@@ -108,21 +115,27 @@ def each_column(
     query = Query.of(
         measure, radius, moments=moments, mean=mean, std=std, support_min=support_min, method=method
     )
-    frame, warned = checks.as_table(table, "the table"), Counter[str]()
-    series, errors = _samples(frame)
-    answers = with_errors(tabulate(query, series, warned=warned), errors)
-    for text in warned.keys() - {BELOW_ZERO}:
-        warnings.warn(f"for {warned[text]:,} series, {text}", UserWarning, stacklevel=2)
+    frame = checks.as_table(table, "the table")
+    if volatility is not None:
+        check_dates(frame)
+    series, errors = _samples(oldest_first(frame))
+    warned = Counter[str]()
+    answers = with_errors(tabulate(query, series, warned=warned, volatility=volatility), errors)
+    for text, count in warned.items():
+        if text != BELOW_ZERO:
+            warnings.warn(f"for {count:,} series, {text}", UserWarning, stacklevel=2)
     del answers["series"]
+    notes = [str(note) for note in answers["note"]]
     index = frame.columns if frame.columns.nlevels > 1 else frame.columns.rename("series")
-    return pd.DataFrame({**answers, "note": list(map(str, answers["note"]))}, index=index)
+    return pd.DataFrame({**answers, "note": notes}, index=index)
 
 
 def _samples(frame: "pd.DataFrame") -> tuple[dict[int, Floats], dict[int, str]]:
     """Each column's values by its position, since labels may repeat, and why some have none."""
     numeric = np.array([kind.kind in "biuf" for kind in frame.dtypes], dtype=bool)
-    values, errors = np.full(frame.shape[::-1], np.nan), {}
+    values = np.full(frame.shape[::-1], np.nan)  # (columns, periods)
     values[numeric] = frame.loc[:, numeric].to_numpy(np.float64, na_value=np.nan).T
+    errors = {}
     for place in np.flatnonzero(~numeric).tolist():
         try:
             present = frame.iloc[:, place].dropna()
@@ -130,5 +143,6 @@ def _samples(frame: "pd.DataFrame") -> tuple[dict[int, Floats], dict[int, str]]:
         except InputError as error:
             errors[place] = str(error)
     for place in np.flatnonzero(np.isinf(values).any(axis=1)).tolist():
-        values[place], errors[place] = np.nan, "the column holds infinity"
-    return dict(enumerate(row[row == row] for row in values)), errors
+        values[place] = np.nan
+        errors[place] = "the column holds infinity"
+    return {place: row[~np.isnan(row)] for place, row in enumerate(values)}, errors

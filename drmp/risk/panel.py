@@ -8,20 +8,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drmp.errors import joined
+from drmp.errors import InputError, Message, joined
 from drmp.model.ambiguity import Ambiguity
-from drmp.model.arrays import LONGEST_BATCHED, Floats, Indices
-from drmp.model.measures import Goal, PartialMoment, ValueAtRisk
+from drmp.model.arrays import LONGEST_BATCHED, Floats, Indices, Mask
+from drmp.model.measures import ConditionalValueAtRisk, Goal, PartialMoment, ValueAtRisk
 from drmp.radius.bootstrap import SKEWED
 from drmp.risk.query import Query
+from drmp.risk.volatility import STORM, Restated, check_model, ends_in_storm
 from drmp.solvers.answers import Answer, answer
 from drmp.solvers.ball import Ball
 
-Table = dict[str, NDArray[Any]]
+Columns = dict[str, NDArray[Any]]
 Progress = Callable[[float], object]  # told how many more series are done
-Concerns = dict[str, list[int]]  # for each warning, the rows that it concerns
 BELOW_ZERO = "the worst case goes below 0 (see support_min)"
-_CELLS_AT_ONCE = 1 << 17
+
+_CELLS_AT_ONCE = 1 << 17  # a batch of so many values stays in the processor's cache
 
 
 def tabulate(
@@ -29,90 +30,167 @@ def tabulate(
     series: Mapping[Any, Floats],
     progress: Progress | None = None,
     warned: Counter[str] | None = None,
-) -> Table:
+    *,
+    volatility: str | None = None,
+) -> Columns:
     """The query's answer for each series of finite values; for CVaR, the VaR as well.
 
-    `warned` counts the series that each warning concerns.
+    `warned` counts the series that each warning concerns. For a risk, series run oldest first, and
+    `volatility` restates each at its coming volatility.
     """
+    check_model(volatility)
     samples = list(series.values())
+    rows = _Rows(query, len(samples))
+    if volatility is not None:
+        samples = rows.restate(samples)
     sizes = np.array([len(sample) for sample in samples], dtype=np.intp)
-    table = {name: np.full(len(sizes), np.nan) for name in ("mean", "std", *_names(query))}
-    notes = np.where(sizes == 0, "no values", "").astype(object)
-    concerned: Concerns = defaultdict(list)
+    rows.notes[(sizes == 0) & (rows.notes == "")] = "no values"
     for batch in _batches(sizes, alone=not query.method.exact):
-        posed = query.pose(Ambiguity.of_rows([samples[row] for row in batch], query.constraints))
-        for row, fault in posed.faults.items():
-            notes[batch[row]] = fault
-        if ball := posed.ball:
-            rows, moments = batch[posed.rows], ball.ambiguity.required
-            for text, mask in posed.warnings.items():
-                concerned[text] += rows[mask].tolist()
-            columns = moments.mean, moments.std, *_columns(query, ball, rows, concerned)
-            for column, values in zip(table.values(), columns, strict=True):
-                column[rows] = values + 0.0  # which turns −0 into 0
-            notes[rows[ball.ambiguity.empirical.std == 0]] = "constant series"
+        rows.solve(batch, [samples[row] for row in batch])
         if progress:
             progress(len(batch))
-    for text, places in concerned.items():
-        if warned is not None and places:
-            warned[text] += len(set(places))
-        # That one is advice on the question, and the note of a sound series stays empty.
-        for row in set(places) if text != SKEWED else ():
-            notes[row] = joined("; ", [notes[row], text]) if notes[row] else text
-    names = np.fromiter(series, dtype=object, count=len(series))
-    free = {"moments": np.full(len(sizes), "free", dtype=object)} if query.constraints.free else {}
-    return {"series": names, "n": sizes, **table, **free, "note": notes}
+    if volatility is None and isinstance(query.measure, ConditionalValueAtRisk):
+        rows.watch_for_storms(samples)
+    if warned is not None:
+        warned.update({text: len(places) for text, places in rows.warnings.items() if places})
+
+    table: Columns = {"series": np.fromiter(series, dtype=object, count=len(series)), "n": sizes}
+    table |= rows.figures
+    if query.constraints.free:
+        table["moments"] = np.full(len(sizes), "free", dtype=object)
+    table["note"] = rows.notes_with_warnings()
+    return table
 
 
-def interleaved(tables: Sequence[Table]) -> Table:
+def interleaved(tables: Sequence[Columns]) -> Columns:
     """Tables of the same series as one, in which each series' rows stand together."""
     return {name: np.column_stack([table[name] for table in tables]).ravel() for name in tables[0]}
 
 
-def with_errors(table: Mapping[str, Any], errors: Mapping[Any, str]) -> Table:
+def with_errors(table: Mapping[str, Any], errors: Mapping[Any, str]) -> Columns:
     """Put the reason that a series could not be read in place of its note."""
     notes = map(errors.get, table["series"], table["note"])
     return {**table, "note": np.fromiter(notes, dtype=object)}
 
 
-def _names(query: Query) -> list[str]:
-    if isinstance(query.measure, PartialMoment):
-        return ["delta", "tau", "value", "empirical", "classical", "gap"]
-    if isinstance(query.measure, Goal):
-        return ["delta", "quantity", "worst_cost", "sample_quantile", "scarf"]
-    risks = [risk + kind for risk in ("var", "cvar") for kind in ("", "_empirical", "_classical")]
-    return ["delta", *risks, *(["var_delta"] if query.confidence else [])]
+class _Rows:
+    """A table's figures, notes and warnings, as its batches are solved."""
 
+    def __init__(self, query: Query, size: int) -> None:
+        self.query = query
+        self.figures = {name: np.full(size, np.nan) for name in _figure_names(query)}
+        self.notes = np.full(size, "", dtype=object)
+        self.warnings: dict[str, set[int]] = defaultdict(set)  # the rows that each concerns
 
-def _columns(query: Query, ball: Ball, rows: Indices, concerned: Concerns) -> list[Floats]:
-    """The values under `_names`, for these rows of the table. Adds to their warnings."""
-    measure, deltas = query.measure, ball.deltas[:, 0]
-    found = answer(measure, ball, query.method)
-    if isinstance(measure, PartialMoment):
-        columns = [found.proof().tau, *_trio(found), found.proof().gap[:, 0]]
-    elif isinstance(measure, Goal):
-        cost = np.nan * deltas if found.cost is None else found.cost
-        columns = [found.value, cost, found.empirical, found.classical]
-    elif query.confidence:  # which gives each measure its own radius
+    def restate(self, histories: Sequence[Floats]) -> list[Floats]:
+        """Each history at its coming volatility. One that is refused has no values left."""
+        coming = self.figures["volatility"] = np.full(len(histories), np.nan)
+        usual = self.figures["sample_volatility"] = np.full(len(histories), np.nan)
+        samples = [np.empty(0)] * len(histories)
+        for row, history in enumerate(histories):
+            if not len(history):
+                continue
+            try:
+                restated = Restated.of(history, self.query.constraints.support_min)
+            except InputError as error:
+                self.notes[row] = Message(error)
+                continue
+            samples[row] = restated.values
+            coming[row] = restated.coming
+            usual[row] = restated.usual
+            for text in restated.warnings:
+                self.warnings[text].add(row)
+        return samples
+
+    def watch_for_storms(self, histories: Sequence[Floats]) -> None:
+        answered = np.flatnonzero(~np.isnan(self.figures["cvar"])).tolist()
+        self.warnings[STORM].update(row for row in answered if ends_in_storm(histories[row]))
+
+    def solve(self, batch: Indices, samples: Sequence[Floats]) -> None:
+        """Fill in the rows `batch`, which hold these samples."""
+        posed = self.query.pose(Ambiguity.of_rows(samples, self.query.constraints))
+        for place, fault in posed.faults.items():
+            self.notes[batch[place]] = fault
+        if posed.ball is None:
+            return
+        ball = posed.ball
+        rows = batch[posed.rows]
+        self._warn(rows, posed.warnings)
+        self.notes[rows[ball.ambiguity.empirical.std == 0]] = "constant series"
+        moments = ball.ambiguity.required
+        self._fill(rows, mean=moments.mean, std=moments.std, delta=ball.deltas[:, 0])
+        found = self._fill_answer(rows, ball)
+        if ball.ambiguity.unbounded_but_never_negative.any():
+            self._warn(rows, {BELOW_ZERO: found.proof().below_zero()})
+
+    def notes_with_warnings(self) -> NDArray[Any]:
+        notes = self.notes.copy()
+        for text, rows in self.warnings.items():
+            if text == SKEWED:  # advice on the question; the note of a sound series stays empty
+                continue
+            for row in rows:
+                notes[row] = joined("; ", [notes[row], text]) if notes[row] else text
+        return notes
+
+    def _fill_answer(self, rows: Indices, ball: Ball) -> Answer:
+        """Returns the answer whose worst case is watched for outcomes below zero."""
+        measure = self.query.measure
+        method = self.query.method
+        found = answer(measure, ball, method)
+        if isinstance(measure, PartialMoment):
+            self._fill(rows, tau=found.proof().tau, gap=found.proof().gap[:, 0])
+            self._fill(rows, value=found.value)
+            self._fill(rows, empirical=found.empirical, classical=found.classical)
+            return found
+        if isinstance(measure, Goal):
+            self._fill(rows, quantity=found.value)
+            self._fill(rows, sample_quantile=found.empirical, scarf=found.classical)
+            if found.cost is not None:
+                self._fill(rows, worst_cost=found.cost)
+            return found
+
+        self._fill_risk(rows, "cvar", found)
         quantile = ValueAtRisk(measure.level, measure.sign)
-        posed = replace(query, measure=quantile).pose(ball.ambiguity)
-        for text, mask in posed.warnings.items():
-            concerned[text] += rows[posed.rows[mask]].tolist()
-        at_risk = np.full((4, len(rows)), np.nan)
-        if own := posed.ball:
-            at_risk[:, posed.rows] = *_trio(answer(quantile, own, query.method)), own.deltas[:, 0]
-        columns = [*at_risk[:3], *_trio(found), at_risk[3]]
-    else:
-        tail_mean = _trio(found)
-        found = answer(ValueAtRisk(measure.level, measure.sign), ball, query.method)
-        columns = [*_trio(found), *tail_mean]
-    if ball.ambiguity.unbounded_but_never_negative.any():
-        concerned[BELOW_ZERO] += rows[found.proof().below_zero()].tolist()
-    return [deltas, *columns]
+        if not self.query.confidence:
+            at_risk = answer(quantile, ball, method)
+            self._fill_risk(rows, "var", at_risk)
+            return at_risk
+        # A confidence gives each measure its own radius.
+        posed = replace(self.query, measure=quantile).pose(ball.ambiguity)
+        if posed.ball is not None:
+            rows = rows[posed.rows]
+            self._warn(rows, posed.warnings)
+            self._fill_risk(rows, "var", answer(quantile, posed.ball, method))
+            self._fill(rows, var_delta=posed.ball.deltas[:, 0])
+        return found
+
+    def _fill_risk(self, rows: Indices, name: str, found: Answer) -> None:
+        columns = {
+            name: found.value,
+            f"{name}_empirical": found.empirical,
+            f"{name}_classical": found.classical,
+        }
+        self._fill(rows, **columns)
+
+    def _fill(self, rows: Indices, **columns: Floats) -> None:
+        for name, values in columns.items():
+            self.figures[name][rows] = values + 0.0  # which turns −0 into 0
+
+    def _warn(self, rows: Indices, warnings: Mapping[str, Mask]) -> None:
+        for text, concerned in warnings.items():
+            self.warnings[text].update(rows[concerned].tolist())
 
 
-def _trio(found: Answer) -> tuple[Floats, Floats, Floats]:
-    return found.value, found.empirical, found.classical
+def _figure_names(query: Query) -> list[str]:
+    names = ["mean", "std", "delta"]
+    if isinstance(query.measure, PartialMoment):
+        return [*names, "tau", "value", "empirical", "classical", "gap"]
+    if isinstance(query.measure, Goal):
+        return [*names, "quantity", "worst_cost", "sample_quantile", "scarf"]
+    names += ["var", "var_empirical", "var_classical", "cvar", "cvar_empirical", "cvar_classical"]
+    if query.confidence:
+        names.append("var_delta")
+    return names
 
 
 def _batches(sizes: Indices, *, alone: bool) -> Iterator[Indices]:

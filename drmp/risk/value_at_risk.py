@@ -1,14 +1,26 @@
 """How large a loss can be."""
 
+import warnings
 from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
+from drmp.errors import InputError, Option
+from drmp.model import checks
 from drmp.model.defaults import METHOD
 from drmp.model.measures import ConditionalValueAtRisk, Level, ValueAtRisk
 from drmp.radius import Radius
-from drmp.risk.query import Query, Solved
+from drmp.risk.query import Query
 from drmp.risk.results import Readable, plain_fields
+from drmp.risk.volatility import (
+    EWMA,
+    STORM,
+    Restated,
+    check_dates,
+    check_model,
+    ends_in_storm,
+    oldest_first,
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,6 +35,9 @@ class Risk(Readable):
         Its level.
     value, empirical, classical, delta, moments, confidence, warnings
         As in `Bound`.
+    volatility, sample_volatility : float
+        With `volatility="ewma"`: the forecast for the next period, and the deviation of all the
+        losses. The other figures are then about the losses restated at that forecast.
     """
 
     measure: str
@@ -34,6 +49,8 @@ class Risk(Readable):
     moments: str = "pinned"
     confidence: float | None = None
     warnings: tuple[str, ...] = ()
+    volatility: float | None = None
+    sample_volatility: float | None = None
 
     def _summary(self) -> tuple[str, dict[str, object]]:
         return f"Worst-case {self.measure}; a loss is positive", plain_fields(self)
@@ -51,6 +68,7 @@ def var(
     std: float | None = None,
     weights: ArrayLike | None = None,
     support_min: float | None = None,
+    volatility: str | None = None,
 ) -> Risk:
     """Worst-case value at risk: sup VaR(X), where VaR is the least q with P(X ≤ q) ≥ `level`.
 
@@ -65,6 +83,9 @@ def var(
         Between 0 and 1, such as 0.95.
     delta, confidence, moments, method, mean, std, weights, support_min
         As for `bound`. They describe the losses.
+    volatility : {"ewma"}, optional
+        For returns, oldest first: bound the next period's loss, after restating each past loss
+        at that period's forecast volatility. It takes at least 60 values, and no `weights`.
 
     Returns
     -------
@@ -88,7 +109,7 @@ def var(
         support_min=support_min,
         method=method,
     )
-    return _risk("VaR", level, query.solve(losses, weights))
+    return _risk("VaR", level, query, losses, weights, volatility)
 
 
 def cvar(
@@ -103,6 +124,7 @@ def cvar(
     std: float | None = None,
     weights: ArrayLike | None = None,
     support_min: float | None = None,
+    volatility: str | None = None,
 ) -> Risk:
     """Worst-case conditional value at risk: the largest mean of the worst 1 − `level` of losses.
 
@@ -111,7 +133,7 @@ def cvar(
 
     Parameters
     ----------
-    losses, level, delta, confidence, moments, method, mean, std, weights, support_min
+    losses, level, delta, confidence, moments, method, mean, std, weights, support_min, volatility
         As for `var`.
 
     Returns
@@ -136,10 +158,43 @@ def cvar(
         support_min=support_min,
         method=method,
     )
-    return _risk("CVaR", level, query.solve(losses, weights))
+    return _risk("CVaR", level, query, losses, weights, volatility)
 
 
-def _risk(measure: str, level: float, solved: Solved) -> Risk:
-    found = solved.answer
-    values = {name: getattr(found, name).item() for name in ("value", "empirical", "classical")}
-    return Risk(measure, float(level), **values, **solved.fields)
+def _risk(
+    measure: str,
+    level: float,
+    query: Query,
+    losses: ArrayLike,
+    weights: ArrayLike | None,
+    volatility: str | None,
+) -> Risk:
+    check_model(volatility)
+    restated = None
+    if volatility is None:
+        solved = query.solve(losses, weights)
+        # Weights say that the values are a table of outcomes, and no history.
+        stormy = weights is None and ends_in_storm(checks.as_sample(oldest_first(losses)))
+        cautions: tuple[str, ...] = (STORM,) if stormy else ()
+    else:
+        if weights is not None:
+            raise InputError(EWMA, " needs a value for each period, so no ", Option("weights"))
+        check_dates(losses)
+        restated = Restated.of(checks.as_sample(losses), query.constraints.support_min)
+        solved = query.solve(restated.values)
+        cautions = restated.warnings
+    for caution in cautions:
+        warnings.warn(caution, UserWarning, stacklevel=3)
+    return Risk(
+        measure=measure,
+        level=float(level),
+        delta=solved.ball.deltas.item(),
+        value=solved.answer.value.item(),
+        empirical=solved.answer.empirical.item(),
+        classical=solved.answer.classical.item(),
+        moments=query.constraints.moments,
+        confidence=query.confidence,
+        warnings=solved.fields["warnings"] + cautions,
+        volatility=None if restated is None else restated.coming,
+        sample_volatility=None if restated is None else restated.usual,
+    )
