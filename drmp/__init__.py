@@ -14,7 +14,7 @@ _HOMES = {
     "Order": "risk.results",
     "Portfolio": "portfolio.bound",
     "Risk": "risk.value_at_risk",
-    "bootstrap_delta": "radius.bootstrap",
+    "bootstrap_delta": "radius.rules",
     "bound": "risk.bounds",
     "classical_bound": "model.classical",
     "cvar": "risk.value_at_risk",
@@ -24,10 +24,10 @@ _HOMES = {
     "plan": "inventory.planning",
     "portfolio_cvar": "portfolio.bound",
     "portfolio_shortfall": "portfolio.bound",
-    "r1_beta": "radius.r1",
-    "r1_delta": "radius.r1",
+    "r1_beta": "radius.rules",
+    "r1_delta": "radius.rules",
     "read": "data.frames",
-    "relative_delta": "radius.relative",
+    "relative_delta": "radius.rules",
     "robust_portfolio": "portfolio.holdings",
     "trajectory": "risk.bounds",
     "var": "risk.value_at_risk",
@@ -48,10 +48,10 @@ if TYPE_CHECKING:
     from drmp.portfolio.bound import portfolio_cvar as portfolio_cvar
     from drmp.portfolio.bound import portfolio_shortfall as portfolio_shortfall
     from drmp.portfolio.holdings import robust_portfolio as robust_portfolio
-    from drmp.radius.bootstrap import bootstrap_delta as bootstrap_delta
-    from drmp.radius.r1 import r1_beta as r1_beta
-    from drmp.radius.r1 import r1_delta as r1_delta
-    from drmp.radius.relative import relative_delta as relative_delta
+    from drmp.radius.rules import bootstrap_delta as bootstrap_delta
+    from drmp.radius.rules import r1_beta as r1_beta
+    from drmp.radius.rules import r1_delta as r1_delta
+    from drmp.radius.rules import relative_delta as relative_delta
     from drmp.risk.bounds import bound as bound
     from drmp.risk.bounds import trajectory as trajectory
     from drmp.risk.columns import each_column as each_column

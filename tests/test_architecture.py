@@ -8,8 +8,8 @@ import drmp
 PACKAGE = Path(drmp.__file__).parent
 # Each may import only those after it.
 ORDER = """
-    __main__ cli pipeline paper report plots data inventory portfolio risk radius solvers model
-    certificate errors
+    __main__ cli pipeline paper studies report plots data inventory portfolio risk radius solvers
+    model certificate errors text typing
 """.split()  # noqa: SIM905
 MATHEMATICS = ORDER[ORDER.index("inventory") : ORDER.index("certificate")]
 

@@ -11,9 +11,9 @@ from drmp.model.measures import Measure
 from drmp.model.problems import PROBLEMS
 from drmp.radius import KINDS, Radius
 from drmp.risk.query import Query
+from drmp.solvers.methods import EXACT
 
 Add = Callable[..., Action]
-PLAN = "This treats past periods as alike. For drift, season and lead time, see 'drmp plan'."
 PROBLEM_LIST = "problems:\n" + "\n".join(
     f"  {problem.tag}  {problem.name:<20} {problem.formula}" for problem in PROBLEMS.values()
 )
@@ -71,7 +71,24 @@ def model(arguments: Namespace) -> dict[str, Any]:
     return {name: getattr(arguments, name) for name in names}
 
 
+def number_list(words: list[str], name: str) -> list[float]:
+    """The option's numbers, separated by commas or spaces."""
+    try:
+        return [float(part) for word in words for part in word.strip(",").split(",")]
+    except ValueError:
+        fault = f" takes numbers such as 0.1,1,10, not {' '.join(words)!r}"
+        raise InputError(Option(name), fault) from None
+
+
 def query(arguments: Namespace, measure: Measure) -> Query:
+    asked = _query(arguments, measure)
+    if (arguments.worst_case or arguments.certificate) and not asked.method.exact:
+        fault = f"method {asked.method.name!r} finds no worst case and no certificate; use "
+        raise InputError(fault, EXACT)
+    return asked
+
+
+def _query(arguments: Namespace, measure: Measure) -> Query:
     offered = {kind: getattr(arguments, kind) for kind in KINDS}
     if any(value is not None for value in offered.values()):
         return Query.of(measure, Radius.one_of(arguments.seed, **offered), **model(arguments))

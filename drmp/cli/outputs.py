@@ -18,44 +18,49 @@ IMAGES = (".png", ".pdf", ".svg")
 _FORMATS = (*IMAGES, ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".gz", ".zip")
 # The reader knows these under any name: zip (.xlsx and .ods too), .xls, Parquet and gzip.
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1\x15", b"\x1f\x8b")
+_FOR_ANY_TABLE = ("out", "report")  # the other outputs are of one series
 
 
-class InputFile(str):
+class InputPath(str):
     """A path to read, or - for standard input."""
 
 
-class TableFile(str):
+class OutputPath(str):
     """A path to write, or - for standard output."""
 
     endings: tuple[str, ...] = (".csv",)
 
 
-class _Image(TableFile):
+class _Image(OutputPath):
     endings = IMAGES
 
 
-class _TableOrImage(TableFile):
+class TableOrImage(OutputPath):
     endings = (".csv", *IMAGES)
 
 
-class _Json(TableFile):
+class _Json(OutputPath):
     endings = (".json",)
 
 
-class _Page(TableFile):
+class _Page(OutputPath):
     endings = (".html",)
+
+
+InputFile = InputPath  # TEMPORARY
+TableFile = OutputPath  # TEMPORARY
 
 
 def add_outputs(parser: ArgumentParser, *, plot: bool, proof: bool, report: bool = False) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON, for programs")
     about = "write the results as a table; - for standard output"
-    add("--out", type=TableFile, metavar="CSV", help=about)
+    add("--out", type=OutputPath, metavar="CSV", help=about)
     if plot:
         add("--plot", type=_Image, metavar="IMAGE", help="draw the result, as .png, .pdf or .svg")
     if proof:
         about = "write the worst-case distribution: a .csv, or an image"
-        add("--worst-case", type=_TableOrImage, metavar="FILE", help=about)
+        add("--worst-case", type=TableOrImage, metavar="FILE", help=about)
         add("--certificate", type=_Json, metavar="JSON", help="write the proof, for drmp verify")
     if report:
         add("--report", type=_Page, metavar="HTML", help="write a page to read or pass on")
@@ -63,21 +68,23 @@ def add_outputs(parser: ArgumentParser, *, plot: bool, proof: bool, report: bool
 
 def console(arguments: Namespace) -> TextIO:
     """Where text for people goes: beside standard output, if a file is written there."""
-    return sys.stderr if "-" in _paths(arguments, TableFile).values() else sys.stdout
+    return sys.stderr if "-" in _paths(arguments, OutputPath).values() else sys.stdout
 
 
 def check_outputs(arguments: Namespace, *, plots_all: bool = False) -> None:
     """Refuse, before any work, an output that cannot be written or would destroy a file."""
-    inputs = {"file": arguments.file, **_paths(arguments, InputFile)}
-    outputs = _paths(arguments, TableFile)
+    inputs = {"file": arguments.file, **_paths(arguments, InputPath)}
+    outputs = _paths(arguments, OutputPath)
     _one_at_most(inputs, "read standard input")
-    _one_at_most(outputs | ({"json": "-"} if arguments.json else {}), "write to standard output")
+    printed = {**outputs, "json": "-"} if arguments.json else outputs
+    _one_at_most(printed, "write to standard output")
     taken: list[tuple[object, Path | int]] = [
         ("the input", _or_stream(path, sys.stdin)) for path in inputs.values()
     ]
     for name, path in outputs.items():
-        option, file = Option(name), _or_stream(path, sys.stdout)
-        if getattr(arguments, "all", False) and name != "out" and not plots_all:
+        option = Option(name)
+        file = _or_stream(path, sys.stdout)
+        if arguments.all and name not in _FOR_ANY_TABLE and not plots_all:
             fix = (Option("series"), " instead of ", Option("all"))
             raise InputError(option, " needs one series; use ", *fix)
         # A terminal, a pipe or /dev/null holds nothing to lose.
@@ -86,7 +93,8 @@ def check_outputs(arguments: Namespace, *, plots_all: bool = False) -> None:
                 if same_file(file, other):
                     raise InputError(option, " would overwrite ", owner, f", {path}")
         taken.append((option, file))
-        if fault := _wrong_ending(path) or (path != "-" and _unwritable(path)):
+        fault = _wrong_ending(path) or _unwritable(path)
+        if fault:
             raise InputError(option, f" cannot write {path}: {fault}")
 
 
@@ -107,17 +115,19 @@ def _or_stream(path: str, stream: TextIO) -> Path | int:
         return -1
 
 
-def _wrong_ending(path: TableFile) -> str | None:
+def _wrong_ending(path: OutputPath) -> str | None:
     # A link's own name may hide that it leads to a workbook.
     endings = {Path(name).suffix.lower() for name in (path, os.path.realpath(expanded(path)))}
-    if endings.intersection(_FORMATS).difference(path.endings) or (
-        path.endings == IMAGES and Path(path).suffix.lower() not in IMAGES
-    ):
+    promises_another = endings.intersection(_FORMATS).difference(path.endings)
+    names_no_image = path.endings == IMAGES and Path(path).suffix.lower() not in IMAGES
+    if promises_another or names_no_image:
         return f"end its name in {' or '.join(path.endings)}"
     return None
 
 
 def _unwritable(path: str) -> str | None:
+    if path == "-":
+        return None
     target = expanded(path).absolute()
     nearest = next(place for place in (target, *target.parents) if os.path.exists(place))
     if path.endswith(os.sep) or (nearest == target and target.is_dir()):
@@ -128,6 +138,6 @@ def _unwritable(path: str) -> str | None:
         return "permission denied"
     if target.is_file() and os.access(target, os.R_OK):
         with target.open("rb") as file:
-            if file.read(5).startswith(_SIGNATURES):
+            if file.read(max(map(len, _SIGNATURES))).startswith(_SIGNATURES):
                 return "it holds a workbook or packed data, which would be lost"
     return None

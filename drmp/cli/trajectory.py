@@ -1,21 +1,19 @@
 """`drmp trajectory`."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
-from drmp.cli import options, questions, text
-from drmp.cli.job import Job, number_list, rows_of
-from drmp.cli.outputs import add_outputs
-from drmp.cli.reading import add_reading
+from drmp.cli import options
+from drmp.cli.outputs import add_outputs, check_outputs
+from drmp.cli.publish import publish, publish_panel
+from drmp.cli.reading import add_reading, read
 from drmp.model import checks
 from drmp.model.measures import PartialMoment
 from drmp.model.problems import find_problem
 from drmp.radius import Radius
-from drmp.risk.bounds import columns
 from drmp.risk.query import Query
-from drmp.risk.saturation import curve_shares, useful_radii
+from drmp.risk.saturation import curve_shares
+from drmp.studies import bound
 
 PURPOSE = "the same bound as the radius grows"
 EXAMPLES = [
@@ -35,53 +33,26 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--points", type=int, default=21, metavar="N", help="how many default radii (%(default)s)")
     options.add_model(parser)
-    add_outputs(parser, plot=True, proof=False)
+    add_outputs(parser, plot=True, proof=False, report=True)
     add_reading(parser)
 
 
 def run(arguments: Namespace) -> None:
-    problem, shares = find_problem(arguments.problem), curve_shares(arguments.points)
-    measure = PartialMoment(problem, arguments.tau)
+    measure = PartialMoment(find_problem(arguments.problem), arguments.tau)
     query = Query.of(measure, Radius("delta", 0), **options.model(arguments))
-    given = (
-        checks.as_deltas(number_list(arguments.deltas, "--deltas")) if arguments.deltas else None
-    )
-    job = Job(arguments)
+    shares = curve_shares(arguments.points)
+    deltas = None
+    if arguments.deltas:
+        deltas = checks.as_deltas(options.number_list(arguments.deltas, "deltas"))
+    check_outputs(arguments)
+    reading = read(arguments)
     if arguments.all:
-        kind, values = ("relative", shares) if given is None else ("delta", given)
-        questions.all_series(job, *(replace(query, radius=Radius(kind, one)) for one in values))
+        if deltas is None:
+            radii = [Radius("relative", share) for share in shares]
+        else:
+            radii = [Radius("delta", delta) for delta in deltas]
+        publish_panel(reading, [replace(query, radius=radius) for radius in radii], arguments)
         return
-    question = {"problem": problem.tag, "tau": arguments.tau, **vars(query.constraints)}
-    deltas = useful_radii(job.values, len(shares), **question) if given is None else given
-    found = query.along(job.values, None, deltas)
-    curve, tau = columns(found), found.tau.item()
-    if arguments.plot:
-        plot(job, curve, tau, query.constraints.moments)
-    questions.warn_if_negative(job, found)
-
-    table = {name: curve[name] for name in ("delta", "value", "empirical", "classical", "gap")}
-    shown = [problem.in_data_units(curve[name]) for name in ("empirical", "value", "classical")]
-    name = "semideviation" if problem.order == 2 else problem.formula
-    lines = [
-        f"Worst-case {name} ({problem.tag}) at τ = {text.number(tau)}.",
-        "",
-        text.table(["δ", *questions.column_names(query)], zip(deltas, *shown, strict=True)),
-        *(["", questions.SEMIDEVIATION.format(problem.formula)] if problem.order == 2 else []),
-    ]
-    fields = {"series": job.name, "problem": problem.tag, "method": arguments.method, "tau": tau}
-    fields |= {"n": len(job.values), "rows": rows_of(table)}
-    job.answer(
-        fields | ({"moments": "free"} if query.constraints.free else {}), "\n".join(lines), table
-    )
-
-
-def plot(
-    job: Job, curve: Mapping[str, Any], tau: float, moments: str, chosen: float | None = None
-) -> None:
-    from drmp.plots.style import save
-    from drmp.plots.trajectory import plot_trajectory
-
-    marks = {} if chosen is None else {f"Chosen δ = {chosen:.4g}": chosen}
-    problem = job.arguments.problem
-    figure = plot_trajectory(curve, problem, tau=tau, title=job.name, marks=marks, moments=moments)
-    save(figure, job.arguments.plot)
+    if deltas is None:
+        deltas = bound.radii(reading.series[0].values, query, arguments.points)
+    publish(bound.trajectory(reading, query, deltas), arguments)

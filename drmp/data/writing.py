@@ -17,6 +17,8 @@ import numpy as np
 from drmp.errors import InputError
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_STANDARD_STREAMS = (1, 2)  # output and error
+_MOST_DESCRIPTORS = 2**16
 
 
 def csv_text(columns: Mapping[str, Any]) -> str:
@@ -24,7 +26,8 @@ def csv_text(columns: Mapping[str, Any]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_cell, columns))
-    writer.writerows(zip(*(map(_cell, plain(column)) for column in columns.values()), strict=True))
+    cells = [map(_cell, plain(column)) for column in columns.values()]
+    writer.writerows(zip(*cells, strict=True))
     return text.getvalue()
 
 
@@ -56,7 +59,8 @@ def same_file(one: str | Path | int, other: str | Path | int) -> bool:
 def _identity(file: str | Path | int) -> object:
     if not isinstance(file, int):
         file = expanded(file)
-        file = file if os.path.exists(file) else os.path.realpath(file)  # absent/../here.csv
+        if not os.path.exists(file):
+            file = os.path.realpath(file)  # as for absent/../here.csv
     try:
         status = os.stat(file)
     except OSError:
@@ -67,10 +71,20 @@ def _identity(file: str | Path | int) -> object:
 def write_text(path: str | Path, text: str) -> None:
     """Write UTF-8 to `path`, or to standard output if it is "-"."""
     if path == "-":
-        print(text, end="", flush=True)
+        _print_utf8(text)
         return
     with replacing(path) as partial:
         partial.write_text(text, encoding="utf-8", newline="")
+
+
+def _print_utf8(text: str) -> None:
+    """Data are for programs, so they are not bent to the console's encoding."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode("utf-8", errors="replace"))
+    else:
+        sys.stdout.write(text)
+    sys.stdout.flush()
 
 
 @contextmanager
@@ -79,7 +93,8 @@ def replacing(path: str | Path) -> Iterator[Path]:
     target = expanded(path)
     try:
         stream = _stream(target)
-        with _renamed(target) if stream is None else _appended(stream) as partial:
+        scratch = _renamed(target) if stream is None else _appended(stream)
+        with scratch as partial:
             yield partial
     except BrokenPipeError:
         raise
@@ -89,8 +104,11 @@ def replacing(path: str | Path) -> Iterator[Path]:
 
 def _stream(target: Path) -> Path | int | None:
     """What must be written to and not replaced: a pipe, a device, or a file the shell opened."""
-    for descriptor in (1, 2, *([int(target.name)] if target.name.isdecimal() else [])):
-        if descriptor < 2**16 and same_file(target, descriptor):
+    descriptors = list(_STANDARD_STREAMS)
+    if target.name.isdecimal() and int(target.name) < _MOST_DESCRIPTORS:  # as in /dev/fd/63
+        descriptors.append(int(target.name))
+    for descriptor in descriptors:
+        if same_file(target, descriptor):
             return descriptor
     return target if target.exists() and not target.is_file() else None
 
@@ -100,7 +118,8 @@ def _renamed(target: Path) -> Iterator[Path]:
     target = Path(os.path.realpath(target))  # a link stays a link
     target.parent.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix=".partial-", dir=target.parent) as folder:
-        yield (partial := Path(folder, target.name))
+        partial = Path(folder, target.name)
+        yield partial
         if target.exists():
             shutil.copymode(target, partial)
         partial.replace(target)
@@ -109,7 +128,8 @@ def _renamed(target: Path) -> Iterator[Path]:
 @contextmanager
 def _appended(stream: Path | int) -> Iterator[Path]:
     with TemporaryDirectory() as folder:
-        yield (partial := Path(folder, "partial"))
+        partial = Path(folder, "partial")
+        yield partial
         sys.stdout.flush()
         with open(stream, "ab", closefd=isinstance(stream, Path)) as file:
             file.write(partial.read_bytes())

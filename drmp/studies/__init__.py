@@ -1,0 +1,1 @@
+"""A module for each question. Loaded tables and options go in, and one `Account` comes out."""

@@ -1,0 +1,195 @@
+"""What the studies of a worst case share: its words, its warnings, and its scenario's files."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import wraps
+from typing import TYPE_CHECKING, ParamSpec
+
+import numpy as np
+
+from drmp.errors import Message, Option
+from drmp.model.arrays import Floats
+from drmp.model.defaults import LEVEL
+from drmp.model.measures import Newsvendor
+from drmp.radius import R1_CAVEAT, Radius
+from drmp.radius.confidence import assumption, is_exact
+from drmp.report.account import Account, Certificate, Drawing
+from drmp.report.blocks import Cell, Text
+from drmp.risk.certificates import certificate
+from drmp.risk.query import Query, Solved
+from drmp.risk.results import Bound, Distribution
+from drmp.risk.saturation import useful_radii
+from drmp.solvers.bounds import Bounds
+from drmp.text import digits_apart, number
+from drmp.typing import Columns
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Arguments = ParamSpec("Arguments")
+
+ADD_A_FLOOR = Message("If outcomes cannot be negative, add ", Option("support_min", 0), ".")
+USUAL_CONFIDENCE = Option("confidence", LEVEL)
+# The coverage of an expected excess at 12 values, on the worst population of docs/coverage.md.
+BOOTSTRAP_CAVEAT = (
+    "A bootstrap's level is no confidence: in our own study, its “95%” bound covered the truth "
+    "as little as 37% of the time."
+)
+_DECISION_POINTS = 61  # each is a solve of its own
+
+
+def keeps_warnings(study: Callable[Arguments, Account]) -> Callable[Arguments, Account]:
+    """What the library warns of during a study goes into its account."""
+
+    @wraps(study)
+    def collecting(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Account:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            account = study(*args, **kwargs)
+        raised = [one.message.args[0] for one in caught if isinstance(one.message, Warning)]
+        return replace(account, warnings=[*account.warnings, *raised])
+
+    return collecting
+
+
+def condition(query: Query) -> str:
+    """The words that a claim opens with."""
+    if query.confidence:
+        return f"With {100 * query.confidence:g}% confidence"
+    return "In the worst case within the radius"
+
+
+def conclusion(query: Query, claim: str, own: str) -> str:
+    return f"{condition(query)}, {claim}. The sample's own figure is {own}."
+
+
+def beside(value: float, own: float) -> tuple[str, str]:
+    """A bound and the sample's own figure, with enough digits to tell them apart."""
+    digits = digits_apart(value, own)
+    return number(value, digits), number(own, digits)
+
+
+def conditions(query: Query, result: Bound) -> Text:
+    """The set that the worst case is over, and what the answer assumes of it."""
+    moments = f"mean {number(result.mean)} and standard deviation {number(result.std)}"
+    if query.constraints.free:
+        moments = "any mean and standard deviation"
+    if result.support_min is not None:
+        moments += f", never below {number(result.support_min)},"
+    origin = "" if query.radius.kind == "delta" else f" ({query.radius})"
+    scope = (
+        f"The worst case is over all distributions with {moments} within the radius "
+        f"δ = {number(result.delta)}{origin} of the sample (n = {result.n:,})."
+    )
+    return Text(f"{scope} {assumed(query)}")
+
+
+def assumed(query: Query) -> str:
+    if not query.confidence:
+        return "The bound holds if the true distribution is one of them."
+    sentence = f"The confidence assumes {assumption(query.measure)}."
+    if is_exact(query.measure):
+        return sentence
+    return f"{sentence} It is calibrated by simulation, and is no theorem."
+
+
+def figure_names(query: Query) -> list[str]:
+    """The titles of `figures`."""
+    if query.constraints.free:
+        return ["sample", "worst case"]
+    return ["sample", "worst case", "limit for large δ"]
+
+
+def figures(query: Query, own: Cell, worst: Cell, classical: Cell) -> list[Cell]:
+    """The classical bound keeps the sample's moments, so it is a limit only if the set does."""
+    if query.constraints.free:
+        return [own, worst]
+    return [own, worst, classical]
+
+
+def at_usual_confidence(query: Query) -> Query | None:
+    """The question to show beside a bootstrap's, where a confidence can answer it."""
+    if query.radius.kind != "bootstrap" or isinstance(query.measure, Newsvendor):
+        return None
+    floor = query.constraints.support_min
+    return Query.of(query.measure, Radius("confidence", LEVEL), support_min=floor)
+
+
+def bootstrap_notice(query: Query, figure_of: Callable[[Query], str]) -> list[Text]:
+    """For a bootstrap's radius: how little it can cover, and the figure under a confidence."""
+    if query.radius.kind != "bootstrap":
+        return []
+    confident = at_usual_confidence(query)
+    if confident is None:
+        return [Text(BOOTSTRAP_CAVEAT, "notice")]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # they are about the other question
+        figure = figure_of(confident)
+    comparison = Message(" With ", USUAL_CONFIDENCE, f" the figure is {figure}.")
+    return [Text(Message(BOOTSTRAP_CAVEAT, comparison), "notice")]
+
+
+def radius_warnings(query: Query) -> list[str]:
+    return [Message(R1_CAVEAT, ".")] if query.radius.kind == "beta" else []
+
+
+def sign_warnings(found: Bounds) -> list[str]:
+    if not found.below_zero().item():
+        return []
+    return [Message("the sample is never negative, but its worst case is. ", ADD_A_FLOOR)]
+
+
+def certificates(name: str, query: Query, solved: Solved) -> dict[str, Callable[[], Certificate]]:
+    """For `Account.certificates`. The paper's methods give none."""
+    if not query.method.exact:
+        return {}
+    return {name: lambda: certificate(query, solved)}
+
+
+def distribution_columns(outcomes: Distribution) -> Columns:
+    return {"atom": outcomes.atoms, "probability": outcomes.probabilities}
+
+
+def worst_case_export(result: Bound) -> dict[str, Callable[[], Columns]]:
+    """For `Account.exports`. The paper's methods find no worst case."""
+    worst_case = result.worst_case
+    if worst_case is None:
+        return {}
+    return {"worst_case": lambda: distribution_columns(worst_case)}
+
+
+def worst_case_drawing(
+    result: Bound, name: str, sample: Floats, weights: Floats | None = None, unit: str = ""
+) -> dict[str, Drawing]:
+    """For `Account.drawings`."""
+
+    def draw() -> "Figure":
+        from drmp.plots.worst_case import plot_worst_case
+
+        return plot_worst_case(sample, result, title=name, weights=weights, unit=unit)
+
+    if result.worst_case is None:
+        return {}
+    return {"worst_case": Drawing("The worst case, above the sample that it was moved from", draw)}
+
+
+def decision_drawing(
+    query: Query,
+    name: str,
+    sample: Floats,
+    chosen: float,
+    decide: Callable[[Query], Mapping[str, float]],
+    label: str,
+) -> Drawing:
+    """A decision against the radius, from the least possible to past the one chosen."""
+
+    def draw() -> "Figure":
+        from drmp.plots.decisions import plot_against_radius
+
+        deltas = useful_radii(sample, _DECISION_POINTS, reaching=chosen, **vars(query.constraints))
+        found = [decide(query.at(delta)) for delta in deltas]
+        curves = {curve: np.array([one[curve] for one in found]) for curve in found[0]}
+        return plot_against_radius(deltas, curves, chosen=chosen, label=label, title=name)
+
+    return Drawing(f"{label} against the radius", draw)
