@@ -1,4 +1,4 @@
-"""A program written against the first release still works, and gets the same values."""
+"""A program written against any release still works, and gets the same values."""
 
 import json
 from pathlib import Path
@@ -8,7 +8,19 @@ import pytest
 import drmp
 from tests.interface import surface
 
-RELEASED = json.loads(Path(__file__).with_name("release_1.json").read_text(encoding="utf-8"))
+RELEASES = [
+    json.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(Path(__file__).parent.glob("release_*.json"))
+]
+
+
+def released(part):
+    """Each name in this part of the surface, with what every release that has it recorded."""
+    records = {}
+    for release in RELEASES:
+        for name, record in release.get(part, {}).items():
+            records.setdefault(name, []).append(record)
+    return [pytest.param(name, held, id=name) for name, held in records.items()]
 
 
 def assert_kept(old, new, place=""):
@@ -23,31 +35,42 @@ def assert_kept(old, new, place=""):
         assert new == (pytest.approx(old, 1e-8, 1e-8) if isinstance(old, float) else old), place
 
 
+def positional(signature):
+    return [name for name, kind, _ in signature if kind == "POSITIONAL_OR_KEYWORD"]
+
+
 def test_names():
-    assert set(RELEASED["names"]) <= set(drmp.__all__)
-    assert issubclass(drmp.InputError, ValueError) and issubclass(drmp.CertificateError, ValueError)
+    for release in RELEASES:
+        assert set(release["names"]) <= set(drmp.__all__)
+    assert issubclass(drmp.InputError, ValueError)
+    assert issubclass(drmp.CertificateError, ValueError)
 
 
-@pytest.mark.parametrize("name", RELEASED["signatures"])
-def test_every_old_call_is_still_valid(name):
-    old, new = RELEASED["signatures"][name], surface.signatures([name])[name]
-    positional = [one[0] for one in old if one[1] == "POSITIONAL_OR_KEYWORD"]
-    assert [one[0] for one in new if one[1] == "POSITIONAL_OR_KEYWORD"][
-        : len(positional)
-    ] == positional
-    defaults = {parameter: default for parameter, _, default in new}
-    for parameter, _, default in old:
-        assert default in (defaults.pop(parameter), "required"), parameter
-    assert "required" not in defaults.values()
+@pytest.mark.parametrize(("name", "records"), released("signatures"))
+def test_every_old_call_is_still_valid(name, records):
+    new = surface.signatures([name])[name]
+    for old in records:
+        assert positional(new)[: len(positional(old))] == positional(old)
+        defaults = {parameter: default for parameter, _, default in new}
+        for parameter, _, default in old:
+            assert default in (defaults.pop(parameter), "required"), parameter
+        assert "required" not in defaults.values()
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_flags(command):
-    assert set(RELEASED["flags"][command]) <= set(surface.flags(command))
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("call", "records"), released("attributes"))
+def test_attributes_and_columns_of_results(call, records):
+    assert set().union(*records) <= set(surface.attributes(call))
 
 
-@pytest.mark.parametrize("question", RELEASED["answers"])
-def test_fields_columns_and_values(question):
-    old, new = RELEASED["answers"][question], surface.answer(question)
-    assert new["columns"] == old["columns"]
-    assert_kept(old["json"], new["json"])
+@pytest.mark.parametrize(("command", "records"), released("flags"))
+def test_flags(command, records):
+    assert set().union(*records) <= set(surface.flags(command))
+
+
+@pytest.mark.parametrize(("question", "records"), released("answers"))
+def test_fields_columns_and_values(question, records):
+    new = surface.answer(question)
+    for old in records:
+        assert new["columns"] == old["columns"]
+        assert_kept(old["json"], new["json"])
