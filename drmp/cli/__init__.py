@@ -9,7 +9,8 @@ import warnings
 from collections.abc import Sequence
 
 from drmp.cli.parser import parse
-from drmp.errors import InputError, Option, SolverError, spell
+from drmp.cli.reading import next_commands
+from drmp.errors import InputError, Option, SolverError, retries, spell
 
 _BAD_INPUT = 2
 _OUR_FAILURE = 70  # EX_SOFTWARE
@@ -42,6 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _PIPE_CLOSED
     except (InputError, OSError, MemoryError) as error:
         message = spell(error, spelling) or "out of memory"
+        message += next_commands(words, retries(error))
         print(f"drmp: error: {message}", file=sys.stderr)
         return _BAD_INPUT
     except SolverError as error:

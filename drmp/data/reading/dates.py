@@ -1,7 +1,8 @@
 """From cells to moments in time, under each order of day and month that the cells allow."""
 
 import re
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,68 @@ _POSITIONS = {
 }
 # "Jan-05" is a month of 2005 or, under this reading, a day of no known year.
 YEARLESS = "yearless"
+
+
+_MONTH_END_DAYS = 4
+_DAYS_IN_MONTH = 365.25 / 12
+_MONTHS_IN = {1: "month", 3: "quarter", 12: "year"}
+_DAYS_IN = {1: "day", 7: "week"}
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The periods that a history covers. `first` and `last` are the dates of those at its ends.
+
+    A period is `step` months if `by_month`, and else `step` days. Daily periods fall only on the
+    `weekdays` that are open, from Monday.
+    """
+
+    first: np.datetime64
+    last: np.datetime64
+    step: int
+    by_month: bool
+    weekdays: tuple[bool, ...] = (True,) * 7
+
+    @classmethod
+    def of(cls, dates: Dates) -> Self | None:
+        """The calendar of some dates, or None if there are too few to show a step."""
+        days = np.unique(np.asarray(dates).astype("M8[D]"))
+        days = days[~np.isnat(days)]
+        if len(days) < 2:
+            return None
+        if is_by_month(days):
+            months = usual_step(days.astype("M8[M]").view(np.int64))
+            return cls(days[0], days[-1], int(months), by_month=True)
+        step = int(usual_step(days.view(np.int64)))
+        if step > 1:
+            return cls(days[0], days[-1], step, by_month=False)
+        return cls(days[0], days[-1], step, by_month=False, weekdays=tuple(open_weekdays(days)))
+
+    @property
+    def unit(self) -> str | None:
+        """The word for a period, if it has one."""
+        return (_MONTHS_IN if self.by_month else _DAYS_IN).get(self.step)
+
+    @property
+    def days(self) -> float:
+        """Calendar days to a period, on average: 1.4 for the days of a five-day week."""
+        if self.by_month:
+            return self.step * _DAYS_IN_MONTH
+        return self.step * 7 / sum(self.weekdays)
+
+    def coming(self, count: int) -> tuple[np.datetime64, np.datetime64]:
+        """The first and last day of the `count` periods that follow the history."""
+        if self.by_month:
+            month = self.last.astype("M8[M]")
+            ends_period = (self.last + _MONTH_END_DAYS + 1).astype("M8[M]") > month
+            start = month + (1 if ends_period else self.step)
+            stop = start + count * self.step
+            return start.astype("M8[D]"), stop.astype("M8[D]") - 1
+        if self.step > 1:
+            start = self.last + self.step
+            return start, start + count * self.step - 1
+        first, last = np.busday_offset(self.last, [1, count], weekmask=self.weekdays)
+        return first, last
 
 
 def possible_orders(grid: Grid, cells: Indices) -> list[str]:

@@ -4,11 +4,26 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 
-from drmp.errors import InputError, Option
+from drmp.errors import InputError, Message, Option
 
 _SHOWN = 12
+
+
+@dataclass
+class Remarks:
+    """Notes on what was read and skipped, and warnings of what may make an answer wrong."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def note(self, *parts: object) -> None:
+        self.notes.append(Message(*parts))
+
+    def warn(self, *parts: object) -> None:
+        self.warnings.append(Message(*parts))
 
 
 def _words(text: str) -> frozenset[str]:
@@ -149,6 +164,10 @@ def unknown(option: str, wanted: str, choices: Sequence[str]) -> InputError:
         f" {quote(wanted)} is not there{suggestion(wanted, choices)}; "
         f"the choices are {listing(choices) or 'none'}",
     )
+
+
+def ambiguous(option: str, wanted: str) -> InputError:
+    return InputError(Option(option), f" {quote(wanted)} fits several columns; give a position")
 
 
 def listing(names: Sequence[str]) -> str:

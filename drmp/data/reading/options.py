@@ -1,24 +1,33 @@
 """What to read from a file, and how to settle what the file leaves open."""
 
+import datetime
 from collections.abc import Iterable
-from dataclasses import Field, dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields, replace
 from numbers import Integral
-from typing import Any
+from typing import Any, Self
 
-from drmp.errors import InputError, Message, Option, joined
+from drmp.errors import InputError, Message, Option, Retry, joined
 
 RETURNS = Option("returns", True)
-COUNT_LINES = Message(
-    Option("count", True), " with ", Option("per", "day"), " counts a log's lines"
-)
+PER_DAY = Option("per", "day")
+COUNT_LINES = Message(Option("count", True), " with ", PER_DAY, " counts a log's lines")
 
 
 def either(option: str, *values: object) -> Message:
     return joined(" or ", (Option(option, value) for value in values))
 
 
-def _option(text: str, *choices: str, default: bool | None = None) -> Any:
-    metadata = {"help": text, "choices": choices} if choices else {"help": text}
+def retry(case: str = "", **options: object) -> Retry:
+    """The options that would mend a refusal, and the case in which they are right."""
+    return Retry(tuple(Option(name, value) for name, value in options.items()), case)
+
+
+def _option(text: str, *choices: str, default: bool | None = None, metavar: str = "") -> Any:
+    metadata: dict[str, object] = {"help": text}
+    if choices:
+        metadata["choices"] = choices
+    if metavar:
+        metadata["metavar"] = metavar
     return field(default=default, metadata=metadata)
 
 
@@ -59,22 +68,35 @@ class ReadOptions:
     )
     date_order: str | None = _option("how to read a date such as 01/02/03", "dmy", "mdy", "ymd")
     encoding: str | None = _option("the text encoding, such as cp1252 or cp1251")
+    fill_down: tuple[str, ...] = _list("columns whose empty cells repeat the cell above", "COLUMN")
+    where: tuple[str, ...] = _list(
+        "keep the lines with COLUMN=VALUE[,VALUE], or drop them with COLUMN!=VALUE[,VALUE]",
+        "CONDITION",
+    )
+    blank: str | None = _option(
+        "what an empty cell means: zero, as in a pivot table, or missing", "zero", "missing"
+    )
+    until: str | None = _option("leave out all that comes after this date", metavar="DATE")
 
     def __post_init__(self) -> None:
         for option in fields(self):
             object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
-        if self.monthly and not self.returns:
-            raise InputError(
-                Option("monthly"), " takes each month's last price, so it needs ", RETURNS
-            )
+        if self.monthly:
+            object.__setattr__(self, "returns", True)
+        for condition in self.where:
+            Condition.parse(condition)
+        self._check_together()
+
+    def _check_together(self) -> None:
         for name in ("count", "skip_closed"):
             if getattr(self, name) and not self.sums:
-                raise InputError(Option(name), " needs ", Option("per"), " day, week or month")
+                needs = Message(Option(name), " needs ", Option("per"), " day, week or month")
+                raise InputError(needs, retry("for daily totals", per="day"))
         if self.sums and self.returns:
-            raise InputError(
-                Option("per"), " sums lines, and prices cannot be summed; ",
-                "for monthly returns give ", RETURNS, " and ", Option("monthly", True),
-            )  # fmt: skip
+            problem = Message(Option("per"), " sums lines, and prices cannot be summed; ")
+            raise InputError(problem, "for monthly returns give ", Option("monthly", True))
+        if self.blank == "zero" and self.returns:
+            raise InputError(Option("blank", "zero"), " is not for prices, which cannot be 0")
         if self.count and self.column:
             raise InputError(Option("count"), " counts lines, so it takes no ", Option("column"))
         if self.by and self.layout == "columns":
@@ -88,15 +110,51 @@ class ReadOptions:
     def sums(self) -> bool:
         return self.per not in (None, "line")
 
+    def chosen(self) -> tuple[Option, ...]:
+        """The options that differ from their defaults."""
+        return tuple(
+            Option(option.name, getattr(self, option.name))
+            for option in fields(self)
+            if getattr(self, option.name) != option.default
+        )
+
+    def with_retry(self, mending: Retry) -> Self:
+        changes: dict[str, Any] = {
+            name: None if value is False else value for name, value in mending.options
+        }
+        return replace(self, **changes)
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One entry of `where`. `values` is the text after the sign, commas and all."""
+
+    column: str
+    keeps: bool
+    values: str
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        left, sign, values = text.partition("=")
+        column = left.removesuffix("!").strip()
+        if not (sign and column) or column.endswith(("<", ">")):
+            form = f" takes COLUMN=VALUE or COLUMN!=VALUE, not {text!r}"
+            raise InputError(Option("where"), form)
+        return cls(column, keeps=not left.endswith("!"), values=values)
+
 
 def _checked(option: Field[Any], value: Any) -> Any:
-    """Names, positions and codes become text, as they are on the command line."""
-    choices = option.metadata.get("choices")
-    if option.metadata.get("many"):
-        several = isinstance(value, Iterable) and not isinstance(value, str)
-        return () if value is None else tuple(map(str, value if several else [value]))
+    """Names, positions, codes and dates become text, as they are on the command line."""
     if value is None:
         return option.default
+    if option.metadata.get("many"):
+        several = isinstance(value, Iterable) and not isinstance(value, str)
+        return tuple(map(str, value if several else [value]))
+    if option.name == "until" and isinstance(value, datetime.date):
+        return f"{value:%Y-%m-%d}"
+    if option.name == "until":
+        return str(value)
+    choices = option.metadata.get("choices")
     if choices and value not in choices:
         wanted = f"one of {', '.join(choices)}"
     elif option.default is False and value not in (True, False):

@@ -1,6 +1,9 @@
 """The reader's steps in order, and the account that it gives of them."""
 
+import io
+from dataclasses import dataclass, replace
 from os import PathLike
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +15,7 @@ from drmp.data.reading.formats import load
 from drmp.data.reading.grid import Grid
 from drmp.data.reading.layout import runs_across
 from drmp.data.reading.missing import drop_missing, mark_missing
-from drmp.data.reading.names import counted, listing, quote
+from drmp.data.reading.names import Remarks, counted, listing, quote
 from drmp.data.reading.numbers import bad_cell, no_numbers, read_numbers, unit_codes
 from drmp.data.reading.options import RETURNS, ReadOptions
 from drmp.data.reading.periods import sum_lines
@@ -20,7 +23,7 @@ from drmp.data.reading.prices import wander
 from drmp.data.reading.results import Doubt, Reading, Series
 from drmp.data.reading.roles import Role, find_roles, with_role
 from drmp.data.reading.selection import Pick, Request
-from drmp.data.reading.source import Source
+from drmp.data.reading.source import Source, read_bytes
 from drmp.data.reading.table import Table, find_table
 from drmp.errors import InputError, Message, joined
 from drmp.model.arrays import Floats, Indices
@@ -30,12 +33,48 @@ _PRICES_CHECKED = 100
 _TOTALS = {"day": "daily total", "week": "weekly total", "month": "monthly total"}
 
 
-def read_one(source: Source, options: ReadOptions) -> Reading:
+Readable = Any
+
+
+class InputFile:
+    """A source that is loaded once, however often it is read."""
+
+    def __init__(self, source: Any) -> None:
+        self.source = source
+        name = source if isinstance(source, str | PathLike) else getattr(source, "name", "the file")
+        self.name = "standard input" if name == "-" else str(name)
+        self._content: bytes | None = None
+
+    @classmethod
+    def of(cls, source: Any) -> "InputFile":
+        return source if isinstance(source, cls) else cls(source)
+
+    def grid(self, options: ReadOptions, remarks: Remarks) -> tuple[Grid, ReadOptions]:
+        if self._content is None:
+            self._content = read_bytes(self.source)
+        return load(io.BytesIO(self._content), options, remarks.notes, remarks.notes)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    options: ReadOptions
+
+    def for_column(self, column: str) -> ReadOptions:
+        return replace(self.options, column=column, count=False, blank=None)
+
+    def as_message(self) -> Message:
+        return joined(" ", self.options.chosen())
+
+    def as_json(self) -> dict[str, object]:
+        return dict(self.options.chosen())
+
+
+def read_one(source: Readable, options: ReadOptions) -> Reading:
     """Read the one series that `options` pick from a file, or from standard input if it is "-"."""
     return _read(source, options, every=False)
 
 
-def read_all(source: Source, options: ReadOptions, *, lenient: bool = False) -> Reading:
+def read_all(source: Readable, options: ReadOptions, *, lenient: bool = False) -> Reading:
     """Read every series of a table. One that fails only in itself carries an `error`.
 
     A cell that is no number refuses the file or, if `lenient`, only the series that it is in.
@@ -44,12 +83,16 @@ def read_all(source: Source, options: ReadOptions, *, lenient: bool = False) -> 
 
 
 def _read(source: Source, options: ReadOptions, *, every: bool, lenient: bool = False) -> Reading:
-    name = source if isinstance(source, str | PathLike) else getattr(source, "name", "the file")
-    origin = "standard input" if name == "-" else str(name)
+    file = InputFile.of(source)
+    origin = file.name
     notes: list[str] = []
     doubts: list[str] = []
     try:
-        grid, options = load(source, options, notes, doubts)
+        loaded = Remarks()
+        grid, options = file.grid(options, loaded)
+        doubts += [note for note in loaded.notes if isinstance(note, Message)]
+        notes += [note for note in loaded.notes if not isinstance(note, Message)]
+        notes += map(Doubt, loaded.warnings)
         grid = mark_missing(grid, options)
         table = find_table(grid, options, notes)
         roles = find_roles(table, options)
@@ -77,6 +120,7 @@ def _read(source: Source, options: ReadOptions, *, every: bool, lenient: bool = 
         warnings=tuple(note for note in notes if isinstance(note, Doubt)),
         as_demand=(assembler.as_demand,) if assembler.as_demand else (),
         as_losses=() if options.returns or options.sums else _like_prices(table, picks, series),
+        recipe=Recipe(options),
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from drmp.data.reading.names import Remarks as Remarks  # TEMPORARY
 from drmp.errors import Message
 from drmp.model.arrays import Floats, Mask
 
@@ -58,3 +59,12 @@ class Reading:
     warnings: tuple[str, ...] = ()
     as_demand: tuple[str, ...] = ()
     as_losses: tuple[str, ...] = ()
+    recipe: Any = None
+    closing_column: str | None = None
+
+    @property
+    def calendar(self) -> Any:
+        from drmp.data.reading.dates import Calendar
+
+        dated = [one.dates for one in self.series if one.dates is not None and len(one.dates)]
+        return Calendar.of(np.concatenate(dated)) if dated else None

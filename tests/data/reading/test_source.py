@@ -144,7 +144,7 @@ def test_text_is_read_without_the_slow_imports(files):
 
 
 @pytest.mark.parametrize(
-    "options", [{"monthly": True}, {"layout": "wide"}, {"table": 0}, {"header": -1}]
+    "options", [{"count": True}, {"layout": "wide"}, {"table": 0}, {"header": -1}]
 )
 def test_impossible_options(options):
     with pytest.raises(InputError, match=next(iter(options))):
