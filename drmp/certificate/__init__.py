@@ -5,8 +5,8 @@ accepts the stated value only if the whole interval is close to it. docs/certifi
 argument and the formats. Imports are relative, so that a copy of this folder works alone.
 """
 
+from .fields import CertificateError as CertificateError
 from .reading import FORMAT as FORMAT
-from .reading import CertificateError as CertificateError
 from .rounding import CERTIFIED_GAP as CERTIFIED_GAP
 from .verdict import Verification as Verification
 from .verdict import verify as verify

@@ -5,18 +5,29 @@ from fractions import Fraction
 from operator import mul
 from typing import NamedTuple
 
-from .arithmetic import as_integers
+from .arithmetic import Work, as_integers
 from .question import Outcome
 
 _MOST_PIVOTS = 50  # at a time, since a degenerate program can cycle
+_OPERATIONS_PER_PIVOT = 25
+
+
+class Member(NamedTuple):
+    """What a member of the set achieves, or a limit of members."""
+
+    payoff: Fraction
+    slope: Fraction  # as in `Outcome`
 
 
 class _Column(NamedTuple):
-    entries: list[int]  # the mass, the excesses and −payoff, on any common scale
+    entries: list[int]  # the mass, the excesses and −payoff, on a common scale
+    slope: int  # on that scale too
 
     @classmethod
     def of(cls, outcome: Outcome) -> "_Column":
-        return cls(as_integers([outcome.mass, *outcome.excesses, -outcome.payoff])[0])
+        numbers = [outcome.mass, *outcome.excesses, -outcome.payoff, outcome.slope]
+        (*entries, slope), _ = as_integers(numbers)
+        return cls(entries, slope)
 
     def times(self, row: Sequence[int]) -> int:
         return sum(map(mul, row, self.entries))
@@ -25,13 +36,14 @@ class _Column(NamedTuple):
 class Mixture:
     """A linear program in the weights, solved by the simplex method in integers.
 
-    `_inverse` is the inverse of the basis times `_divisor`, with the prices as its last row.
-    No proof rests on it: `payoff` checks the weights afresh.
+    `_inverse` is the inverse of the basis times `_divisor`, with the prices as its last row. Its
+    updates divide exactly (Bareiss, 1968). No proof rests on it: `member` checks its weights.
     """
 
-    def __init__(self, basis: Sequence[Outcome]) -> None:
-        """Start from one outcome for each constraint, of which some mixture is feasible."""
+    def __init__(self, basis: Sequence[Outcome], work: Work) -> None:
+        """Start from an outcome for the mass and one for each constraint, in the rows' order."""
         size = len(basis) + 1
+        self._work = work
         self._inverse = [[int(i == j) for j in range(size)] for i in range(size)]
         self._divisor = 1
         self._columns = [_Column.of(outcome) for outcome in basis]
@@ -39,38 +51,55 @@ class Mixture:
         for row, column in enumerate(self._columns):
             self._pivot(row, column)
 
-    def offer(self, *outcomes: Outcome) -> None:
-        """Allow these distributions too, and find the best weights again."""
-        self._columns += map(_Column.of, outcomes)
+    def offer(self, outcome: Outcome) -> None:
+        """Allow this distribution too, and find the best weights again."""
+        self._columns.append(_Column.of(outcome))
         for _ in range(_MOST_PIVOTS):
-            *rows, prices = self._inverse
-            column = next((one for one in self._columns[::-1] if one.times(prices) < 0), None)
-            if column is None:
+            entering = self._entering()
+            if entering is None:
                 return
-            rates = [column.times(row) for row in rows]
-            limits = [(Fraction(rows[i][0], rate), i) for i, rate in enumerate(rates) if rate > 0]
-            self._pivot(min(limits)[1], column)
+            self._pivot(self._leaving(entering), entering)
 
     def multipliers(self) -> list[Fraction]:
         """The prices of the constraints, at which no distribution so far gains anything."""
+        self._work.charge(len(self._basis), self._divisor)
         return [Fraction(price, self._divisor) for price in self._inverse[-1][1:-1]]
 
-    def payoff(self) -> Fraction:
+    def member(self) -> Member:
         weights = [row[0] for row in self._inverse[:-1]]
         rows = zip(*(column.entries for column in self._basis), strict=True)
         mass, *excesses, loss = (sum(map(mul, weights, row)) for row in rows)
         if min(weights) < 0 or any(excesses):
             raise ArithmeticError("the mixture is not feasible")
-        return Fraction(-loss, mass)
+        slope = sum(map(mul, weights, (column.slope for column in self._basis)))
+        return Member(Fraction(-loss, mass), Fraction(slope, mass))
+
+    def _entering(self) -> _Column | None:
+        """The latest column that gains at the present prices."""
+        prices = self._inverse[-1]
+        for column in reversed(self._columns):
+            self._work.charge(1, column.entries[-1])
+            if column.times(prices) < 0:
+                return column
+        return None
+
+    def _leaving(self, entering: _Column) -> int:
+        """The row whose weight reaches 0 first."""
+        limits = {}
+        for index, row in enumerate(self._inverse[:-1]):
+            rate = entering.times(row)
+            if rate > 0:
+                limits[index] = Fraction(row[0], rate)
+        return min(limits, key=limits.__getitem__)
 
     def _pivot(self, leaving: int, column: _Column) -> None:
-        rates, kept = [column.times(row) for row in self._inverse], self._inverse[leaving]
-        rows = [
-            [
-                (a * rates[leaving] - rate * b) // self._divisor
-                for a, b in zip(row, kept, strict=True)
-            ]
-            for row, rate in zip(self._inverse, rates, strict=True)
-        ]
-        rows[leaving], self._basis[leaving] = kept, column
-        self._inverse, self._divisor = rows, rates[leaving]
+        kept = self._inverse[leaving]
+        pivot = column.times(kept)
+        self._work.charge(_OPERATIONS_PER_PIVOT, pivot)
+        for index, row in enumerate(self._inverse):
+            if index != leaving:
+                rate = column.times(row)
+                pairs = zip(row, kept, strict=True)
+                self._inverse[index] = [(a * pivot - rate * b) // self._divisor for a, b in pairs]
+        self._basis[leaving] = column
+        self._divisor = pivot

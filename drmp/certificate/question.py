@@ -1,15 +1,17 @@
 """The question that a certificate answers, and what any way of moving its sample achieves."""
 
-from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from .arithmetic import ONE, ZERO, Atoms, exponent, root
+from .arithmetic import ONE, ZERO, Atoms, Work, exponent, root
+from .payoff import Payoff, Quadratic
 
-Quadratic = tuple[Fraction, Fraction, Fraction]  # the coefficients of 1, y and y²
+_SPARE_BITS = 128  # of a search's precision, beyond the range of the question's scales
+_OPERATIONS_PER_RUN = 40
 
 
 class Line(NamedTuple):
@@ -23,100 +25,149 @@ class Line(NamedTuple):
 
 
 STAY = Line(ZERO, ONE)
-Rule = Callable[[Fraction], Line]
+
+
+class Move(NamedTuple):
+    """The atoms from `start` up to `stop` move along a line that does not fall."""
+
+    start: int
+    stop: int
+    line: Line
+
+
+Run = tuple[Move, Quadratic]  # a move whose atoms all earn by one formula
 
 
 class Outcome(NamedTuple):
     """What a distribution achieves. The numbers are linear under mixing."""
 
     mass: Fraction
-    payoff: Fraction
+    payoff: Fraction  # Eψ(Y)
+    slope: Fraction  # Eψ′(Y), which tells what a shift of ψ would earn
     excesses: tuple[Fraction, ...]  # over δ and, if they are pinned, over EY and EY²
+
+    def mixed(self, other: "Outcome", share: Fraction) -> "Outcome":
+        """This distribution, with a share of the other."""
+
+        def between(own: Fraction, others: Fraction) -> Fraction:
+            return own + share * (others - own)
+
+        return Outcome(
+            between(self.mass, other.mass),
+            between(self.payoff, other.payoff),
+            between(self.slope, other.slope),
+            tuple(map(between, self.excesses, other.excesses)),
+        )
+
+
+class Coupled(NamedTuple):
+    """A distribution, and its squared distance from the sample."""
+
+    atoms: Atoms
+    distance: Fraction
 
 
 @dataclass(frozen=True)
 class Question:
-    """The largest Eψ(Y) over all Y ≥ `floor` within `delta` of the sample."""
+    """The largest Eψ(Y) over all Y from `floor` to `cap` that lie within `delta` of the sample."""
 
-    sign: int  # +1 for the upper tail, −1 for the lower
-    order: int
-    tau: Fraction
+    payoff: Payoff
     delta: Fraction
     sample: Atoms
     free: bool
     mean: Fraction  # with free moments, these two are the sample's and bind nothing
     variance: Fraction
     floor: Fraction | None
-    costs: tuple[Fraction, Fraction] = (ONE, ZERO)  # ψ's factor in the tail, and outside it
+    cap: Fraction | None
+    work: Work
 
     @cached_property
     def spread(self) -> Fraction:
         """The scale on which outcomes vary."""
-        return root(self.variance + self.free * self.delta)
+        return root(self.variance + self.delta if self.free else self.variance)
 
     @cached_property
     def unit(self) -> Fraction:
-        """The scale on which the value varies."""
-        return max(self.costs) * self.spread**self.order
+        """The scale on which the value varies: σᵏ for a partial moment of order k."""
+        variation = self.payoff.variation
+        return variation.jump + variation.over(self.spread)
 
     @cached_property
     def bits(self) -> int:
         """Enough precision for a search to see the smallest scale beside the largest."""
-        squares = self.delta, self.variance, self.sample.variance, self.mean**2, self.tau**2
+        squares = [self.delta, self.variance, self.sample.variance, self.mean**2]
+        squares += [knot**2 for knot in self.payoff.knots]
         sizes = [exponent(square) for square in squares if square] or [0]
-        return 128 + max(sizes) - min(sizes)
-
-    @property
-    def has_moments(self) -> bool:
-        """Whether any distribution at or above the floor has the required moments."""
-        if self.free or self.floor is None:
-            return True
-        return self.mean > self.floor or (self.mean == self.floor and not self.variance)
-
-    def in_tail(self, y: Fraction) -> bool:
-        return y >= self.tau if self.sign > 0 else y <= self.tau
+        return _SPARE_BITS + max(sizes) - min(sizes)
 
     @cached_property
-    def pieces(self) -> dict[bool, Quadratic]:
-        """ψ in the tail, and outside it."""
-        tau, (inside, outside) = self.tau, (self.sign * cost for cost in self.costs)
-        tail = (ONE, ZERO, ZERO), (-inside * tau, inside, ZERO), (tau**2, -2 * tau, ONE)
-        return {True: tail[self.order], False: (outside * tau, -outside, ZERO)}
+    def supported(self) -> Payoff:
+        """ψ with the floor and the cap as its outermost knots."""
+        return self.payoff.with_knots(sorted({*map(self.clipped, self.payoff.knots), *self.ends}))
 
-    def outcome_of(self, atoms: Atoms) -> Outcome:
-        """What a distribution achieves, when paired with the sample in ascending order."""
-        _, payoff, (_, *moments) = self._outcome(atoms, lambda _: STAY)
-        return Outcome(ONE, payoff, (self.sample.squared_distance(atoms) - self.delta, *moments))
+    @property
+    def ends(self) -> list[Fraction]:
+        return [end for end in (self.floor, self.cap) if end is not None]
 
-    def moved(self, rule: Rule) -> Outcome:
-        """What the sample achieves when a rule moves its atoms.
+    @property
+    def far_curvature(self) -> Fraction | None:
+        """The most that a vanishing mass far away earns for its variance; None if none can go."""
+        pieces = self.supported.pieces
+        outermost = (self.floor, pieces[0]), (self.cap, pieces[-1])
+        return max((piece.square for end, piece in outermost if end is None), default=None)
 
-        The atoms that the rule gives one line, and one side of τ, must be neighbours.
-        """
-        return self._outcome(self.sample, rule)
+    def clipped(self, y: Fraction) -> Fraction:
+        if self.floor is not None and y < self.floor:
+            return self.floor
+        if self.cap is not None and y > self.cap:
+            return self.cap
+        return y
 
-    def _outcome(self, atoms: Atoms, rule: Rule) -> Outcome:
-        payoff = distance = first = second = ZERO
-        for start, stop, (a, b), in_tail in self._runs(atoms, rule):
-            mass, x, xx = atoms.sums(start, stop)
-            y, xy = a * mass + b * x, a * x + b * xx
-            yy = a * y + b * xy
-            constant, linear, square = self.pieces[in_tail]
-            payoff += constant * mass + linear * y + square * yy
-            distance, first, second = distance + yy - 2 * xy + xx, first + y, second + yy
-        moments = () if self.free else (first - self.mean, second - self.variance - self.mean**2)
-        return Outcome(ONE, payoff, (distance - self.delta, *moments))
+    def coupled(self, atoms: Atoms) -> Coupled:
+        return Coupled(atoms, self.sample.squared_distance(atoms))
 
-    def _runs(self, atoms: Atoms, rule: Rule) -> Iterator[tuple[int, int, Line, bool]]:
-        """The neighbours that move along one line, and end on one side of τ."""
+    def outcome_of(self, distribution: Coupled, blur: Fraction = ZERO) -> Outcome:
+        """What a distribution within the support achieves. `blur` is that of `Payoff.place`."""
+        atoms = distribution.atoms
+        runs = self._split(atoms, Move(0, len(atoms), STAY), blur)
+        outcome = self.outcome_of_runs(atoms, runs)
+        _, *moments = outcome.excesses
+        return outcome._replace(excesses=(distribution.distance - self.delta, *moments))
 
-        def fate(index: int) -> tuple[Line, bool]:
-            line = rule(atoms[index])
-            return line, self.in_tail(line(atoms[index]))
+    def moved(self, moves: Iterable[Move], blur: Fraction = ZERO) -> Outcome:
+        """What the sample achieves when its atoms make these moves within the support."""
+        runs: list[Run] = []
+        for move in moves:
+            runs += self._split(self.sample, move, blur)
+        return self.outcome_of_runs(self.sample, runs)
 
-        start, size, last = 0, len(atoms), fate(-1)
-        while (first := fate(start)) != last:
-            stop = bisect_left(range(size), True, start + 1, key=lambda i: fate(i) != first)
-            yield start, stop, *first
+    def outcome_of_runs(self, atoms: Atoms, runs: Iterable[Run]) -> Outcome:
+        payoff = slope = distance = first = second = ZERO
+        for (start, stop, line), formula in runs:
+            before = atoms.sums(start, stop)
+            after = before.mapped(*line)
+            payoff += formula.summed(after)
+            slope += formula.linear * after.mass + 2 * formula.square * after.first
+            distance += before.mapped(line.intercept, line.slope - 1).second
+            first += after.first
+            second += after.second
+            self.work.charge(_OPERATIONS_PER_RUN, second)
+        excesses: tuple[Fraction, ...] = (distance - self.delta,)
+        if not self.free:
+            excesses += (first - self.mean, second - self.variance - self.mean**2)
+        return Outcome(ONE, payoff, slope, excesses)
+
+    def _split(self, atoms: Atoms, move: Move, blur: Fraction) -> Iterator[Run]:
+        """Cut a move wherever its atoms land at another place of ψ."""
+
+        def place(index: int) -> int:
+            y = move.line(atoms[index])
+            self.work.charge(4, y)
+            return self.supported.place(y, blur)
+
+        start = move.start
+        while start < move.stop:
+            here = place(start)
+            stop = bisect_right(range(move.stop), here, start + 1, key=place)
+            yield Move(start, stop, move.line), self.supported.formulas[here]
             start = stop
-        yield start, size, *last

@@ -1,164 +1,208 @@
-"""A certificate's fields as exact numbers. Each stands for the float that it parses to."""
+"""The three versions of the format, read into one record. docs/certificates.md lists the fields."""
 
-import json
-import math
-import sys
-from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
-from .arithmetic import ONE, ZERO, Atoms, Exact
+from .arithmetic import ZERO, Atoms, Work
+from .fields import Fields, as_numbers, is_finite, quoted, require
+from .payoff import Payoff, Quadratic
 from .question import Question
+from .sample import Sample, distribution
 
 FORMAT = "drmp-certificate"
-_TAGS = [f"{side}{order}PM" for side in "LU" for order in "ZFS"]
+MOST_KNOTS = 100
 
+SIGNS = {"L": -1, "U": 1}
+ORDERS = {"Z": 0, "F": 1, "S": 2}
+_TAGS = [f"{side}{order}PM" for side in SIGNS for order in ORDERS]
+_PROBLEMS = {1: _TAGS, 2: [*_TAGS, "newsvendor"], 3: [*_TAGS, "newsvendor", "payoff"]}
+_MEASURES = "VaR", "CVaR", "service level", "order", "stock"
+_NAMES = """
+    format version moments problem tau delta value underage overage mean std support_min
+    support_max sample weights multipliers origin worst_case atoms probabilities payoff knots
+    at_knots pieces end claim measure level gains cost whole volatility decay warm_up history
+""".split()  # noqa: SIM905
 
-class CertificateError(ValueError):
-    """The certificate does not prove its claim. The message says why.
-
-    Attributes
-    ----------
-    lower_bound, upper_bound : float
-        What is proven of the true value all the same. They are infinite if nothing is.
-    """
-
-    lower_bound, upper_bound = -math.inf, math.inf
+Costs = tuple[Fraction, Fraction]  # underage and overage
 
 
 @dataclass(frozen=True)
 class Claim:
-    problem: str
-    question: Question
+    """What the user asked, where that is a step beyond the bound."""
+
+    measure: str
     value: Fraction
+    level: Fraction | None = None
+    gains: bool = False  # the loss is −X
+    whole: bool = False  # demand comes in whole units
+    costs: Costs | None = None
+    cost: Fraction = ZERO  # the worst expected cost of an order
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.gains else 1
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """As it was stated. `question` is always for a largest value: at the lower end, that of −ψ."""
+
+    version: int
+    problem: str
+    payoff: Payoff
+    costs: Costs | None
+    end: int  # +1 for the largest expectation, −1 for the least
+    value: Fraction
+    question: Question
+    mean: Fraction | None  # None is the sample's own
+    std: Fraction | None
+    sample: Sample
+    claim: Claim | None
     multipliers: list[Fraction]  # one for each constraint, for outcomes measured from 0; or none
     worst_case: Atoms
+    ignored: list[str]
+
+    @property
+    def tau(self) -> Fraction:
+        return self.payoff.knots[0]
 
 
-def require(condition: object, reason: str) -> None:
-    if not condition:
-        raise CertificateError(reason)
+def read_certificate(content: Any, work: Work) -> Certificate:
+    is_ours = isinstance(content, dict) and content.get("format") == FORMAT
+    require(is_ours, "not a drmp certificate")
+    fields = Fields(content)
+    fields.one_of("format", [FORMAT])
+    version = _version(fields)
+    free = _moments_are_free(fields, version)
+    problem = fields.one_of("problem", _PROBLEMS[version])
+    costs = _costs(fields) if problem == "newsvendor" else None
+    payoff = _payoff(fields, problem, costs)
+    is_lower = problem == "payoff" and fields.one_of("end", ["lower", "upper"]) == "lower"
 
-
-def parse(text: bytes) -> Any:
-    require(text.strip(), "the file is empty")
-    try:
-        return json.loads(text, object_pairs_hook=_without_duplicates)
-    except CertificateError:
-        raise
-    except (ValueError, RecursionError) as error:
-        cut = ", perhaps truncated" * (text.count(b"{") > text.count(b"}"))
-        raise CertificateError(f"not valid JSON{cut}: {error}") from None
-
-
-def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Readers differ on which of two equal keys counts, so a person could see another claim."""
-    for key, count in Counter(key for key, _ in pairs).items():
-        require(count == 1, f"duplicate key {_quoted(key)}")
-    return dict(pairs)
-
-
-def read_claim(data: Any) -> Claim:
-    require(isinstance(data, dict) and data.get("format") == FORMAT, "not a drmp certificate")
-    version = data.get("version")
-    require(
-        _finite(version) and version in (1, 2),
-        f"unknown version {_quoted(version)}; this drmp reads versions 1 and 2",
-    )
-    try:
-        question = read_question(data)
-        return Claim(
-            data["problem"],
-            question,
-            number(data, "value"),
-            [] if data["multipliers"] is None else _multipliers(data, question.free),
-            read_worst_case(data["worst_case"], question),
-        )
-    except KeyError as missing:
-        raise CertificateError(f"the field {missing} is missing") from None
-
-
-def read_worst_case(stated: Any, question: Question) -> Atoms:
-    require(isinstance(stated, dict), "worst_case is not an object")
-    worst = atoms(numbers(stated, "atoms"), numbers(stated, "probabilities"), "probabilities")
-    floor = question.floor
-    require(floor is None or worst[0] >= floor, "an atom of the worst case is below support_min")
-    return worst
-
-
-def read_question(data: dict[str, Any]) -> Question:
-    free, tag, costs = data["version"] == 2, data["problem"], (ONE, ZERO)
-    moments = data["moments"] if free else data.get("moments", "pinned")
-    expected = "free" if free else "pinned"
-    require(moments == expected, f"moments must be {expected!r} in version {data['version']}")
-    if free and tag == "newsvendor":
-        tag, costs = "UFPM", (number(data, "underage"), number(data, "overage"))
-        require(min(costs) > 0, "underage and overage must be positive")
-    require(isinstance(tag, str) and tag in _TAGS, f"unknown problem {_quoted(tag)}")
-    values = numbers(data, "sample")
-    weights = [1.0] * len(values) if data["weights"] is None else numbers(data, "weights")
-    sample, delta = atoms(values, weights, "weights"), number(data, "delta")
-    mean, std, floor = (
-        None if data[name] is None else number(data, name)
-        for name in ("mean", "std", "support_min")
-    )
+    delta = fields.number("delta")
+    mean = fields.optional_number("mean")
+    std = fields.optional_number("std")
     require(delta >= 0 and (std is None or std >= 0), "delta or std is negative")
     require(not free or mean is std is None, "with free moments, mean and std must be null")
-    return Question(
-        sign=1 if tag[0] == "U" else -1,
-        order="ZFS".index(tag[1]),
-        tau=number(data, "tau"),
+    floor = fields.optional_number("support_min")
+    cap = fields.optional_number("support_max") if version == 3 else None
+    require(floor is None or cap is None or floor <= cap, "support_min is above support_max")
+
+    sample = Sample.read(fields, floor, may_be_restated=version == 3)
+    own = sample.atoms
+    maximised = -payoff if is_lower else payoff
+    question = Question(
+        payoff=maximised if payoff.knots else maximised.with_knots([own.mean]),
         delta=delta,
-        sample=sample,
+        sample=own,
         free=free,
-        mean=sample.mean if mean is None else mean,
-        variance=sample.variance if std is None else std**2,
+        mean=own.mean if mean is None else mean,
+        variance=own.variance if std is None else std**2,
         floor=floor,
+        cap=cap,
+        work=work,
+    )
+    has_claim = version == 3 and fields["claim"] is not None
+    return Certificate(
+        version=version,
+        problem=problem,
+        payoff=payoff,
         costs=costs,
+        end=-1 if is_lower else 1,
+        value=fields.number("value"),
+        question=question,
+        mean=mean,
+        std=std,
+        sample=sample,
+        claim=_claim(fields.part("claim")) if has_claim else None,
+        multipliers=_multipliers(fields, free),
+        worst_case=_worst_case(fields.part("worst_case"), question),
+        ignored=fields.ignored(_NAMES),  # last, when all else has been read
     )
 
 
-def _multipliers(data: dict[str, Any], free: bool) -> list[Fraction]:
-    l1, l2, l3 = from_zero(numbers(data, "multipliers"), number(data, "origin"))
-    require(not free or l2 == l3 == 0, "with free moments, the multipliers λ₂ and λ₃ must be 0")
-    return [l1] if free else [l1, l2, l3]
+def _version(fields: Fields) -> int:
+    version = fields["version"]
+    reason = f"unknown version {quoted(version)}; this drmp reads versions 1, 2 and 3"
+    require(is_finite(version) and version in _PROBLEMS, reason)
+    return int(version)
 
 
-def from_zero(multipliers: Exact, origin: Fraction) -> list[Fraction]:
-    """The same multipliers, for outcomes measured from 0."""
-    require(len(multipliers) == 3, "there must be three multipliers")
-    l1, l2, l3 = (Fraction(one) for one in multipliers)
+def _moments_are_free(fields: Fields, version: int) -> bool:
+    if version == 3:
+        return fields.one_of("moments", ["pinned", "free"]) == "free"
+    expected = "free" if version == 2 else "pinned"
+    if version == 2 or "moments" in fields:
+        require(fields["moments"] == expected, f"moments must be {expected!r} in version {version}")
+    return version == 2
+
+
+def _costs(fields: Fields) -> Costs:
+    costs = fields.number("underage"), fields.number("overage")
+    require(min(costs) > 0, "underage and overage must be positive")
+    return costs
+
+
+def _payoff(fields: Fields, problem: str, costs: Costs | None) -> Payoff:
+    if problem == "payoff":
+        return _stated_payoff(fields.part("payoff"))
+    tau = fields.number("tau")
+    if costs is not None:
+        return Payoff.newsvendor(tau, *costs)
+    return Payoff.partial_moment(SIGNS[problem[0]], ORDERS[problem[1]], tau)
+
+
+def _stated_payoff(fields: Fields) -> Payoff:
+    knots = as_numbers(fields["knots"], "knots")
+    at_knots = as_numbers(fields["at_knots"], "at_knots")
+    require(len(knots) <= MOST_KNOTS, f"the payoff has more than {MOST_KNOTS} knots")
+    require(all(left < right for left, right in pairwise(knots)), "the knots do not ascend")
+    require(len(at_knots) == len(knots), "at_knots must hold a value for each knot")
+    stated = fields["pieces"]
+    fits = isinstance(stated, list) and len(stated) == len(knots) + 1
+    require(fits, "there must be one piece more than there are knots")
+    pieces = []
+    for piece in stated:
+        numbers = as_numbers(piece, "a piece")
+        require(len(numbers) == 4, "a piece must be an anchor and three coefficients")
+        pieces.append(Quadratic.about(*map(Fraction, numbers)))
+    return Payoff(tuple(map(Fraction, knots)), tuple(map(Fraction, at_knots)), tuple(pieces))
+
+
+def _claim(fields: Fields) -> Claim:
+    measure = fields.one_of("measure", _MEASURES)
+    value = fields.number("value")
+    if measure == "order":
+        return Claim(measure, value, costs=_costs(fields), cost=fields.number("cost"))
+    level = fields.optional_number("level") if measure == "stock" else fields.number("level")
+    require(level is None or 0 < level < 1, "level must lie strictly between 0 and 1")
+    if measure == "stock":
+        return Claim(measure, value, level, whole=fields.flag("whole"))
+    if measure == "service level":
+        return Claim(measure, value, level)
+    return Claim(measure, value, level, gains=fields.flag("gains"))
+
+
+def _multipliers(fields: Fields, free: bool) -> list[Fraction]:
+    """They are stated for outcomes measured from `origin`."""
+    origin = fields.number("origin")
+    if fields["multipliers"] is None:
+        return []
+    stated = fields.numbers("multipliers")
+    require(len(stated) == 3, "there must be three multipliers")
+    l1, l2, l3 = map(Fraction, stated)
     require(l1 >= 0, "the multiplier λ₁ is negative")
+    if free:
+        require(l2 == l3 == 0, "with free moments, the multipliers λ₂ and λ₃ must be 0")
+        return [l1]
     return [l1, l2 - 2 * l3 * origin, l3]
 
 
-def atoms(positions: Exact, masses: Exact, name: str) -> Atoms:
-    require(
-        len(positions) == len(masses), f"there are {len(masses)} {name} for {len(positions)} points"
-    )
-    require(min(masses) >= 0 and max(masses) > 0, f"the {name} are negative or all zero")
-    return Atoms(positions, masses)
-
-
-def _finite(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) <= sys.float_info.max
-
-
-def number(data: dict[str, Any], name: str) -> Fraction:
-    require(_finite(data[name]), f"{name} is not a finite number")
-    return Fraction(float(data[name]))
-
-
-def numbers(data: dict[str, Any], name: str) -> list[float]:
-    values = data[name]
-    require(isinstance(values, list) and values, f"{name} is not a list of numbers")
-    require(all(map(_finite, values)), f"an entry of {name} is not a finite number")
-    return list(map(float, values))
-
-
-def _quoted(value: object) -> str:
-    """A short, harmless form of whatever a file holds."""
-    if isinstance(value, str) or _finite(value):
-        return ascii(value)[:40]
-    return "null" if value is None else f"of type {type(value).__name__}"
+def _worst_case(fields: Fields, question: Question) -> Atoms:
+    worst = distribution(fields.numbers("atoms"), fields.numbers("probabilities"), "probabilities")
+    floor, cap = question.floor, question.cap
+    require(floor is None or worst[0] >= floor, "an atom of the worst case is below support_min")
+    require(cap is None or worst[-1] <= cap, "an atom of the worst case is above support_max")
+    return worst

@@ -8,9 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from drmp.certificate import CertificateError, Verification
-from drmp.certificate.arithmetic import shown
-from drmp.certificate.interval import Progress
+from drmp.certificate import CertificateError
+from drmp.certificate.interval import OnStage
 from drmp.certificate.verdict import verify_json
 from drmp.errors import InputError
 
@@ -43,30 +42,13 @@ def run(arguments: Namespace) -> int:
             refused += 1
             print(f"REFUSED {name}: {error}", file=sys.stderr)
         else:
-            print(f"verified {name}: {_describe(found)}")
+            print(f"verified {name}: " + "\n  ".join(found.statement))
     print(f"{len(files) - refused} verified, {refused} refused")
     return 1 if refused else 0
 
 
-def _describe(found: Verification) -> str:
-    residuals = ", ".join(
-        f"{name} {size:.0e}".replace("inf", "1e+308 or beyond")
-        for name, size in found.residuals.items()
-    )
-    lines = [
-        f"{found.problem} = {shown(found.value, 12)}, at most {shown(found.upper_bound, 12, 1)}",
-        f"and at least {shown(found.lower_bound, 12, -1)}; residuals: {residuals}",
-    ]
-    if found.added_delta:
-        lines.append(
-            f"That is at δ + {shown(found.added_delta, 2, 1)}: rounding leaves the stated δ too "
-            "small for any distribution."
-        )
-    return "\n  ".join(lines)
-
-
 @contextmanager
-def _status_line(title: str) -> Iterator[Progress]:
+def _status_line(title: str) -> Iterator[OnStage]:
     """On a terminal, one line that names the stage and is wiped at the end."""
     start, width = time.monotonic(), 0
 

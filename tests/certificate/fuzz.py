@@ -14,7 +14,7 @@ from itertools import count
 from pathlib import Path
 
 from drmp.certificate import CertificateError, verify
-from drmp.certificate.reading import parse
+from drmp.certificate.fields import parse
 
 HERE = Path(__file__).parent
 SOUND = (HERE / "release_1.jsonl").read_text("utf-8").splitlines()

@@ -61,7 +61,7 @@ def test_tampering_is_refused(proof, path, step, reason):
 @pytest.mark.parametrize(
     ("path", "value", "reason"),
     [
-        (["version"], 3, "unknown version 3"),
+        (["version"], 4, "unknown version 4"),
         (["version"], True, "unknown version"),
         (["format"], "other", "not a drmp certificate"),
         (["problem"], "XZPM", "unknown problem"),
@@ -104,7 +104,7 @@ def test_coarse_atoms_cannot_carry_a_value_above_the_proven_bound():
         [1e9 + 1, 1e9 + 3, 1e9 + 2, 1e9 + 7], "UFPM", tau=1e9 + 3, delta=1
     ).certificate()
     assert drmp.verify(proof)
-    with pytest.raises(drmp.CertificateError, match="exceeds the proven"):
+    with pytest.raises(drmp.CertificateError, match="outside the proven"):
         drmp.verify({**proof, "value": proof["value"] + 1e-7})
 
 
@@ -163,7 +163,7 @@ def test_a_false_claim_is_refused_with_the_truth(name, truth, capsys):
 def test_values_whose_squares_overflow_get_a_verdict(capsys):
     assert main(["verify", str(HERE / "faults" / "certificate_huge_values.json")]) == 0
     printed = capsys.readouterr().out
-    assert "UZPM = 0.5, at most 0.5" in printed
+    assert "between 0.5 and 0.5" in printed
     assert "inf" not in printed
 
 

@@ -1,0 +1,119 @@
+"""The sample that a certificate is about, and whether it is the reviewer's own."""
+
+import hashlib
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from .arithmetic import Atoms
+from .fields import CertificateError, Fields, require
+
+_DIGEST_DIGITS = 32
+_RESTATED_WITHIN = 1e-9  # relatively; the recursion runs in floats, here and in the solver
+
+
+def distribution(positions: Sequence[float], masses: Sequence[float], name: str) -> Atoms:
+    reason = f"there are {len(masses)} {name} for {len(positions)} points"
+    require(len(positions) == len(masses), reason)
+    require(min(masses) >= 0 and max(masses) > 0, f"the {name} are negative or all zero")
+    return Atoms(positions, masses)
+
+
+@dataclass(frozen=True)
+class Volatility:
+    """An exponentially weighted volatility of a history that runs oldest first."""
+
+    history: list[float]
+    decay: float
+    warm_up: int
+
+    @classmethod
+    def read(cls, fields: Fields) -> "Volatility":
+        history = fields.numbers("history")
+        decay = fields.number("decay")
+        warm_up = fields.number("warm_up")
+        require(0 < decay < 1, "decay must lie strictly between 0 and 1")
+        is_count = warm_up.denominator == 1 and 0 < warm_up < len(history)
+        require(is_count, "warm_up must count some of the history, and not all of it")
+        return cls(history, float(decay), int(warm_up))
+
+    def deviations(self) -> list[float]:
+        """The volatility before each value that follows the warm-up, and last the coming one."""
+        variance = sum(x * x for x in self.history[: self.warm_up]) / self.warm_up
+        variances = [variance]
+        for x in self.history[self.warm_up :]:
+            variance = self.decay * variance + (1 - self.decay) * x * x
+            variances.append(variance)
+        usable = all(0 < variance < math.inf for variance in variances)
+        require(usable, "the history's volatility is zero or overflows")
+        return list(map(math.sqrt, variances))
+
+    def restated(self, floor: float) -> list[float]:
+        """The values that follow the warm-up, each as if it had met the coming volatility."""
+        *past, coming = self.deviations()
+        pairs = zip(self.history[self.warm_up :], past, strict=True)
+        return [max(x / deviation * coming, floor) for x, deviation in pairs]
+
+
+@dataclass(frozen=True)
+class Sample:
+    values: list[float]
+    weights: list[float] | None
+    atoms: Atoms
+    volatility: Volatility | None
+
+    @classmethod
+    def read(cls, fields: Fields, floor: Fraction | None, *, may_be_restated: bool) -> "Sample":
+        values = fields.numbers("sample")
+        weights = None if fields["weights"] is None else fields.numbers("weights")
+        atoms = distribution(values, weights or [1.0] * len(values), "weights")
+        if not may_be_restated or fields["volatility"] is None:
+            return cls(values, weights, atoms, None)
+
+        volatility = Volatility.read(fields.part("volatility"))
+        restated = volatility.restated(-math.inf if floor is None else float(floor))
+        reason = "the sample is not the history restated at the coming volatility"
+        require(weights is None and len(restated) == len(values), reason)
+        for stated, found in zip(sorted(values), sorted(restated), strict=True):
+            require(math.isclose(stated, found, rel_tol=_RESTATED_WITHIN), reason)
+        return cls(values, weights, atoms, volatility)
+
+    @property
+    def digest(self) -> str:
+        """The start of the SHA-256 of a line for each value, ascending, with its weight if any."""
+        values = [value + 0.0 for value in self.values]  # which turns −0.0 into 0.0
+        if self.weights is None:
+            lines = [f"{value!r}\n" for value in sorted(values)]
+        else:
+            pairs = sorted(zip(values, self.weights, strict=True))
+            lines = [f"{value!r},{weight!r}\n" for value, weight in pairs]
+        return hashlib.sha256("".join(lines).encode()).hexdigest()[:_DIGEST_DIGITS]
+
+    def require_to_be(self, data: Sequence[float]) -> None:
+        """Refuse, with the first difference, unless these are the values behind the sample."""
+        if self.volatility is not None:
+            _require_same_history(self.volatility.history, data)
+            return
+        counts = Counter(data)
+        if self.weights is None:
+            reason = f"the sample has {len(self.values):,} values, and the data {len(data):,}"
+            require(len(self.values) == len(data), reason)
+        for value in self.atoms.positions:
+            require(value in counts, f"the sample holds {value!r}, which is not in the data")
+        total = sum(self.atoms.counts)
+        for value, weight in zip(self.atoms.positions, self.atoms.counts, strict=True):
+            if weight * len(data) != counts[float(value)] * total:
+                raise CertificateError(
+                    f"the sample gives {value!r} another weight than the data do"
+                )
+
+
+def _require_same_history(history: Sequence[float], data: Sequence[float]) -> None:
+    reason = f"the history has {len(history):,} values, and the data {len(data):,}"
+    require(len(history) == len(data), reason)
+    for period, (stated, own) in enumerate(zip(history, data, strict=True), 1):
+        require(
+            stated == own, f"value {period} of the history is {stated!r}; the data have {own!r}"
+        )

@@ -1,0 +1,201 @@
+"""Say in full what was proven. Every figure comes from the record that was checked."""
+
+from fractions import Fraction
+
+from .arithmetic import DOWN, UP, ZERO, as_float, root, shown
+from .decisions import Proven
+from .payoff import Payoff, Quadratic
+from .reading import Certificate, Claim
+
+DIGITS = 12
+_MOST_NAMED = 10
+_PARTIAL_MOMENTS = {
+    "LZPM": "probability below τ, P(X ≤ τ)",
+    "UZPM": "probability above τ, P(X ≥ τ)",
+    "LFPM": "expected shortfall under τ, E(τ − X)₊",
+    "UFPM": "expected excess over τ, E(X − τ)₊",
+    "LSPM": "second moment below τ, E(τ − X)₊²",
+    "USPM": "second moment above τ, E(X − τ)₊²",
+}
+
+
+def between(proven: Proven) -> str:
+    return f"between {shown(proven.lower, DIGITS, DOWN)} and {shown(proven.upper, DIGITS, UP)}"
+
+
+def name_of_bound(certificate: Certificate) -> str:
+    if certificate.problem != "payoff":
+        return certificate.problem
+    return "the largest expectation" if certificate.end > 0 else "the least expectation"
+
+
+def statement(
+    certificate: Certificate,
+    bound: Proven,
+    decision: Proven | None,
+    added_delta: Fraction,
+    is_zero: bool,
+) -> tuple[str, ...]:
+    """A headline, and then a sentence to a line."""
+    claim = certificate.claim
+    value = shown(certificate.value, DIGITS)
+    if is_zero and any((certificate.value, *bound)):
+        value = "0 within rounding"
+    figure = f"{name_of_bound(certificate)} = {value}"
+    lines = []
+    if claim is not None:
+        name = "order" if claim.measure == "service level" else claim.measure
+        figure = f"{name} = {shown(claim.value, DIGITS)}"
+        lines += _claim(certificate, claim, decision)
+    lines += _bound(certificate, value)
+    lines.append(f"That is proven to lie {between(bound)}.")
+    lines += _set(certificate, added_delta)
+    lines += _sample(certificate)
+    if certificate.ignored:
+        lines.append(f"Ignored, and no part of what is proven: {_some(certificate.ignored)}.")
+    return f"{figure} at δ = {_exact(certificate.question.delta)}", *lines
+
+
+def _exact(x: Fraction) -> str:
+    """The fewest digits that name a stated float."""
+    return repr(as_float(x)).removesuffix(".0")
+
+
+def _some(names: list[str]) -> str:
+    listed = ", ".join(names[:_MOST_NAMED])
+    if len(names) > _MOST_NAMED:
+        return f"{listed} and {len(names) - _MOST_NAMED:,} more"
+    return listed
+
+
+def _claim(certificate: Certificate, claim: Claim, proven: Proven | None) -> list[str]:
+    value = shown(claim.value, DIGITS)
+    level = _exact(claim.level or ZERO)
+    if proven is None:
+        return _stock(certificate, claim)
+    if claim.costs is not None:
+        cost = shown(claim.cost, DIGITS)
+        return [
+            f"An order of {value} has the least worst expected cost, {cost}, "
+            f"at {_unit_costs(*claim.costs)}.",
+            f"Its worst cost and the least of any order are both proven to lie {between(proven)}.",
+        ]
+    if claim.measure == "service level":
+        sentence = f"The least stock that covers demand X with a chance of {level} is {value}"
+        sentence += " in the worst case."
+    else:
+        loss = "the loss −X, where X is a gain," if claim.gains else "the loss X"
+        sentence = f"The worst {claim.measure} of {loss} at level {level} is {value}."
+    return [sentence, f"That is proven to lie {between(proven)}, from the bound that follows."]
+
+
+def _stock(certificate: Certificate, claim: Claim) -> list[str]:
+    stock = f"Against demand X, a stock of {_exact(claim.value)}"
+    risk = shown(certificate.value, DIGITS)
+    if certificate.problem == "UFPM":
+        lines = [f"{stock} is short by {risk} units on average, in the worst case."]
+    else:
+        lines = [f"{stock} runs out with a chance of {risk}, in the worst case."]
+        if claim.whole:
+            lines.append("Demand is taken to be whole, so to run out is to be a unit short.")
+    if claim.level is not None:
+        lines.append(f"So the stock meets a service level of {_exact(claim.level)}.")
+    lines.append(
+        "Neither the choice of this stock nor the forecast behind the scenarios is checked."
+    )
+    return lines
+
+
+def _unit_costs(underage: Fraction, overage: Fraction) -> str:
+    return f"{_exact(underage)} for a unit short and {_exact(overage)} for a unit left over"
+
+
+def _bound(certificate: Certificate, value: str) -> list[str]:
+    if certificate.problem == "payoff":
+        sentence = f"{name_of_bound(certificate).capitalize()} of this payoff of X is {value}:"
+        return [sentence, *_pieces(certificate.payoff)]
+    tau = _exact(certificate.tau)
+    if certificate.costs is not None:
+        costs = _unit_costs(*certificate.costs)
+        return [f"The largest expected cost of an order of {tau} is {value}, at {costs}."]
+    return [f"The largest {_PARTIAL_MOMENTS[certificate.problem]}, is {value} for τ = {tau}."]
+
+
+def _pieces(payoff: Payoff) -> list[str]:
+    """A line for each piece. A knot has its own if it belongs to neither neighbour."""
+    if not payoff.knots:
+        return [f"  {_formula(payoff.pieces[0], ZERO)}  for all X"]
+    lines = []
+    anchor, lower_limit = payoff.knots[0], ""
+    for index, (knot, height) in enumerate(zip(payoff.knots, payoff.at_knots, strict=True)):
+        left, right = payoff.pieces[index : index + 2]
+        on_left = left(knot) == height
+        on_right = not on_left and right(knot) == height
+        upper_limit = f"≤ {_exact(knot)}" if on_left else f"< {_exact(knot)}"
+        lines.append(f"  {_formula(left, anchor)}  for {lower_limit}X {upper_limit}")
+        if not (on_left or on_right):
+            lines.append(f"  {shown(height, DIGITS)}  for X = {_exact(knot)}")
+        anchor = knot
+        lower_limit = f"{_exact(knot)} ≤ " if on_right else f"{_exact(knot)} < "
+    lines.append(f"  {_formula(payoff.pieces[-1], anchor)}  for {lower_limit}X")
+    return lines
+
+
+def _formula(piece: Quadratic, anchor: Fraction) -> str:
+    x = "X"
+    if anchor:
+        x = f"(X − {_exact(anchor)})" if anchor > 0 else f"(X + {_exact(-anchor)})"
+    terms = []
+    for factor, power in ((piece(anchor), ""), (piece.slope(anchor), x), (piece.square, f"{x}²")):
+        if factor:
+            size = "" if power and abs(factor) == 1 else shown(abs(factor), DIGITS)
+            terms += ["+" if factor > 0 else "−", f"{size} {power}".strip()]
+    return " ".join(terms).removeprefix("+ ") or "0"
+
+
+def _set(certificate: Certificate, added_delta: Fraction) -> list[str]:
+    question = certificate.question
+    delta = _exact(question.delta)
+    lines = [
+        f"X has any distribution within a squared Wasserstein distance δ = {delta} of the sample."
+    ]
+    if added_delta:
+        lines.append(
+            f"That is at δ + {shown(added_delta, 2, UP)}: rounding leaves the stated δ too small "
+            "for any distribution. An atom moved to within rounding of a jump counts as on it."
+        )
+    if question.free:
+        lines.append("Its mean and deviation are free.")
+    else:
+        mean = _moment(certificate.mean, question.mean)
+        std = _moment(certificate.std, root(question.variance))
+        lines.append(f"Its mean is {mean}, and its deviation is {std}.")
+    floor = "no floor" if question.floor is None else f"a floor of {_exact(question.floor)}"
+    cap = "no cap" if question.cap is None else f"a cap of {_exact(question.cap)}"
+    lines.append(f"It has {floor} and {cap}.")
+    return lines
+
+
+def _moment(stated: Fraction | None, own: Fraction) -> str:
+    return f"the sample's, {shown(own, DIGITS)}" if stated is None else _exact(stated)
+
+
+def _sample(certificate: Certificate) -> list[str]:
+    sample = certificate.sample
+    is_plan = certificate.claim is not None and certificate.claim.measure == "stock"
+    kind = "scenario" if is_plan else "value"
+    if sample.weights is not None:
+        kind = f"weighted {kind}"
+    if len(sample.values) > 1:
+        kind += "s"
+    extent = f"from {_exact(sample.atoms[0])} to {_exact(sample.atoms[-1])}"
+    lines = [f"The sample is {len(sample.values):,} {kind} {extent}, with digest {sample.digest}."]
+    if (volatility := sample.volatility) is not None:
+        coming = shown(volatility.deviations()[-1], 6)
+        lines.append(
+            f"They are a history of {len(volatility.history):,} values, less the first "
+            f"{volatility.warm_up}, each divided by its volatility and multiplied by the coming "
+            f"one, {coming}. That is an exponentially weighted estimate with decay "
+            f"{volatility.decay!r}, and is not itself bounded."
+        )
+    return lines
