@@ -1,7 +1,6 @@
 """A bound against δ, from the sample's own value up to the classical limit."""
 
 from collections.abc import Mapping
-from typing import Any, Protocol
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,12 +9,9 @@ from matplotlib.figure import Figure
 from drmp.model.problems import Problem, find_problem
 from drmp.plots.scale import radius_label, value_label
 from drmp.plots.style import BLUE, GREEN, GREY, INK, new_figure, plain
+from drmp.typing import Columns
 
-
-class Columns(Protocol):
-    """A DataFrame or a dict with the columns delta, value, empirical and classical."""
-
-    def __getitem__(self, name: str, /) -> Any: ...
+_MOST_MARKERS = 11  # so few radii are points, not a curve
 
 
 def plot_trajectory(
@@ -31,7 +27,8 @@ def plot_trajectory(
     """Draw what `drmp.trajectory` returns. `marks` names radii to point out: {"chosen δ": 290}."""
     marks = marks or {}
     figure, (axes,) = new_figure()
-    _draw_curve(axes, curve, find_problem(problem), unit, max(marks.values(), default=0.0), moments)
+    reach = max(marks.values(), default=0.0)
+    _draw_curve(axes, curve, find_problem(problem), unit, reach, moments)
     for label, delta in marks.items():
         mark_radius(axes, delta, plain(label))
     axes.set_title(plain(f"{title}, τ = {tau:.6g}" if title else f"τ = {tau:.6g}"), fontsize=11)
@@ -44,16 +41,19 @@ def _draw_curve(
 ) -> None:
     deltas = np.asarray(curve["delta"], dtype=np.float64)
     order = np.argsort(deltas)
-    deltas, values = deltas[order], problem.in_data_units(curve["value"])[order]
-    classical, empirical = (
-        problem.in_data_units(curve[name])[0] for name in ("classical", "empirical")
-    )
-    if reach > deltas[-1] and np.isclose(values[-1], classical, rtol=1e-9, atol=0):
-        deltas, values = np.append(deltas, reach), np.append(values, classical)  # it stays there
-    marker = "o" if len(deltas) < 12 else ""  # a few radii are points, not a curve
+    deltas = deltas[order]
+    values = problem.in_data_units(curve["value"])[order]
+    classical = problem.in_data_units(curve["classical"])[0]
+    empirical = problem.in_data_units(curve["empirical"])[0]
+    pinned = moments == "pinned"  # only then is the classical bound a limit
+    at_limit = pinned and np.isclose(values[-1], classical, rtol=1e-9, atol=0)
+    if at_limit and reach > deltas[-1]:
+        deltas = np.append(deltas, reach)
+        values = np.append(values, classical)
+    marker = "o" if len(deltas) <= _MOST_MARKERS else ""
     axes.plot(deltas, values, color=BLUE, linewidth=2, marker=marker, label="Worst case")
-    label = "Classical limit" if moments == "pinned" else "Classical bound"
-    axes.axhline(classical, color=INK, linestyle="--", linewidth=1, label=label)
+    if pinned:
+        axes.axhline(classical, color=INK, linestyle="--", linewidth=1, label="Classical limit")
     axes.axhline(empirical, color=GREY, linestyle=":", linewidth=1.3, label="Sample")
     axes.ticklabel_format(useOffset=False)
     axes.set_xlabel(radius_label(unit))

@@ -18,7 +18,7 @@ from drmp.solvers.methods import EXACT
 _SAMPLE_COLOR = "#a0a0a0"
 _MOST_STEMS = 30  # more atoms than this are gathered into bins
 _BINS = 50
-_FAINT = 0.02
+_FAINT = 0.02  # a bin with less mass gets a marker, to keep it in sight
 _FARTHEST = 10  # in σ beyond the sample and τ; an atom out there would squash all the others
 
 
@@ -48,13 +48,17 @@ def draw_worst_case(
 ) -> None:
     """The worst case above the axis and the sample, mirrored, below it."""
     problem = bound._evidence.problem
+    assert problem is not None
     values = np.asarray(sample, dtype=np.float64)
     masses = np.ones(len(values)) if weights is None else np.asarray(weights, dtype=np.float64)
     if bound.worst_case is None:
         raise InputError(f"method {bound.method!r} finds no worst case to draw; use ", EXACT)
-    atoms, probabilities = bound.worst_case.atoms, bound.worst_case.probabilities
-    low, high = min(values.min(), bound.tau), max(values.max(), bound.tau)
-    reach = _FARTHEST * (bound.std if bound.moments == "pinned" else bound.std + bound.delta**0.5)
+    atoms = bound.worst_case.atoms
+    probabilities = bound.worst_case.probabilities
+    low = min(values.min(), bound.tau)
+    high = max(values.max(), bound.tau)
+    widest_std = bound.std if bound.moments == "pinned" else bound.std + bound.delta**0.5
+    reach = _FARTHEST * widest_std
     near = (atoms >= low - reach) & (atoms <= high + reach)
     in_tail = problem.sign * (atoms - bound.tau) >= 0
 
@@ -91,7 +95,9 @@ def add_key(figure: Figure) -> None:
 def _bin_edges(low: float, high: float, tau: float) -> Floats:
     """Equal bins with an edge at τ, so that none mixes the tail with the rest."""
     width = (high - low) / _BINS or 1.0
-    return tau + width * np.arange(np.floor((low - tau) / width) - 1, (high - tau) / width + 2)
+    first = np.floor((low - tau) / width) - 1
+    last = (high - tau) / width + 1
+    return tau + width * np.arange(first, last + 1)
 
 
 def _draw_masses(
@@ -112,8 +118,10 @@ def _draw_masses(
         position = np.searchsorted(edges, places, side="right" if sign > 0 else "left") - 1
         heights = np.bincount(position, masses, minlength=len(edges) - 1)
         axes.stairs(heights, edges, fill=True, color=color, linewidth=0)
-        faint = (heights > 0) & (heights < _FAINT)  # a marker keeps these in sight
-        places, heights = (edges[:-1] + edges[1:])[faint] / 2, heights[faint]
+        faint = (heights > 0) & (heights < _FAINT)
+        centres = (edges[:-1] + edges[1:]) / 2
+        places = centres[faint]
+        heights = heights[faint]
     axes.plot(places, heights, linestyle="", marker=marker, markersize=3, color=color)
 
 

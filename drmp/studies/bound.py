@@ -132,6 +132,17 @@ def in_words(problem: Problem, tau: float | str) -> str:
     return _IN_WORDS[problem.tag].format(threshold)
 
 
+def threshold_in_words(tau: float | str) -> str:
+    """τ as it was asked for: "the mean", "percentile 90" or a number."""
+    asked = str(tau).strip().lower()
+    percentile = asked.strip("pth% ")
+    if asked == "mean":
+        return "the mean"
+    if percentile != asked:
+        return f"percentile {percentile}"
+    return number(float(tau), _TAU_DIGITS)
+
+
 def _partial_moment(query: Query) -> PartialMoment:
     assert isinstance(query.measure, PartialMoment)
     return query.measure
@@ -172,16 +183,10 @@ def _definition(query: Query) -> str:
     sentence = f"This is {problem.formula}, the paper's {problem.tag}"
     if problem.order == 2:
         sentence = (
-            f"A semideviation is the root of {problem.formula}, the paper's {problem.tag}, which "
-            "averages over all outcomes and not only the tail"
+            "A semideviation averages over all outcomes, not only the tail. "
+            f"Its square is {problem.formula}, the paper's {problem.tag}"
         )
-    threshold = str(measure.tau).strip().lower()
-    percentile = threshold.strip("pth% ")
-    if threshold == "mean":
-        return f"{sentence}. τ is the mean."
-    if percentile != threshold:
-        return f"{sentence}. τ is percentile {percentile}."
-    return f"{sentence}."
+    return f"{sentence}, with τ at {threshold_in_words(measure.tau)}."
 
 
 def _evidence(result: Bound) -> str:

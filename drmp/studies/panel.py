@@ -5,23 +5,27 @@ The work is in two steps, so that the workflow can answer a long panel in chunks
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from drmp.data.reading import Reading, Series
 from drmp.errors import Message
+from drmp.model.arrays import Floats
 from drmp.model.measures import ConditionalValueAtRisk, Goal, PartialMoment
-from drmp.report.account import Account, Rows
-from drmp.report.blocks import Cell, Certified, Table, Text
+from drmp.report.account import Account, Drawing, Rows
+from drmp.report.blocks import Certified, Table, Text
 from drmp.risk.panel import BELOW_ZERO, interleaved, tabulate, with_errors
 from drmp.risk.query import Query
 from drmp.studies import common
-from drmp.studies.bound import in_words
+from drmp.studies.bound import in_words, threshold_in_words
 from drmp.studies.order import PERIODS_ALIKE
-from drmp.text import counted, number
+from drmp.text import number
 from drmp.typing import Columns, Progress
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MOST_ROWS = 2000  # on a page
 
@@ -34,7 +38,8 @@ class PanelAnswers:
 
 def study(reading: Reading, queries: Sequence[Query], progress: Progress | None = None) -> Account:
     answers = answer_each(reading.series, queries, progress)
-    return account(answers, queries, reading.notes, reading_warnings(reading, queries[0]))
+    warnings = reading_warnings(reading, queries[0])
+    return account(answers, queries, reading.notes, warnings)
 
 
 def reading_warnings(reading: Reading, query: Query) -> list[str]:
@@ -86,21 +91,23 @@ def account(
 ) -> Account:
     """A figure is `Certified` under the name "row-N", with N its row from 1."""
     shown = _shown(answers.table, queries)
+    leading = _leading_rows(queries)
     details: list[Table | Text] = [_table(answers.table, shown)]
     if queries[0].radius.kind == "bootstrap":
         details.insert(0, Text(common.BOOTSTRAP_CAVEAT, "notice"))
-    details.append(Text(_conditions(queries[0])))
+    details.append(Text(_conditions(queries)))
     if isinstance(queries[0].measure, Goal):
         details.append(Text(PERIODS_ALIKE))
     return Account(
         title=shown.title,
-        answer=_answer(answers.table, shown, len(queries)),
+        answer=_answer(answers.table, shown, leading),
         warnings=[
             *warnings,
             *counted_warnings(answers.warned),
             *common.radius_warnings(queries[0]),
         ],
         details=details,
+        drawings={"plot": _drawing(answers.table, shown, leading)},
         notes=notes,
         fields={"rows": Rows(answers.table)},
         results=answers.table,
@@ -120,12 +127,15 @@ def counted_warnings(warned: Mapping[str, int]) -> list[str]:
 
 @dataclass(frozen=True)
 class _Shown:
-    """A panel's table as a person reads it."""
+    """A panel's table as a person reads it. Each array has a value for each row."""
 
     title: str
-    measure: str  # what the leading column holds, within a sentence
-    leading: str  # its key in `columns`
-    columns: Mapping[str, Any]
+    measure: str  # of the first query, in words
+    answer_title: str
+    answers: Floats
+    own: Floats  # the sample's
+    before: Columns = field(default_factory=dict)  # further columns by title, left of the answers
+    after: Columns = field(default_factory=dict)
 
 
 def _shown(table: Columns, queries: Sequence[Query]) -> _Shown:
@@ -133,76 +143,98 @@ def _shown(table: Columns, queries: Sequence[Query]) -> _Shown:
     if isinstance(measure, PartialMoment):
         return _shown_bounds(table, queries)
     if isinstance(measure, Goal):
-        titles = {"quantity": "order", "worst_cost": "worst-case cost"}
-        titles["sample_quantile"] = "sample quantile"
-        columns = {title: table[name] for name, title in titles.items()}
-        return _Shown("Orders", "order", "order", columns)
-    titles = {"cvar": "worst-case CVaR", "cvar_empirical": "sample's CVaR"}
-    titles |= {"var": "worst-case VaR", "var_empirical": "sample's VaR"}
-    columns = {title: table[name] for name, title in titles.items()}
-    return _Shown("Worst-case losses", "worst-case CVaR", "worst-case CVaR", columns)
+        cost = {"worst-case cost": table["worst_cost"]}
+        orders = table["quantity"]
+        return _Shown("Orders", "order", "order", orders, table["sample_quantile"], after=cost)
+    name = "worst-case CVaR"
+    var = {"worst-case VaR": table["var"], "sample's VaR": table["var_empirical"]}
+    return _Shown(
+        "Worst-case losses", name, name, table["cvar"], table["cvar_empirical"], after=var
+    )
 
 
 def _shown_bounds(table: Columns, queries: Sequence[Query]) -> _Shown:
-    problems = [
-        query.measure.problem for query in queries if isinstance(query.measure, PartialMoment)
-    ]
-    problems *= len(table["series"]) // len(queries)
+    measures = [query.measure for query in queries if isinstance(query.measure, PartialMoment)]
+    series_count = len(table["series"]) // len(queries)
+    problems = [measure.problem for measure in measures] * series_count
     rooted = np.array([problem.order == 2 for problem in problems])
 
-    def in_data_units(name: str) -> Any:
+    def in_data_units(name: str) -> Floats:
         moments = np.asarray(table[name], dtype=np.float64)
         return np.where(rooted, np.sqrt(np.maximum(moments, 0.0)), moments)
 
-    taus = ["τ" if np.isnan(tau) else tau for tau in table["tau"][:MOST_ROWS]]
-    columns = {
-        "question": [in_words(problem, tau) for problem, tau in zip(problems, taus, strict=False)],
-        "worst case": in_data_units("value"),
-        "sample": in_data_units("empirical"),
-    }
-    return _Shown("Worst cases", f"worst {in_words(problems[0], 'τ')}", "worst case", columns)
+    questions = []
+    for problem, tau in zip(problems, table["tau"][:MOST_ROWS], strict=False):
+        questions.append(in_words(problem, "τ" if np.isnan(tau) else tau))
+    first = in_words(measures[0].problem, threshold_in_words(measures[0].tau))
+    return _Shown(
+        "Worst cases",
+        f"worst-case {first}",
+        "worst case",
+        in_data_units("value"),
+        in_data_units("empirical"),
+        before={"question": questions},
+    )
 
 
-def _answer(table: Columns, shown: _Shown, rows_each: int) -> str:
-    """It speaks of each series' first question."""
-    names = table["series"][::rows_each]
-    values = np.asarray(shown.columns[shown.leading][::rows_each], dtype=np.float64)
+def _leading_rows(queries: Sequence[Query]) -> slice:
+    """The rows that the sentence and the picture are about: of a curve its end, else the first."""
+    is_curve = queries[0].measure == queries[-1].measure
+    first = len(queries) - 1 if is_curve else 0
+    return slice(first, None, len(queries))
+
+
+def _answer(table: Columns, shown: _Shown, rows: slice) -> str:
+    names = table["series"][rows]
+    values = shown.answers[rows]
     answered = np.count_nonzero(~np.isnan(values))
     if not answered:
         return f"None of the {len(names):,} series has an answer; their notes say why."
     largest = np.nanargmax(values)
     answer = (
-        f"The {shown.measure} has a median of {number(np.nanmedian(values))} over "
-        f"{counted(answered, 'series', 'series')}. It is largest for {names[largest]}, at "
-        f"{number(values[largest])}."
+        f"Of {answered:,} series, {names[largest]} has the largest {shown.measure}: "
+        f"{number(values[largest])}. The median is {number(np.nanmedian(values))}."
     )
     if answered < len(names):
-        answer += f" There is no answer for {len(names) - answered:,} more; see the notes."
+        answer += f" There is no answer for {len(names) - answered:,} more; see their notes."
     return answer
 
 
+def _drawing(table: Columns, shown: _Shown, rows: slice) -> Drawing:
+    def draw() -> "Figure":
+        from drmp.plots.decisions import plot_largest
+
+        label = shown.measure[0].upper() + shown.measure[1:]
+        return plot_largest(table["series"][rows], shown.answers[rows], shown.own[rows], label)
+
+    return Drawing(f"The series with the largest {shown.measure}", draw)
+
+
 def _table(table: Columns, shown: _Shown) -> Table:
-    columns = {"series": table["series"], **shown.columns, "radius δ": table["delta"]}
-    columns["note"] = table["note"]
-    cells: dict[str, list[Cell]] = {}
-    for title, column in columns.items():
-        first = list(column[:MOST_ROWS])
-        if title == "series" or any(cell != "" and cell == cell for cell in first):
-            cells[title] = first
-    if shown.leading in cells:
-        values = enumerate(columns[shown.leading][:MOST_ROWS], 1)
-        cells[shown.leading] = [Certified(value, f"row-{row}") for row, value in values]
+    answers = shown.answers[:MOST_ROWS]
+    columns = {
+        "series": table["series"],
+        **shown.before,
+        shown.answer_title: [Certified(one, f"row-{row}") for row, one in enumerate(answers, 1)],
+        "sample alone": shown.own,
+        **{title: column for title, column in shown.after.items() if not np.isnan(column).all()},
+        "radius δ": table["delta"],
+    }
+    if any(table["note"][:MOST_ROWS]):
+        columns["note"] = table["note"]
+    rows = list(zip(*columns.values(), strict=False))  # as many as there are answers
     count = len(table["series"])
     caption = f"These are the first {MOST_ROWS:,} rows of {count:,}." if count > MOST_ROWS else ""
-    rows = list(zip(*cells.values(), strict=True))
-    return Table(list(cells), rows, caption, title="Each series", searchable=True)
+    return Table(list(columns), rows, caption, title="Each series", searchable=True)
 
 
-def _conditions(query: Query) -> str:
+def _conditions(queries: Sequence[Query]) -> str:
+    query = queries[0]
+    origin = f" ({query.radius})" if query.radius == queries[-1].radius else ""
     moments = "any" if query.constraints.free else "the pinned"
     floor = query.constraints.support_min
     limit = "" if floor is None else f", never below {number(floor)},"
     return (
         f"Each worst case is over all distributions with {moments} mean and standard deviation"
-        f"{limit} within the radius δ ({query.radius}) of its series. {common.assumed(query)}"
+        f"{limit} within its radius δ{origin} of its series. {common.assumed(query)}"
     )
