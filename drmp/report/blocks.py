@@ -14,10 +14,10 @@ _FIGURE = re.compile(r"[-+−]?[\d,.]+(e[-+]?\d+)?%?")
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph. An answer leads, a notice stands out, and small print stands back."""
+    """A paragraph. An answer leads, a title names what follows, and a notice stands out."""
 
     text: str
-    style: Literal["", "answer", "notice", "small"] = ""
+    style: Literal["", "answer", "title", "notice", "small"] = ""
 
 
 @dataclass(frozen=True)

@@ -64,7 +64,9 @@ def account_blocks(
     for block in account.details:
         blocks.append(_linked(block, proofs) if isinstance(block, Table) else block)
     for picture in shown[1:]:
-        blocks += [Text(picture.description), picture]
+        blocks += [Text(picture.description, "title"), picture]
+    if account.notes:
+        blocks.append(Text("Notes", "title"))
     blocks += [Text(note, "small") for note in account.notes]
     return blocks
 
@@ -92,7 +94,11 @@ def _linked(table: Table, proofs: Mapping[str, Link]) -> Table:
             return replace(proofs[cell.certificate], text=cell_text(cell, DIGITS))
         return cell
 
-    return replace(table, rows=[[linked(cell) for cell in row] for row in table.rows])
+    rows = [[linked(cell) for cell in row] for row in table.rows]
+    caption = table.caption
+    if rows != [list(row) for row in table.rows]:
+        caption = f"{caption} A linked figure leads to its certificate, for drmp verify."
+    return replace(table, rows=rows, caption=caption.strip())
 
 
 def _base64(content: bytes) -> str:

@@ -54,7 +54,7 @@ def test_bound_for_a_person_and_for_a_program(run):
 
 def test_semideviation_is_a_root_for_a_person_only(run):
     command = "bound sales.csv --problem lower-semideviation --tau mean --relative 1"
-    assert "85.3259" in run(command).out.split("semideviation")[1]
+    assert "is at most 85.33." in run(command).out
     found = json.loads(run(f"{command} --json").out)
     assert (found["value"], found["semideviation"]) == pytest.approx(
         (np.var(IPHONE), np.std(IPHONE))
@@ -217,6 +217,36 @@ def test_an_error_is_one_message(run, command, cause):
 def test_risk_asks_which_tail_is_bad(run, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"1\n-2\n4\n")))
     assert "--gains" in run("risk - --delta 1", status=2).err
+
+
+def test_a_cp1252_console_gets_prose_spelled_out_and_data_in_utf8(run, tmp_path, monkeypatch):
+    (tmp_path / "tea.csv").write_text("緑茶,米\n1,4\n2,6\n5,9\n", encoding="utf-8")
+
+    def printed(command):
+        console = io.TextIOWrapper(io.BytesIO(), encoding="cp1252")
+        monkeypatch.setattr(sys, "stdout", console)
+        run(command)
+        return console.buffer.getvalue()
+
+    prose = " ".join(printed(f"{BOUND} --delta 290").decode("cp1252").split())
+    assert "radius delta = 290" in prose
+    assert "with tau at 221.77" in prose
+    assert "?" not in prose
+    assert "緑茶" in printed("describe tea.csv --all").decode("utf-8")
+
+
+def test_a_bootstrap_says_how_little_it_can_cover_beside_the_confident_figure(run):
+    shown = " ".join(run(f"{BOUND} --bootstrap").out.split())
+    confident = drmp.bound(IPHONE, "UFPM", tau=221.77, confidence=0.95).value
+    assert f"37% of the time. With --confidence 0.95 the figure is {confident:.4g}." in shown
+
+
+def test_a_panel_names_its_largest_answer_and_each_series_that_it_could_not_read(run, tmp_path):
+    rows = ["2020-01,1,10,3", "2020-02,2,20,oops", "2020-03,3,30,5", "2020-04,4,40,6"]
+    (tmp_path / "shop.csv").write_text("\n".join(["Month,Nut,Bolt,Pin", *rows]))
+    said = run("order shop.csv --all --service-level 0.9 --delta 0").err
+    assert "Of 2 series, Bolt has the largest order: 40. The median is 22." in said
+    assert "'Pin' could not be read" in said
 
 
 def test_every_example_in_the_help_parses():

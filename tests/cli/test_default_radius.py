@@ -17,33 +17,34 @@ def run(tmp_path, monkeypatch, capsys):
     def invoke(command):
         name, *flags = command.split()
         assert main([name, "counts.csv", *flags]) == 0
-        return capsys.readouterr().out
+        return " ".join(capsys.readouterr().out.split())
 
     return invoke
 
 
-def ending(output):
-    return " ".join(output.split("\n\n")[-1].split())
-
-
-def test_risk_ends_with_the_answer_its_assumption_and_the_samples_figure(run):
-    output, found = run("risk"), drmp.cvar(COUNTS, level=0.95, confidence=0.95)
+def test_risk_opens_with_the_answer_and_the_samples_figure_and_says_what_it_assumes(run):
+    output = run("risk")
+    found = drmp.cvar(COUNTS, level=0.95, confidence=0.95)
     assert output == run("risk --confidence 0.95")
+    assert output.startswith(
+        f"With 95% confidence, the worst 5% of losses average at most {found.value:.4g}"
+    )
+    assert f"The sample's own figure is {found.empirical:.4g}." in output
+    assert "Pareto tail" in output
     assert "no theorem" in output
-    answer, rest = ending(output).split(", assuming ")
-    assert answer.endswith(f"confidence, the worst 5% of losses average at most {found.value:.6g}")
-    assert "Pareto tail" in rest
-    assert f"own figure, {found.empirical:.6g}, is {found.value - found.empirical:.6g} (" in rest
 
 
 @pytest.mark.parametrize(
-    ("problem", "words", "assumed"),
-    [("stockout", "chance of 5 or more", False), ("shortfall", "expected shortfall below 5", True)],
+    ("problem", "claim", "assumed"),
+    [
+        ("stockout", "chance of 5 or more is at most {:.2%}", False),
+        ("shortfall", "expected shortfall below 5 is at most {:.4g}", True),
+    ],
 )
-def test_bound_ends_in_words_and_assumes_no_tail_for_a_chance(run, problem, words, assumed):
+def test_bound_opens_in_words_and_assumes_no_tail_for_a_chance(run, problem, claim, assumed):
     output = run(f"bound --problem {problem} --tau 5")
     value = drmp.bound(COUNTS, problem, tau=5, confidence=0.95).value
-    assert ending(output).startswith(f"With 95% confidence, the {words} is at most {value:.6g}, ")
+    assert output.startswith(f"With 95% confidence, the {claim.format(value)}.")
     assert ("Pareto" in output) == ("no theorem" in output) == assumed
 
 

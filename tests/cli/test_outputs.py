@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from drmp.cli import main
-from drmp.cli.outputs import InputFile, add_outputs, check_outputs
+from drmp.cli.outputs import InputPath, add_outputs, check_outputs
 from drmp.data.writing import replacing, write_text
 from drmp.errors import InputError, Option, spell
 
@@ -93,7 +93,8 @@ def test_a_dash_leaves_standard_output_to_the_table(capsys):
 def test_every_input_of_a_command_is_guarded():
     parser = ArgumentParser()
     parser.add_argument("file")
-    parser.add_argument("--items", type=InputFile)
+    parser.add_argument("--items", type=InputPath)
+    parser.set_defaults(all=False)
     add_outputs(parser, plot=False, proof=False, report=True)
     for words, cause in [
         ("x.csv --items ~/in.csv --report in.csv", "--report would overwrite the input"),
