@@ -13,19 +13,26 @@ class Peer:
     def __init__(
         self, sample: Floats, problem: str, tau: float, *, any_sample: bool = False
     ) -> None:
-        self.order, self.std, self.rho = order_of(problem), sample.std(), cp.Parameter()
-        self.weighted_z, self.t = cp.Parameter(len(sample)), cp.Parameter(2)
+        self.order = order_of(problem)
+        self.correlation = cp.Parameter()
+        self.weighted_scores = cp.Parameter(len(sample))
+        self.threshold_powers = cp.Parameter(2)
         self.load(sample, tau)
-        data = (self.weighted_z, self.t) if any_sample else (self.weighted_z.value, self.t.value)
-        self.program = build(self.order, np.full(len(sample), 1 / len(sample)), *data, self.rho)
+
+        data = [self.weighted_scores, self.threshold_powers]
+        if not any_sample:
+            data = [parameter.value for parameter in data]
+        weights = np.full(len(sample), 1 / len(sample))
+        self.program = build(self.order, weights, *data, self.correlation)
         self.bound(self.std**2)  # compiles
 
     def load(self, sample: Floats, tau: float) -> None:
         self.std = sample.std()
-        t = (tau - sample.mean()) / self.std
-        self.weighted_z.value = (sample - sample.mean()) / (self.std * len(sample))
-        self.t.value = np.array([t, t * t])
+        scores = (sample - sample.mean()) / self.std
+        threshold = (tau - sample.mean()) / self.std
+        self.weighted_scores.value = scores / len(sample)
+        self.threshold_powers.value = np.array([threshold, threshold**2])
 
     def bound(self, delta: float) -> float:
-        self.rho.value = 1 - delta / (2 * self.std**2)
+        self.correlation.value = 1 - delta / (2 * self.std**2)
         return float(self.program.solve(cp.CLARABEL) * self.std**self.order)
