@@ -3,20 +3,23 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from drmp.paper import case_studies, ledger, mesh
-from drmp.paper.datasets import STUDIES
-from drmp.paper.evidence import Evidence
-from drmp.pipeline.files import read_rows, read_sample, write_table
+from drmp.data.records import read_records, record_columns
+from drmp.paper import ledger
+from drmp.paper.datasets import CASE_STUDIES
+from drmp.paper.findings import Estimate, PaperClaim
+from drmp.paper.mesh import MeshPoint
+from drmp.paper.reproduction import Reproduction
+from drmp.pipeline.files import read_sample, write_table
 from drmp.pipeline.logs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    samples = {name: read_sample(snakemake.input[name]) for name in STUDIES}
-    meshes = [mesh.parse(row) for path in snakemake.input.meshes for row in read_rows(path)]
-    evidence = Evidence(samples, meshes)
-    entries = ledger.audit(evidence)
+    samples = {name: read_sample(snakemake.input[name]) for name in CASE_STUDIES}
+    ours = Reproduction(samples, read_records(MeshPoint, *snakemake.input.meshes))
+    entries = ledger.audit(ours)
     ledger.write_certificates(entries, Path(snakemake.output.certificates).parent)
-    write_table(snakemake.output.claims, ledger.columns([entry.cells() for entry in entries]))
-    write_table(snakemake.output.confidence, ledger.columns(case_studies.at_confidence(evidence)))
+    claims = [entry.claim for entry in entries]
+    write_table(snakemake.output.claims, record_columns(PaperClaim, claims))
+    write_table(snakemake.output.confidence, record_columns(Estimate, ours.estimates()))

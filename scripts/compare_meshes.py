@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from drmp.paper import mesh
-from drmp.paper.datasets import STUDIES
-from drmp.paper.evidence import Evidence
+from drmp.data.records import record_columns
+from drmp.paper.datasets import CASE_STUDIES
+from drmp.paper.mesh import DEFAULT, MeshPoint, compare_methods
 from drmp.pipeline.files import read_sample, write_table
 from drmp.pipeline.logs import logged
 
@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    runs = mesh.study(Evidence({name: read_sample(snakemake.input[name]) for name in STUDIES}))
-    for path, default in ((snakemake.output.sizes, True), (snakemake.output.placements, False)):
-        own = [run for run in runs if (run["placement"] == mesh.DEFAULT) == default]
-        write_table(path, {name: [run[name] for run in own] for name in runs[0]})
+    samples = {name: read_sample(snakemake.input[name]) for name in CASE_STUDIES}
+    points = compare_methods(samples)
+    default = [point for point in points if point.placement == DEFAULT]
+    shifted = [point for point in points if point.placement != DEFAULT]
+    write_table(snakemake.output.sizes, record_columns(MeshPoint, default))
+    write_table(snakemake.output.placements, record_columns(MeshPoint, shifted))

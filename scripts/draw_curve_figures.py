@@ -1,23 +1,23 @@
-"""Draw the figures that need the solvers' results: 2, 4, 6, 9 and the meshes."""
+"""Draw Figures 2, 4, 6 and 9, and the pictures of the units, the mesh and the holdings."""
 
 from typing import TYPE_CHECKING
 
-from drmp.paper import mesh
-from drmp.paper.datasets import STUDIES
-from drmp.paper.evidence import Evidence
-from drmp.paper.figures import additions, curves
+from drmp.data.records import read_records
+from drmp.paper.curve_figures import draw_all
+from drmp.paper.datasets import CASE_STUDIES
+from drmp.paper.mesh import MeshPoint
+from drmp.paper.reproduction import Reproduction
 from drmp.pipeline.files import read_rows, read_sample
 from drmp.pipeline.logs import logged
-from drmp.plots.style import save
+from drmp.plots.style import save_all
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    samples = {name: read_sample(snakemake.input[name]) for name in STUDIES}
-    meshes = [mesh.parse(row) for path in snakemake.input.meshes for row in read_rows(path)]
-    evidence = Evidence(samples, meshes)
-    rows = [row for path in snakemake.input.bounds for row in read_rows(path)]
-    for name in curves.FIGURES:
-        save(curves.draw(name, evidence, rows), *snakemake.output[name])
-    save(additions.convergence(evidence), *snakemake.output.mesh)
+    samples = {name: read_sample(snakemake.input[name]) for name in CASE_STUDIES}
+    ours = Reproduction(samples, read_records(MeshPoint, *snakemake.input.meshes))
+    rows = []
+    for path in snakemake.input.bounds:
+        rows += read_rows(path)
+    save_all(draw_all(ours, rows), snakemake.output)

@@ -1,24 +1,18 @@
-"""Draw the figures that need only the data: 1, 3, 5, 7, 8, units, holdings and worst cases."""
+"""Draw Figures 1, 3, 5, 7 and 8, and the worst cases."""
 
 from typing import TYPE_CHECKING
 
-from drmp.paper.datasets import STUDIES
-from drmp.paper.evidence import Evidence
-from drmp.paper.figures import additions, duals, returns
+from drmp.paper.datasets import CASE_STUDIES
+from drmp.paper.reproduction import Reproduction
+from drmp.paper.sample_figures import draw_all
 from drmp.pipeline.files import read_rows, read_sample
 from drmp.pipeline.logs import logged
-from drmp.plots.style import save
+from drmp.plots.style import save_all
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    evidence = Evidence({name: read_sample(snakemake.input[name]) for name in STUDIES})
-    for name in duals.FIGURES:
-        save(duals.draw(name, evidence), *snakemake.output[name])
+    samples = {name: read_sample(snakemake.input[name]) for name in CASE_STUDIES}
     dates = [row["date"] for row in read_rows(snakemake.input.basket)]
-    save(returns.draw(evidence.samples["basket"], dates), *snakemake.output.figure_8)
-    save(additions.units(evidence), *snakemake.output.units)
-    save(additions.fixed_holdings(), *snakemake.output.holdings)
-    for name in STUDIES:
-        save(additions.worst_cases(name, evidence), *snakemake.output[f"worst_cases_{name}"])
+    save_all(draw_all(Reproduction(samples), dates), snakemake.output)

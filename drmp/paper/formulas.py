@@ -1,20 +1,29 @@
-"""The paper's formulas as printed, and ways to test them that use none of drmp's solvers.
+"""The paper's formulas as printed, slips and all, in its own letters.
 
 A lemma gives g(a, b) = sup over x of ψ(x) − a x² + 2 b x. Propositions 2.2 to 2.7 give the same
-supremum, Ψᵢ + λ₁xᵢ², in ξ = a and s = 2λ₁xᵢ − λ₂ = 2b.
+supremum, Ψᵢ + λ₁xᵢ², in ξ = a and s = 2λ₁xᵢ − λ₂ = 2b. Here t is τ.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
-from drmp.model.arrays import Floats, Mask
+from drmp.model.arrays import Floats
 from drmp.model.problems import Problem
-from drmp.risk.dual import dual_value
 
-ClosedForm = Callable[[Floats, Floats, Floats], Floats]  # of a, b and τ
+# Of a, b and τ, which have one shape. It is NaN where no printed case applies.
+ClosedForm = Callable[[Floats, Floats, Floats], Floats]
 
-CASES = 200
+# (C1) to (C6), of μ, σ and τ.
+CLASSICAL: dict[str, Callable[[float, float, float], float]] = {
+    "LZPM": lambda mu, sigma, t: 1 if t >= mu else sigma**2 / (sigma**2 + (mu - t) ** 2),
+    "UZPM": lambda mu, sigma, t: 1 if t <= mu else sigma**2 / (sigma**2 + (t - mu) ** 2),
+    "LFPM": lambda mu, sigma, t: ((t - mu) + math.sqrt(sigma**2 + (mu - t) ** 2)) / 2,
+    "UFPM": lambda mu, sigma, t: ((mu - t) + math.sqrt(sigma**2 + (mu - t) ** 2)) / 2,
+    "LSPM": lambda mu, sigma, t: max(t - mu, 0) ** 2 + sigma**2,
+    "USPM": lambda mu, sigma, t: max(mu - t, 0) ** 2 + sigma**2,
+}
 
 
 def two_sample_distance(first: Floats, second: Floats) -> float:
@@ -22,7 +31,23 @@ def two_sample_distance(first: Floats, second: Floats) -> float:
     return float(np.sqrt(((np.sort(first) - np.sort(second)) ** 2).sum()))
 
 
-def _g0(x: Floats, a: Floats, b: Floats) -> Floats:
+def p1b_transport_cost(alpha: float, delta: float) -> float:
+    """The E c(U, X) that (P1b) asks for: E[c + S] = α, where the slack S is α."""
+    right_side = alpha
+    return right_side - alpha
+
+
+def d1c_moment_terms(u: Floats, mu: float, sigma: float) -> tuple[Floats, Floats]:
+    """What aₙ₊₁ and aₙ₊₂ multiply at each outcome u, in the constraint set of (D1c)."""
+    return np.full_like(u, mu), np.full_like(u, sigma**2 + mu**2)
+
+
+def d1d_atom_terms(a_0: float, a_i: Floats) -> float:
+    """The part of (D1d)'s objective that holds the multipliers of the n atoms."""
+    return a_0 + float(a_i.sum())
+
+
+def g0(x: Floats, a: Floats, b: Floats) -> Floats:
     return -a * x**2 + 2 * b * x
 
 
@@ -30,33 +55,36 @@ def _plus(x: Floats) -> Floats:
     return np.maximum(x, 0)
 
 
-def _lower_probability(a: Floats, b: Floats, t: Floats) -> Floats:
-    cases = [t >= b / a, (b / a - a**-0.5 < t) & (t < b / a), t <= b / a - a**-0.5]
-    return np.select(cases, [1 + b**2 / a, 1 + _g0(t, a, b), b**2 / a], np.nan)
+def _lemma_2_1(a: Floats, b: Floats, t: Floats) -> Floats:
+    edge = b / a - a**-0.5
+    cases = [t >= b / a, (edge < t) & (t < b / a), t <= edge]
+    return np.select(cases, [1 + b**2 / a, 1 + g0(t, a, b), b**2 / a], np.nan)
 
 
-def _upper_probability(a: Floats, b: Floats, t: Floats) -> Floats:
-    cases = [t <= b / a, (b / a < t) & (t < b / a + a**-0.5), t >= b / a + a**-0.5]
-    return np.select(cases, [1 + b**2 / a, 1 + _g0(t, a, b), b**2 / a], np.nan)
+def _lemma_2_2(a: Floats, b: Floats, t: Floats) -> Floats:
+    edge = b / a + a**-0.5
+    cases = [t <= b / a, (b / a < t) & (t < edge), t >= edge]
+    return np.select(cases, [1 + b**2 / a, 1 + g0(t, a, b), b**2 / a], np.nan)
 
 
-def _squared(a: Floats, b: Floats, t: Floats) -> Floats:
+def _in_the_tail(a: Floats, b: Floats, t: Floats) -> Floats:
+    """The second case of Lemmas 2.5 and 2.6."""
     return (b**2 - 2 * b * t + a * t**2) / (a - 1)
 
 
 # By the paper's section, then by problem.
 LEMMAS: dict[str, dict[str, ClosedForm]] = {
     "2": {
-        "LZPM": _lower_probability,
-        "UZPM": _upper_probability,
+        "LZPM": _lemma_2_1,
+        "UZPM": _lemma_2_2,
         "LFPM": lambda a, b, t: np.where(t <= (b - 0.25) / a, b**2 / a, t + (b - 0.5) ** 2 / a),
         "UFPM": lambda a, b, t: np.where(t >= (b + 0.25) / a, b**2 / a, (b + 0.5) ** 2 / a - t),
-        "LSPM": lambda a, b, t: np.where(t <= b / a, b**2 / a, _squared(a, b, t)),
-        "USPM": lambda a, b, t: np.where(t >= b / a, b**2 / a, _squared(a, b, t)),
+        "LSPM": lambda a, b, t: np.where(t <= b / a, b**2 / a, _in_the_tail(a, b, t)),
+        "USPM": lambda a, b, t: np.where(t >= b / a, b**2 / a, _in_the_tail(a, b, t)),
     },
     "3": {
-        "LZPM": lambda a, b, t: np.maximum(1 + _g0(t, a, b), (b / a <= t) + _g0(b / a, a, b)),
-        "UZPM": lambda a, b, t: np.maximum(1 + _g0(t, a, b), (b / a >= t) + _g0(b / a, a, b)),
+        "LZPM": lambda a, b, t: np.maximum(1 + g0(t, a, b), (b / a <= t) + g0(b / a, a, b)),
+        "UZPM": lambda a, b, t: np.maximum(1 + g0(t, a, b), (b / a >= t) + g0(b / a, a, b)),
         "LFPM": lambda a, b, t: b**2 / a + _plus(t - (b / a - 1 / (4 * a))),
         "UFPM": lambda a, b, t: b**2 / a + _plus((b / a + 1 / (4 * a)) - t),
         "LSPM": lambda a, b, t: b**2 / a + a / (a - 1) * _plus(t - b / a) ** 2,
@@ -80,20 +108,21 @@ def _proposition_2_3(xi: Floats, b: Floats, t: Floats) -> Floats:
     return np.select(cases, [1 + s**2 / (4 * xi), 1 - xi * t**2 + s * t, s**2 / (4 * xi)], np.nan)
 
 
-def _propositions_2_4_and_2_5(sign: int) -> ClosedForm:
-    def closed_form(xi: Floats, b: Floats, t: Floats) -> Floats:
-        s = 2 * b
-        outside = sign * t >= sign * (2 * s + sign) / (4 * xi)
-        return np.where(outside, s**2 / (4 * xi), (s + sign) ** 2 / (4 * xi) - sign * t)
+def _proposition_2_4(xi: Floats, b: Floats, t: Floats) -> Floats:
+    s = 2 * b
+    return np.where(t <= (2 * s - 1) / (4 * xi), s**2 / (4 * xi), t + (s - 1) ** 2 / (4 * xi))
 
-    return closed_form
+
+def _proposition_2_5(xi: Floats, b: Floats, t: Floats) -> Floats:
+    s = 2 * b
+    return np.where(t >= (2 * s + 1) / (4 * xi), s**2 / (4 * xi), (s + 1) ** 2 / (4 * xi) - t)
 
 
 PROPOSITIONS: dict[str, ClosedForm] = {
     "LZPM": proposition_2_2,
     "UZPM": _proposition_2_3,
-    "LFPM": _propositions_2_4_and_2_5(-1),
-    "UFPM": _propositions_2_4_and_2_5(+1),
+    "LFPM": _proposition_2_4,
+    "UFPM": _proposition_2_5,
     # Propositions 2.6 and 2.7 print these lemmas term for term.
     "LSPM": LEMMAS["2"]["LSPM"],
     "USPM": LEMMAS["2"]["USPM"],
@@ -103,54 +132,23 @@ PROPOSITIONS: dict[str, ClosedForm] = {
 def radial_slope(
     problem: Problem, x: Floats, tau: float, delta: float, unit: Floats, r: Floats
 ) -> Floats:
-    """∂F/∂r at λ = r · unit, by Propositions 3.1 to 3.6. The sample `x` is a column."""
-    a, b = unit[0] + unit[2], unit[0] * x - unit[1] / 2
+    """∂F/∂r at λ = r · unit, by Propositions 3.1 to 3.6.
+
+    The sample `x` has shape (n, 1), the directions `unit` (3, m), and `r` and the result (m,).
+    """
+    a = unit[0] + unit[2]
+    b = unit[0] * x - unit[1] / 2
     beyond = problem.sign * (b / a - tau)
     if problem.order == 0:
-        at_tau, free = _g0(np.asarray(tau), a, b), _g0(b / a, a, b)
-        terms = np.where(1 + r * at_tau < (beyond >= 0) + r * free, free, at_tau)
+        at_tau = g0(np.asarray(tau), a, b)
+        at_peak = g0(b / a, a, b)
+        terms = np.where(1 + r * at_tau < (beyond >= 0) + r * at_peak, at_peak, at_tau)
     elif problem.order == 1:
-        terms = b**2 / a - (beyond + 1 / (4 * r * a) >= 0) / (4 * r**2 * a)
+        in_tail = beyond + 1 / (4 * r * a) >= 0
+        terms = b**2 / a - in_tail / (4 * r**2 * a)
     else:
-        terms = b**2 / a - (beyond > 0) * a * beyond**2 / (r * a - 1) ** 2
+        in_tail = beyond > 0
+        terms = b**2 / a - in_tail * a * beyond**2 / (r * a - 1) ** 2
     alpha = unit[0] * delta + unit[1] * x.mean() + unit[2] * (x**2).mean()
     slope: Floats = alpha - unit[0] * (x**2).mean() + terms.mean(axis=0)
     return slope
-
-
-def is_slope(slope: Callable[..., Floats], problem: Problem) -> Mask:
-    """For seeded directions, whether `slope` is the central difference of F along r."""
-    random = np.random.default_rng(0)
-    x, tau, delta, step = random.normal(size=9), 0.3, 0.2, 1e-6
-    theta, phi = random.uniform(0.5, np.pi - 0.5, CASES), random.uniform(-0.5, np.pi / 2, CASES)
-    unit = np.array([np.sin(theta) * np.cos(phi), np.cos(theta), np.sin(theta) * np.sin(phi)])
-    r = random.uniform(1.5, 4, CASES) / (unit[0] + unit[2])
-    ends = unit[:, None] * [r - step, r + step]
-    below, above = dual_value(x, problem.tag, ends, tau=tau, delta=delta)
-    as_printed = slope(problem, x[:, None], tau, delta, unit, r)
-    right: Mask = np.abs(as_printed - (above - below) / (2 * step)) <= 1e-6
-    return right
-
-
-def is_supremum(closed_form: ClosedForm, problem: Problem) -> Mask:
-    """For seeded cases, whether the closed form is what a direct search finds."""
-    random = np.random.default_rng(0)
-    a = random.uniform(0.2, 3, CASES) + (problem.order == 2)
-    b, tau = random.uniform(-2, 2, (2, CASES))
-    sides = _search(problem, a, b, tau, np.array([tau - 50, tau + 50]))
-    right: Mask = np.abs(closed_form(a, b, tau) - sides.max(axis=0)) <= 1e-8
-    return right
-
-
-def _search(problem: Problem, a: Floats, b: Floats, tau: Floats, far: Floats) -> Floats:
-    """Ternary search between τ and `far`; the objective is concave on each side of τ."""
-
-    def objective(x: Floats) -> Floats:
-        return problem.payoff(x, tau) + _g0(x, a, b)
-
-    near = tau
-    for _ in range(70):
-        inner, outer = (2 * near + far) / 3, (near + 2 * far) / 3
-        rising = objective(inner) < objective(outer)
-        near, far = np.where(rising, inner, near), np.where(rising, far, outer)
-    return np.maximum(objective(near), objective(far))

@@ -1,220 +1,286 @@
-"""The paper's part of the report: its findings first, then each figure and table."""
+"""The paper's part of the report: what holds, the findings, then each figure and table."""
 
 import csv
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from drmp.paper import bundled, printed
-from drmp.paper.datasets import STUDIES
-from drmp.paper.findings import WEIGHTS, Claim, Finding, by_weight, findings
-from drmp.paper.verdicts import CLOSE, DIFFERS, REPRODUCED, RULES, VERDICTS
-from drmp.report import files
-from drmp.report.page import (
+from drmp.data.records import parse_record, read_records
+from drmp.paper import exhibits, printed
+from drmp.paper.datasets import CASE_STUDIES
+from drmp.paper.findings import Estimate, Finding, PaperClaim, by_weight, findings
+from drmp.paper.printed import CLOSE, DIFFERS, REPRODUCED, RULES, VERDICTS
+from drmp.report.blocks import (
     Block,
     Cell,
     Counts,
     Detailed,
     Folded,
-    Grid,
     Link,
     Links,
     Picture,
     Section,
+    Table,
     Text,
     Verbatim,
     Verdict,
 )
 from drmp.report.run import describe_source
+from drmp.text import DIGITS, number
 
 HEADING = (
     "Tight Bounds for a Class of Data-Driven Distributionally Robust Risk Measures",
-    "A reproduction of Singh and Zhang, arXiv 2010.05398, claim by claim.",
+    "A reproduction of Singh and Zhang (2020), claim by claim.",
 )
-_TABLES = ("claims", "bounds", "mesh", "placements", "confidence")
+PAPER = Link("The paper: arXiv 2010.05398", "https://arxiv.org/abs/2010.05398")
+_FILES = ("claims.csv", "bounds.csv", "mesh.csv", "placements.csv", "confidence.csv")
 
 
-def build(claims: Sequence[Claim], root: Path, entries: Mapping[str, Any]) -> list[Section]:
-    """`entries` are the config's data sets, which may stand in for the paper's."""
-    replaced = {
-        name: describe_source(entry)
-        for name, entry in entries.items()
-        if name in STUDIES and ("file" in entry or "tickers" in entry)
-    }
+def build(
+    rows: Iterable[Mapping[str, str]], root: Path, entries: Mapping[str, Any]
+) -> list[Section]:
+    """`rows` are those of claims.csv, and `root` is its folder.
 
-    def exhibits(*names: str) -> list[Block]:
-        return [_exhibit(name, claims, root) for name in names]
-
+    `entries` are the config's data sets, which may stand in for the paper's.
+    """
+    audit = _AuditPage([parse_record(PaperClaim, row) for row in rows], root)
     worst_cases = Text(
         "The paper leaves these distributions to future work. Each has the sample's mean and "
         "variance and lies within δ of it."
     )
-    theory = Text(
-        "Each theorem, proposition and lemma has a numerical check. Passing it is evidence that "
-        "the result is stated correctly, and not a proof of it."
-    )
     return [
-        _summary(claims, replaced),
-        _findings(claims, root),
-        _confidence(root / "confidence.csv"),
-        Section("figures", "Figures", exhibits(*bundled.FIGURES)),
-        Section("tables", "Tables", exhibits(*bundled.TABLES)),
-        Section("worst-cases", "Worst cases", [worst_cases, *exhibits(*bundled.WORST_CASES)]),
-        Section("methods", "Units, mesh and holdings", exhibits(*bundled.ADDITIONS)),
-        Section("theory", "Numbered results", [theory, *_claims_under("theory", claims)]),
-        _checking(claims),
+        audit.summary(_replacements(entries)),
+        audit.findings_section(),
+        _estimates_section(read_records(Estimate, root / "confidence.csv")),
+        Section("figures", "Figures", audit.exhibits(exhibits.FIGURES)),
+        Section("tables", "Tables", audit.exhibits(exhibits.TABLES)),
+        Section("worst-cases", "Worst cases", [worst_cases, *audit.exhibits(exhibits.WORST_CASES)]),
+        Section("methods", "Units, mesh and holdings", audit.exhibits(exhibits.ADDITIONS)),
+        audit.theory_section(),
+        audit.rules_section(),
     ]
 
 
-def _summary(claims: Sequence[Claim], replaced: Mapping[str, str]) -> Section:
-    counts = Counter(claim["verdict"] for claim in claims)
-    notices = [
-        Text(f"This run took {name} from {source}, not from the bundled data.", "notice")
-        for name, source in replaced.items()
-    ]
-    listed = [Link(one.title, f"#why-{one.key}", _in_brief(one)) for one in findings(claims)]
-    return Section(
-        "verdicts",
-        "Verdicts",
-        [
+@dataclass(frozen=True)
+class _AuditPage:
+    claims: Sequence[PaperClaim]
+    root: Path
+
+    def under(self, topic: str) -> list[PaperClaim]:
+        ids = {row.id for row in printed.select(topic=topic)}
+        return [claim for claim in self.claims if claim.id in ids]
+
+    def summary(self, notices: Sequence[Text]) -> Section:
+        counts = Counter(claim.verdict for claim in self.claims)
+        tally = [(len(self.claims), "claims")]
+        tally += [(counts[verdict], verdict) for verdict in VERDICTS]
+        listed = [
+            Link(finding.reason.title, f"#why-{finding.key}", _in_brief(finding))
+            for finding in findings(self.claims)
+        ]
+        redrawn = _in_words([name.removeprefix("figure_") for name in exhibits.REDRAWN])
+        limits = (
+            f"Figures {redrawn} are not in the paper's LaTeX source. We redrew them from their "
+            "captions, and never compared them with the originals."
+        )
+        blocks: list[Block] = [
             *notices,
-            Text(f"{by_weight(claims)}."),
+            Text(self._on_the_theory(), "answer"),
+            Links([PAPER]),
+            Text(f"{by_weight(self.claims)}."),
             Links(listed, numbered=True),
-            Text(f"{_what_holds(claims)} In the counts, each point of a curve is a claim."),
-            Counts([(len(claims), "claims"), *((counts[word], word) for word in VERDICTS)]),
-        ],
-    )
+            Text(f"{self._on_the_exhibits()} {limits}".strip()),
+            Counts(tally),
+            Text("In the counts, each point of a curve is a claim.", "small"),
+        ]
+        return Section("verdicts", "Verdicts", blocks)
+
+    def findings_section(self) -> Section:
+        blocks: list[Block] = []
+        for place, finding in enumerate(findings(self.claims), start=1):
+            parts: list[Block] = [Text(f"{finding.effect} {finding.reason.text}")]
+            picture = finding.reason.picture
+            if picture in exhibits.ADDITIONS:
+                parts += self._figure(picture)
+            elif picture:
+                parts.append(Links([Link(exhibits.caption(picture).title, f"#{picture}")]))
+            parts.append(_claims_table(finding.claims))
+            blocks.append(Section(f"why-{finding.key}", f"{place}. {finding.reason.title}", parts))
+
+        close = [claim for claim in self.claims if claim.verdict == CLOSE]
+        close_table = _claims_table(close, with_reasons=True)
+        blocks.append(Folded(f"{len(close)} claims that are close", [close_table]))
+        misprints = [
+            [row.location, row.paper, row.claim] for row in printed.select(kind="misprint")
+        ]
+        summary = f"{len(misprints)} misprints, which have nothing to compute and get no verdict"
+        misprint_table = Table(["Where", "Printed", "Correction"], misprints, cards=True)
+        blocks.append(Folded(summary, [misprint_table]))
+        return Section("differences", "Findings", blocks)
+
+    def exhibits(self, names: Sequence[str]) -> list[Block]:
+        """Each figure or table, with the claims that go with it. No picture is shown twice."""
+        explaining = {finding.reason.picture: finding for finding in findings(self.claims)}
+        sections: list[Block] = []
+        for name in names:
+            blocks: list[Block]
+            if name in exhibits.TABLES:
+                blocks = self._table(name)
+            elif name in exhibits.ADDITIONS and name in explaining:
+                target = f"#why-{explaining[name].key}"
+                blocks = [Links([Link("The picture is with its finding", target)])]
+            else:
+                blocks = self._figure(name)
+            blocks += _folded_claims("Related claims", self.under(name))
+            sections.append(Section(name, exhibits.caption(name).title, blocks))
+        return sections
+
+    def theory_section(self) -> Section:
+        text = Text(
+            "Each theorem, proposition and lemma has a numerical check, and so have the classical "
+            "bounds (C1) to (C6). Passing it is evidence that the result is stated correctly, and "
+            "not a proof of it."
+        )
+        results = _folded_claims("The results", self.under("theory"))
+        slips = _folded_claims("Slips in the proofs and the survey", self.under("proofs"))
+        return Section("theory", "Numbered results", [text, *results, *slips])
+
+    def rules_section(self) -> Section:
+        proofs = sum(len(claim.certificate.split()) for claim in self.claims)
+        rules: list[list[Cell]] = [[RULES[verdict], Verdict(verdict)] for verdict in VERDICTS]
+        text = Text(
+            f"This run verified all {proofs} certificates that the ledger links to. One holds the "
+            "inputs, a worst-case distribution and the dual multipliers, and is for the partial "
+            "moment itself, not its root. To check them without our solvers, in exact rational "
+            "arithmetic:"
+        )
+        blocks: list[Block] = [
+            Table(["Rule", "Verdict"], rules, cards=True),
+            text,
+            Verbatim("drmp verify results/certificates"),
+            Links([Link(name, name) for name in _FILES]),
+        ]
+        return Section("checking", "Rules and proofs", blocks)
+
+    def _on_the_theory(self) -> str:
+        results = self.under("theory")
+        failed = [claim.location for claim in results if claim.verdict != REPRODUCED]
+        if failed:
+            return f"Our numerical check of the theory fails for {_in_words(failed)}."
+        return (
+            "The paper's theory holds: its theorem, propositions, lemmas and classical bounds pass "
+            f"all {len(results)} of our numerical checks. That is evidence, and not a proof."
+        )
+
+    def _on_the_exhibits(self) -> str:
+        """The figures and tables whose printed values we compared, and of which none differs."""
+        compared = set()
+        differing = set()
+        for claim in self.claims:
+            if claim.kind == "number" and claim.location.startswith(("Figure", "Table")):
+                compared.add(claim.location)
+                if claim.verdict == DIFFERS:
+                    differing.add(claim.location)
+        sound = sorted(compared - differing)
+        return f"Every value in {_in_words(sound)} is reproduced or close." if sound else ""
+
+    def _figure(self, name: str) -> list[Block]:
+        caption = exhibits.caption(name)
+        picture = Picture(self.root / "figures" / f"{name}.png", caption.title)
+        links = [Link(f"{name}.{suffix}", f"figures/{name}.{suffix}") for suffix in ("png", "pdf")]
+        links += [Link(f"data: {path}", path) for path in exhibits.FIGURE_DATA[name]]
+        text = f"{caption.text} Drawn by {exhibits.script(name)}."
+        return [picture, Text(text, "small"), Links(links)]
+
+    def _table(self, name: str) -> list[Block]:
+        with (self.root / "tables" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+            header, *rows = csv.reader(file)
+        text = f"{exhibits.caption(name).text} Written by {exhibits.script(name)}."
+        links = [Link(f"{name}.{suffix}", f"tables/{name}.{suffix}") for suffix in ("csv", "tex")]
+        return [Table(header, rows), Text(text, "small"), Links(links)]
+
+
+def _replacements(entries: Mapping[str, Any]) -> list[Text]:
+    notices = []
+    for name, entry in entries.items():
+        if name in CASE_STUDIES and ("file" in entry or "tickers" in entry):
+            text = f"This run took {name} from {describe_source(entry)}, not from the bundled data."
+            notices.append(Text(text, "notice"))
+    return notices
+
+
+def _in_words(names: Sequence[str]) -> str:
+    *first, last = names
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _in_brief(finding: Finding) -> str:
+    """What follows a finding's title: both figures if it is one number, and what it changes."""
     claim, *others = finding.claims
-    quoted = claim["kind"] == "number" and not others
-    figures = f": the paper has {claim['paper']}, and we find {_ours(claim)}" if quoted else ""
-    return f"{figures}. This {WEIGHTS[finding.weight][0]}."
+    if claim.kind == "number" and not others:
+        return f": the paper has {claim.paper}, and we find {_our_value(claim)}. {finding.effect}"
+    return f". {finding.effect}"
 
 
-def _what_holds(claims: Sequence[Claim]) -> str:
-    """The places in the paper where no result differs."""
-    theory = {row.id for row in printed.select(topic="theory")}
-    places: dict[str, bool] = {}
-    for claim in claims:
-        if claim["kind"] != "slip":
-            place = "the numbered results" if claim["id"] in theory else claim["location"]
-            places[place] = places.get(place, True) and claim["verdict"] != DIFFERS
-    sound = sorted(place for place, holds in places.items() if holds)
-    return f"Slips aside, nothing differs in {', '.join(sound)}."
-
-
-def _findings(claims: Sequence[Claim], root: Path) -> Section:
-    blocks: list[Block] = []
-    for number, finding in enumerate(findings(claims), start=1):
-        parts: list[Block] = [Text(f"This {WEIGHTS[finding.weight][0]}. {finding.text}")]
-        if finding.picture:
-            title, caption = bundled.caption(finding.picture)
-            picture = Picture(root / "figures" / f"{finding.picture}.png", title)
-            parts += [picture, Text(f"{title}. {caption}", "small")]
-        parts.append(_grid(finding.claims))
-        blocks.append(Section(f"why-{finding.key}", f"{number}. {finding.title}", parts))
-    misprints = [[row.location, row.paper, row.claim] for row in printed.select(kind="misprint")]
-    close = [claim for claim in claims if claim["verdict"] == CLOSE]
-    blocks += [
-        Folded(f"{len(close)} claims that are close", [_grid(close, with_reasons=True)]),
-        Folded(
-            f"{len(misprints)} misprints, which have nothing to compute and get no verdict",
-            [Grid(["Where", "Printed", "Correction"], misprints)],
-        ),
-    ]
-    return Section("differences", "Findings", blocks)
-
-
-def _confidence(path: Path) -> Section:
-    rows: list[list[Cell]] = [
-        [
-            Detailed(f"{STUDIES[row['dataset']].title}: {row['quantity']}", row["warnings"]),
-            *(f"{float(row[name]):.4g}" for name in ("empirical", "paper")),
-            *(
-                Detailed(
-                    f"{float(row[f'{rule}value']):.4g}", f"δ = {float(row[f'{rule}delta']):.4g}"
-                )
-                for rule in ("r1_", "")
-            ),
-        ]
-        for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines())
-    ]
+def _estimates_section(estimates: Sequence[Estimate]) -> Section:
+    rows: list[list[Cell]] = []
+    for one in estimates:
+        name = Detailed(f"{CASE_STUDIES[one.dataset].title}: {one.quantity}", one.warnings)
+        by_r1 = Detailed(number(one.quoted_value), f"δ = {number(one.quoted_delta)}")
+        by_confidence = Detailed(number(one.value), f"δ = {number(one.delta)}")
+        rows.append([name, one.empirical, one.paper, by_r1, by_confidence])
     text = Text(
         "The paper pins the sample's mean and variance and takes δ from (R1). Our confidence=0.95 "
         "lets them move and picks δ for each question, with the same answer in any units. It is "
         "calibrated under an assumption on the tail, and is no theorem. Both take the values as "
         "independent draws, which years of rising sales are not."
     )
-    grid = Grid(["Estimate", "Sample", "Paper", "By (R1)", "Ours at 95%"], rows, cards=True)
-    return Section("confidence", "“95%” by (R1), and ours", [text, grid])
+    header = ["Estimate", "Sample", "Paper", "At the paper's δ", "Ours at 95%"]
+    return Section("confidence", "“95%” by (R1), and ours", [text, Table(header, rows, cards=True)])
 
 
-def _exhibit(name: str, claims: Sequence[Claim], root: Path) -> Section:
-    """A figure or a table, with the claims that belong to it."""
-    title, caption = bundled.caption(name)
-    body: Block
-    if name in bundled.TABLES:
-        paths = [root / "tables" / f"{name}.{suffix}" for suffix in ("csv", "tex")]
-        body = files.read_grid(paths[0], root)
-    else:
-        paths = [root / "figures" / f"{name}.{suffix}" for suffix in ("png", "pdf")]
-        body = Picture(paths[0], title)
-    links = Links([files.link(path, root) for path in paths])
-    return Section(name, title, [body, Text(caption, "small"), links, *_claims_under(name, claims)])
+def _folded_claims(title: str, claims: Sequence[PaperClaim]) -> list[Block]:
+    """Open unless all are reproduced."""
+    if not claims:
+        return []
+    counts = Counter(claim.verdict for claim in claims)
+    tally = ", ".join(f"{verdict}: {counts[verdict]}" for verdict in VERDICTS if counts[verdict])
+    is_open = counts[REPRODUCED] < len(claims)
+    return [Folded(f"{title} ({tally})", [_claims_table(claims)], is_open)]
 
 
-def _claims_under(topic: str, claims: Sequence[Claim]) -> list[Block]:
-    ids = {row.id for row in printed.select(topic=topic)}
-    own = [claim for claim in claims if claim["id"] in ids]
-    counts = Counter(claim["verdict"] for claim in own)
-    tally = ", ".join(f"{word}: {counts[word]}" for word in VERDICTS if counts[word])
-    folded = Folded(f"Its claims ({tally})", [_grid(own)], counts[REPRODUCED] < len(own))
-    return [folded] if own else []
+def _claims_table(claims: Sequence[PaperClaim], *, with_reasons: bool = False) -> Table:
+    """Only a number has a difference, so a table of statements has no such column."""
+    has_numbers = any(claim.kind == "number" for claim in claims)
+    rows = []
+    for claim in claims:
+        details = [f"{claim.location}.", claim.note]
+        if with_reasons:
+            details.append(claim.reason)
+        proofs = [Link("certificate", path) for path in claim.certificate.split()]
+        described = Detailed(claim.claim, " ".join(filter(None, details)), proofs)
+        row: list[Cell] = [described, claim.paper, _our_value(claim)]
+        if has_numbers:
+            row.append(_difference(claim))
+        rows.append([*row, Verdict(claim.verdict)])
+    difference = ["Difference"] if has_numbers else []
+    return Table(["Claim", "Paper", "Ours", *difference, "Verdict"], rows, cards=True)
 
 
-def _checking(claims: Sequence[Claim]) -> Section:
-    proofs = sum(len(claim["certificate"].split()) for claim in claims)
-    return Section(
-        "checking",
-        "Rules and proofs",
-        [
-            Grid(["Rule", "Verdict"], [[RULES[w], Verdict(w)] for w in VERDICTS], cards=True),
-            Text(
-                f"Each bound in the ledger has a certificate, and this run verified all {proofs}. "
-                "One holds the inputs, a worst-case distribution and the dual multipliers, and is "
-                "for the partial moment itself, not its root. To check them without our solvers, "
-                "the upper bounds in exact rational arithmetic:"
-            ),
-            Verbatim("drmp verify results/certificates"),
-            Links([Link(f"{name}.csv", f"{name}.csv") for name in _TABLES]),
-        ],
-    )
+def _our_value(claim: PaperClaim) -> str:
+    """A number has the digits of the figures' labels, or one more than the paper prints."""
+    if claim.kind != "number":
+        return str(claim.ours)
+    printed_digits = len(claim.paper.replace(".", "").lstrip("0"))
+    return number(float(claim.ours), max(DIGITS, printed_digits + 1))
 
 
-def _grid(claims: Sequence[Claim], *, with_reasons: bool = False) -> Grid:
-    rows = [_cells(claim, with_reasons) for claim in claims]
-    return Grid(["Claim", "Paper", "Ours", "Difference", "Verdict"], rows, cards=True)
-
-
-def _cells(claim: Claim, with_reason: bool) -> list[Cell]:
-    detail = [f"{claim['location']}.", claim["note"], claim["reason"] if with_reason else ""]
-    proofs = [Link("certificate", path) for path in claim["certificate"].split()]
-    difference = f"{float(claim['difference']):+g}" if claim["difference"] else ""
-    return [
-        Detailed(claim["claim"], " ".join(filter(None, detail)), proofs),
-        claim["paper"],
-        _ours(claim),
-        "0" if difference == "+0" else difference.replace("-", "−", difference.startswith("-")),
-        Verdict(claim["verdict"]),
-    ]
-
-
-def _ours(claim: Claim) -> str:
-    """A number to two digits more than the paper prints."""
-    if claim["kind"] != "number":
-        return claim["ours"]
-    decimals = len(claim["paper"].partition(".")[2]) + 2
-    return f"{round(float(claim['ours']), decimals):.7g}"
+def _difference(claim: PaperClaim) -> str:
+    if claim.difference is None:
+        return ""
+    if claim.difference == 0:
+        return "0"
+    sign = "+" if claim.difference > 0 else "−"
+    return sign + number(abs(claim.difference), 3)

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self, get_args
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
 from drmp.errors import InputError
-from drmp.paper.datasets import STUDIES, Study
+from drmp.paper.datasets import CASE_STUDIES, CaseStudy
 from drmp.pipeline.entries import Dataset, Method, Panel, Portfolio, Source
 from drmp.pipeline.keys import Keys, Several, Text, Whole, explain
 from drmp.pipeline.layout import ROOT
@@ -58,7 +58,7 @@ class Config(Keys):
 
     def _dataset_faults(self) -> Iterator[str]:
         for name, entry in self.datasets.items():
-            if entry.origin() == "bundled" and name not in STUDIES:
+            if entry.origin() == "bundled" and name not in CASE_STUDIES:
                 yield f"datasets.{name}: give a file or tickers"
             if self._for_the_paper(name):
                 fixed = [*entry.given("problems", "tau", "solvers", "support_min")]
@@ -67,7 +67,7 @@ class Config(Keys):
                     yield f"datasets.{name}: the paper fixes {key} here; {remedy}"
 
     def _for_the_paper(self, name: str) -> bool:
-        return self.paper and name in STUDIES
+        return self.paper and name in CASE_STUDIES
 
     def entries(self) -> dict[str, Source]:
         """The user's entries, each by its folder under results/."""
@@ -87,12 +87,14 @@ class Config(Keys):
 
     def all_datasets(self) -> dict[str, Dataset]:
         """The paper's and the user's, in the order of bounds.csv."""
-        return {name: Dataset() for name in STUDIES if self.paper} | self.datasets
+        return {name: Dataset() for name in CASE_STUDIES if self.paper} | self.datasets
 
-    def study(self, name: str) -> Study | None:
+    def study(self, name: str) -> CaseStudy | None:
         """The study whose τ a data set takes, if any: a user's own data take none by name."""
         return (
-            STUDIES.get(name) if self.paper or self.datasets[name].origin() == "bundled" else None
+            CASE_STUDIES.get(name)
+            if self.paper or self.datasets[name].origin() == "bundled"
+            else None
         )
 
     def methods(self, name: str) -> list[str]:
@@ -108,7 +110,7 @@ class Config(Keys):
             **entry.given("deltas", "support_min"),
         }
         if self._for_the_paper(name):
-            curves["quoted"] = list(STUDIES[name].deltas)
+            curves["quoted"] = list(CASE_STUDIES[name].deltas)
         if entry.free():
             curves |= {"moments": "free", "radius": vars(entry.radius.build())}
         elif any(other.free() for other in self.datasets.values()):

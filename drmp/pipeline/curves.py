@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from drmp.model.arrays import Floats
-from drmp.model.measures import PartialMoment
+from drmp.model.measures import PartialMoment, resolve_tau
 from drmp.model.problems import PROBLEMS
-from drmp.model.threshold import resolve_tau
 from drmp.radius import Radius, r1_beta, r1_reach
 from drmp.risk.bounds import curve
 from drmp.risk.query import Query

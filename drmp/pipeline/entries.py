@@ -19,7 +19,7 @@ from drmp.model import defaults
 from drmp.model.measures import Level, ordering_goal
 from drmp.model.problems import PROBLEMS, find_problem
 from drmp.model.threshold import resolve_tau
-from drmp.paper.datasets import Study
+from drmp.paper.datasets import CaseStudy
 from drmp.pipeline.keys import Amounts, Day, Keys, Number, Several, Text, TextOrNumber, Whole
 from drmp.pipeline.logs import with_keys
 from drmp.pipeline.tables import queries
@@ -176,7 +176,7 @@ class Questions(Source):
         uses = {"as_demand": self.order or self.backtest or self.plan, "as_losses": self.risk}
         return [use for use, asked in uses.items() if asked]
 
-    def thresholds(self, study: Study | None = None) -> dict[str, Any]:
+    def thresholds(self, study: CaseStudy | None = None) -> dict[str, Any]:
         """Each problem's tag and its τ. One of the paper's data sets defaults to the paper's τ."""
         taus = study.taus if study and not self.given("tau") else {}
         return {tag: taus.get(tag, self.tau) for tag in PROBLEMS if tag in self.problems}
@@ -185,7 +185,7 @@ class Questions(Source):
         """The tables that have a row for each series."""
         return ["summary", *self.given("order", "risk")]
 
-    def question(self, kind: str, study: Study | None = None) -> dict[str, Any]:
+    def question(self, kind: str, study: CaseStudy | None = None) -> dict[str, Any]:
         """The arguments of `tables.queries`."""
         asked = {"taus": self.thresholds(study)} if kind == "summary" else vars(getattr(self, kind))
         return {

@@ -7,8 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from drmp.model.problems import Problem, find_problem
-from drmp.plots.scale import radius_label, value_label
-from drmp.plots.style import BLUE, GREEN, GREY, INK, new_figure, plain
+from drmp.plots.style import BLUE, GREEN, GREY, INK, new_figure, plain, radius_label, value_label
 from drmp.typing import Columns
 
 _MOST_MARKERS = 11  # so few radii are points, not a curve

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from drmp.errors import InputError
 from drmp.model.arrays import Floats
-from drmp.plots.scale import formula
-from drmp.plots.style import BLUE, INK, VERMILION, new_figure, plain, with_unit
+from drmp.plots.style import BLUE, INK, VERMILION, formula, new_figure, plain, with_unit
 from drmp.risk.results import Bound
 from drmp.solvers.methods import EXACT
 

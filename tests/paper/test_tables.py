@@ -4,9 +4,8 @@ import subprocess
 
 import pytest
 
-from drmp.paper import bundled, printed, tables
+from drmp.paper import exhibits, printed, tables
 from drmp.paper.datasets import dates, load
-from drmp.report import latex
 
 TABLES = {table.name: table for table in tables.build(load("iphone"), dates("iphone"))}
 
@@ -16,7 +15,7 @@ def rows(name):
 
 
 def test_all_seven_have_the_papers_shape():
-    assert tuple(TABLES) == bundled.TABLES
+    assert tuple(TABLES) == exhibits.TABLES
     shapes = [(len(rows(name)) - 1, len(rows(name)[0])) for name in TABLES]
     assert shapes == [(6, 3), (6, 4), (6, 4), (12, 2), (10, 2), (7, 4), (7, 10)]
 
@@ -33,10 +32,18 @@ def test_each_tail_has_its_own_payoff():
     assert [row[1] for row in rows("table_2")[1:]] == payoffs
 
 
+def test_cells_are_text_in_latex_unless_they_are_formulas():
+    cells = [["a_b & 5%", tables.Typeset("xᵢ", "x_i")], ["\\x{y}\n\n$", "[1]"]]
+    text = tables.PaperTable("table_4", "ll", cells, " #1").tex()
+    assert r"a\_b \& 5\% & $x_i$ \\" in text
+    assert r"\textbackslash{}x\{y\} \$ & {[}1{]} \\" in text
+    assert r"\caption{Apple iPhone sales worldwide \#1}" in text
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_tables_compile_and_fit_the_page(tmp_path):
     names = [["Name"], [r"50% & \undefined{x}_^~ #1 $"], ["[a]"], ["*b"]]
-    awkward = latex.table(names, align="l", caption="A & B", label="names")
+    awkward = tables.PaperTable("table_4", "l", names, " A & B").tex()
     preamble = r"\documentclass{article}\usepackage{amsmath,amssymb,booktabs}\textwidth=16.5cm"
     body = "".join(table.tex() for table in TABLES.values()) + awkward
     (tmp_path / "all.tex").write_text(rf"{preamble}\begin{{document}}{body}\end{{document}}")

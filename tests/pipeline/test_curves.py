@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from drmp.model.problems import PROBLEMS
-from drmp.paper.datasets import STUDIES, load
+from drmp.paper.datasets import CASE_STUDIES, load
 from drmp.pipeline.curves import bound_rows
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@pytest.mark.parametrize("dataset", STUDIES)
+@pytest.mark.parametrize("dataset", CASE_STUDIES)
 def test_the_grid_draws_a_smooth_curve_from_the_sample_to_past_the_limit(dataset, problem):
-    sample, taus = load(dataset), {problem: STUDIES[dataset].taus[problem]}
+    sample, taus = load(dataset), {problem: CASE_STUDIES[dataset].taus[problem]}
     rows = bound_rows(dataset, sample, "exact", taus=taus)
     assert rows["value"][0] == pytest.approx(rows["empirical"][0])
     assert rows["value"][-2:] == pytest.approx(rows["classical"][-2:], rel=1e-9)

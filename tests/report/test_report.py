@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from drmp.report import files, latex, run
+from drmp.report import files, run
 from drmp.report.page import render
 
 NAME = 'R&D <b>"50%" #1'
@@ -78,11 +78,3 @@ def test_provenance_has_checksums_config_and_versions(tmp_path):
     html = render("", "", [run.provenance_section([sample], config)])
     for expected in (hashlib.sha256(sample.read_bytes()).hexdigest(), "a.xlsx", ESCAPED, "numpy 2"):
         assert expected in html
-
-
-def test_latex_cells_are_text_unless_marked():
-    rows = [["a_b & 5%", latex.Latex("$x_i$")], ["\\x{y}\n\n$", "[1]"]]
-    text = latex.table(rows, align="ll", caption="#1", label="t")
-    assert r"a\_b \& 5\% & $x_i$ \\" in text
-    assert r"\textbackslash{}x\{y\} \$ & {[}1{]} \\" in text
-    assert r"\caption{\#1}" in text

@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from drmp.paper.datasets import STUDIES
+from drmp.paper.datasets import CASE_STUDIES
 from drmp.pipeline.launch import reproduce
 from drmp.pipeline.layout import ROOT
 
@@ -17,7 +17,7 @@ def test_every_data_set_problem_and_solver_has_every_radius_of_the_paper(paper_r
     curves = paper_run.table("bounds.csv").groupby(["dataset", "problem", "method"])
     assert curves.ngroups == 3 * 6 * 3
     for (dataset, _, _), curve in curves:
-        assert set(curve.delta) >= {0, *STUDIES[dataset].deltas}
+        assert set(curve.delta) >= {0, *CASE_STUDIES[dataset].deltas}
         assert curve.delta.is_unique
         assert curve.value.notna().all()
 

@@ -29,7 +29,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from drmp.errors import InputError
-from drmp.paper.datasets import STUDIES
+from drmp.paper.datasets import CASE_STUDIES
 from drmp.pipeline import guard
 from drmp.pipeline.config import METHODS, check_config
 from drmp.pipeline.layout import code_digest

@@ -1,27 +1,24 @@
 """The paper's figures and tables, and the ledger of its claims."""
 
-from drmp.paper import bundled
+from drmp.paper import exhibits
+from drmp.paper.datasets import CASE_STUDIES
 
-PAPER_SAMPLES = {name: SAMPLE.format(dataset=name) for name in STUDIES}
+PAPER_SAMPLES = {name: SAMPLE.format(dataset=name) for name in CASE_STUDIES}
 MESHES = {"sizes": "results/mesh.csv", "placements": "results/placements.csv"}
 CLAIMS = "results/claims.csv"
 CERTIFICATES = "results/certificates"
 
-CURVE_FIGURES = ["figure_2", "figure_4", "figure_6", "figure_9", "mesh"]
-SAMPLE_FIGURES = [name for name in bundled.FIGURES if name not in CURVE_FIGURES]
-SAMPLE_FIGURES += ["units", "holdings", *bundled.WORST_CASES]
 
-
-def exhibits(folder, names, formats):
+def exhibit_files(folder, names, formats):
     """Each name's files, the first of them captioned for `snakemake --report`."""
     outputs = {}
     for name in names:
         first, second = (f"results/{folder}/{name}.{suffix}" for suffix in formats)
         captioned = report(
             first,
-            caption=str(bundled.CAPTIONS / f"{name}.rst"),
+            caption=str(exhibits.CAPTIONS / f"{name}.rst"),
             category=folder.capitalize(),
-            labels={"title": bundled.caption(name)[0]},
+            labels={"title": exhibits.caption(name).title},
         )
         outputs[name] = [captioned, second]
     return outputs
@@ -32,12 +29,12 @@ rule draw_sample_figures:
     input:
         **PAPER_SAMPLES,
     output:
-        **exhibits("figures", SAMPLE_FIGURES, ["png", "pdf"]),
+        **exhibit_files("figures", exhibits.SAMPLE_FIGURES, ["png", "pdf"]),
     params:
         code=CODE,
     log:
         "results/logs/draw_sample_figures.log",
-    priority: 1  # the longest job, which should not be left for last
+    priority: 1  # a long job, which should not be left for last
     threads: 1
     resources:
         mem_mb=MEMORY_MB,
@@ -50,14 +47,15 @@ rule draw_curve_figures:
     """The figures that wait for the solvers."""
     input:
         **PAPER_SAMPLES,
-        bounds=expand(BOUNDS, dataset=STUDIES),
+        bounds=expand(BOUNDS, dataset=CASE_STUDIES),
         meshes=list(MESHES.values()),
     output:
-        **exhibits("figures", CURVE_FIGURES, ["png", "pdf"]),
+        **exhibit_files("figures", exhibits.CURVE_FIGURES, ["png", "pdf"]),
     params:
         code=CODE,
     log:
         "results/logs/draw_curve_figures.log",
+    priority: 1
     threads: 1
     resources:
         mem_mb=MEMORY_MB,
@@ -71,7 +69,7 @@ rule write_tables:
     input:
         iphone=PAPER_SAMPLES["iphone"],
     output:
-        **exhibits("tables", bundled.TABLES, ["csv", "tex"]),
+        **exhibit_files("tables", exhibits.TABLES, ["csv", "tex"]),
     params:
         code=CODE,
     log:
@@ -94,6 +92,7 @@ rule compare_meshes:
         code=CODE,
     log:
         "results/logs/compare_meshes.log",
+    priority: 2  # the claims and the second half of the figures wait for it
     threads: 1
     resources:
         mem_mb=MEMORY_MB,
@@ -110,9 +109,9 @@ rule check_claims:
     output:
         claims=report(
             CLAIMS,
-            caption=str(bundled.CAPTIONS / "claims.rst"),
+            caption=str(exhibits.CAPTIONS / "claims.rst"),
             category="Claims",
-            labels={"title": bundled.caption("claims")[0]},
+            labels={"title": exhibits.caption("claims").title},
         ),
         # Not the folder itself, which Snakemake would empty of the user's files too.
         certificates=touch(CERTIFICATES + "/.written"),

@@ -1,1 +1,0 @@
-"""The paper's Figures 1–9, and the pictures that we add to them."""
