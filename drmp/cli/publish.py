@@ -41,11 +41,13 @@ def publish(account: Account, arguments: Namespace, *, as_rows: bool = False) ->
         print(f"drmp: warning: {printable(warning)}", file=sys.stderr)
 
 
-def publish_panel(reading: Reading, queries: Sequence[Query], arguments: Namespace) -> None:
+def publish_panel(
+    reading: Reading, queries: Sequence[Query], arguments: Namespace, volatility: str | None = None
+) -> None:
     """Answer the queries for every series."""
     total = len(queries) * sum(len(one.values) > 0 for one in reading.series)
     with progress_bar(total, "series" if len(queries) == 1 else "answers") as progress:
-        account = panel.study(reading, queries, progress)
+        account = panel.study(reading, queries, progress, volatility)
     publish(account, arguments, as_rows=True)
 
 

@@ -51,6 +51,7 @@ def study(reading: Reading, options: BacktestOptions, progress: Progress | None 
         details=[_table(result, options.window), Text(PERIODS_ALIKE)],
         drawings={"plot": Drawing("Each rule's cost, on the earlier and the later periods", draw)},
         notes=notes,
+        recipe=reading.recipe.as_json(),
         fields={
             "recommended_relative": result.recommended,
             "window": options.window,

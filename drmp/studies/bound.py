@@ -70,6 +70,7 @@ def study(reading: Reading, query: Query, unit: str = "") -> Account:
         drawings={"plot": drawing, **worst_case},
         certificates=common.certificates(problem.tag, query, solved),
         notes=reading.notes,
+        recipe=reading.recipe.as_json(),
         fields=_fields(series.name, problem, result),
         exports=common.worst_case_export(result),
     )
@@ -114,6 +115,7 @@ def trajectory(reading: Reading, query: Query, deltas: Floats, unit: str = "") -
         details=[Table(header, rows, _definition(query), title=words.capitalize(), precise=True)],
         drawings={"plot": _curve_drawing(lambda: curve, query, series.name, tau, unit)},
         notes=reading.notes,
+        recipe=reading.recipe.as_json(),
         fields=fields,
         results=results,
     )

@@ -56,6 +56,7 @@ def study(reading: Reading, query: Query, unit: str = "") -> Account:
         drawings={"plot": plot, **worst_case},
         certificates=common.certificates("order", query, solved),
         notes=reading.notes,
+        recipe=reading.recipe.as_json(),
         fields={
             "series": series.name,
             "n": bound.n,

@@ -5,7 +5,7 @@ The work is in two steps, so that the workflow can answer a long panel in chunks
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,7 +18,7 @@ from drmp.report.account import Account, Drawing, Rows
 from drmp.report.blocks import Certified, Table, Text
 from drmp.risk.panel import BELOW_ZERO, interleaved, tabulate, with_errors
 from drmp.risk.query import Query
-from drmp.studies import common
+from drmp.studies import common, risk
 from drmp.studies.bound import in_words, threshold_in_words
 from drmp.studies.order import PERIODS_ALIKE
 from drmp.text import number
@@ -36,24 +36,33 @@ class PanelAnswers:
     warned: Counter[str]  # for each warning, how many series it concerns
 
 
-def study(reading: Reading, queries: Sequence[Query], progress: Progress | None = None) -> Account:
-    answers = answer_each(reading.series, queries, progress)
-    warnings = reading_warnings(reading, queries[0])
-    return account(answers, queries, reading.notes, warnings)
+def study(
+    reading: Reading,
+    queries: Sequence[Query],
+    progress: Progress | None = None,
+    volatility: str | None = None,
+) -> Account:
+    answers = answer_each(reading.series, queries, progress, volatility)
+    warnings = reading_warnings(reading, queries[0], volatility)
+    found = account(answers, queries, reading.notes, warnings)
+    return replace(found, recipe=reading.recipe.as_json())
 
 
-def reading_warnings(reading: Reading, query: Query) -> list[str]:
+def reading_warnings(reading: Reading, query: Query, volatility: str | None = None) -> list[str]:
     """The reader's warnings that bear on this question."""
     warnings = [*reading.warnings, *unread_warnings(reading.series)]
     if isinstance(query.measure, Goal):
         warnings += reading.as_demand
     elif isinstance(query.measure, ConditionalValueAtRisk):
-        warnings += reading.as_losses
+        warnings += risk.input_warnings(reading, query, volatility)
     return warnings
 
 
 def answer_each(
-    series: Sequence[Series], queries: Sequence[Query], progress: Progress | None = None
+    series: Sequence[Series],
+    queries: Sequence[Query],
+    progress: Progress | None = None,
+    volatility: str | None = None,
 ) -> PanelAnswers:
     """A series that could not be read or solved has its reason under `note`."""
     samples = {one.name: one.values for one in series}
@@ -61,7 +70,7 @@ def answer_each(
     warned = Counter[str]()
     for query in queries:
         warned_now = Counter[str]()
-        tables.append(tabulate(query, samples, progress, warned_now))
+        tables.append(tabulate(query, samples, progress, warned_now, volatility=volatility))
         warned |= warned_now  # the larger count, since the queries are of the same series
     table = interleaved(tables)
     if BELOW_ZERO in warned:
@@ -98,6 +107,10 @@ def account(
     details.append(Text(_conditions(queries)))
     if isinstance(queries[0].measure, Goal):
         details.append(Text(PERIODS_ALIKE))
+    if isinstance(queries[0].measure, ConditionalValueAtRisk):
+        notes = [*notes, risk.convention(queries[0])]
+    if "volatility" in answers.table:
+        details.append(Text(risk.RESTATED))
     return Account(
         title=shown.title,
         answer=_answer(answers.table, shown, leading),
@@ -147,9 +160,12 @@ def _shown(table: Columns, queries: Sequence[Query]) -> _Shown:
         orders = table["quantity"]
         return _Shown("Orders", "order", "order", orders, table["sample_quantile"], after=cost)
     name = "worst-case CVaR"
-    var = {"worst-case VaR": table["var"], "sample's VaR": table["var_empirical"]}
+    after = {"worst-case VaR": table["var"], "sample's VaR": table["var_empirical"]}
+    if "volatility" in table:
+        after["coming volatility"] = table["volatility"]
+        after["sample's volatility"] = table["sample_volatility"]
     return _Shown(
-        "Worst-case losses", name, name, table["cvar"], table["cvar_empirical"], after=var
+        "Worst-case losses", name, name, table["cvar"], table["cvar_empirical"], after=after
     )
 
 
