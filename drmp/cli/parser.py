@@ -5,7 +5,6 @@ Its help comes from its PURPOSE and EXAMPLES, and from NOTES and USAGE if it has
 
 import argparse
 import re
-import sys
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
@@ -45,11 +44,13 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def parse(argv: Sequence[str] | None) -> argparse.Namespace:
-    words = list(sys.argv[1:] if argv is None else argv) or ["--help"]
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    words = list(argv) or ["--help"]
     extra: list[str] = []
     if words[0] == "reproduce" and "--" in words:
-        words, extra = words[: words.index("--")], words[words.index("--") + 1 :]
+        end = words.index("--")
+        extra = words[end + 1 :]  # for Snakemake
+        words = words[:end]
     # Only the command asked for is loaded, so that checking a certificate imports no solver.
     names = words[:1] if words[0] in COMMANDS else COMMANDS
     return _build(names).parse_args(words, argparse.Namespace(extra=extra))

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from drmp.inventory.backtest import Backtest
 from drmp.inventory.usual_rules import USUAL_RULES
 from drmp.model.arrays import Floats
-from drmp.plots.style import BLUE, GREEN, GREY, INK, VERMILION, new_figure, plain
+from drmp.plots.style import BLUE, GREEN, GREY, INK, VERMILION, new_figure, plain, radius_label
 from drmp.text import number
 
 _LINE_STYLES = ("-", "--", ":")
@@ -25,7 +25,7 @@ def plot_against_radius(
         axes.plot(deltas, values, linewidth=2, linestyle=style, label=name)
     mark = f"Chosen δ = {number(chosen)}"
     axes.axvline(chosen, color=INK, linestyle="-.", linewidth=1, label=mark)
-    axes.set(xlabel="Radius δ (squared units)", ylabel=label)
+    axes.set(xlabel=radius_label(""), ylabel=label)
     axes.set_title(plain(title), fontsize=11)
     axes.legend(frameon=False, fontsize=9)
     return figure

@@ -17,7 +17,7 @@ from drmp.solvers.methods import EXACT
 _SAMPLE_COLOR = "#a0a0a0"
 _MOST_STEMS = 30  # more atoms than this are gathered into bins
 _BINS = 50
-_FAINT = 0.02  # a bin with less mass gets a marker, to keep it in sight
+_FAINT = 0.004  # a bin with less mass gets a marker, to keep it in sight
 _FARTHEST = 10  # in σ beyond the sample and τ; an atom out there would squash all the others
 
 
