@@ -1,6 +1,5 @@
 """The reader's steps in order, and the account that it gives of them."""
 
-import io
 from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
@@ -11,7 +10,7 @@ from drmp.data.reading import names
 from drmp.data.reading.assembly import Assembler
 from drmp.data.reading.by_column import pick_columns
 from drmp.data.reading.by_row import pick_rows
-from drmp.data.reading.formats import load
+from drmp.data.reading.formats import load_grid
 from drmp.data.reading.grid import Grid
 from drmp.data.reading.layout import runs_across
 from drmp.data.reading.missing import drop_missing, mark_missing
@@ -52,7 +51,7 @@ class InputFile:
     def grid(self, options: ReadOptions, remarks: Remarks) -> tuple[Grid, ReadOptions]:
         if self._content is None:
             self._content = read_bytes(self.source)
-        return load(io.BytesIO(self._content), options, remarks.notes, remarks.notes)
+        return load_grid(self._content, options, remarks)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ import gzip
 import io
 import re
 import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
@@ -13,10 +12,10 @@ from typing import IO, Any
 from zipfile import ZipFile
 
 from drmp.data.reading import limits
-from drmp.data.reading.names import fold, listing
+from drmp.data.reading.names import Remarks, fold, listing
 from drmp.data.reading.options import ReadOptions
 from drmp.data.writing import expanded
-from drmp.errors import InputError, Message, Option
+from drmp.errors import InputError, Option
 
 Source = str | PathLike[str] | IO[Any]
 
@@ -40,15 +39,29 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+# A byte that is not UTF-8 is decoded as a lone surrogate. This gives it its sign in cp1252.
 _STRAY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)
 }
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _MARKUP = re.compile(rb'\s*(?:<(?:[!?]|html|table|head|body|div|meta)|\{\s*"|\[\s*[\[{])', re.I)
-_SAMPLE_BYTES = 1 << 16
+# What other code pages look like in cp1252: a byte that it lacks or ƒ, which begins a Japanese
+# kana; a word with no plain letter, as in Cyrillic, Greek or Chinese; a sign inside a Polish word.
+_NOT_CP1252 = re.compile(
+    r"[\ufffdƒ]|(?<![A-Za-z¡-ÿ])[¡-ÿ][^\0-\xa0]{2,40}+(?![A-Za-z])|[A-Za-z][¹³¿¯£¥¾][a-z]"
+)
+_GZIP_FILE = b"\x1f\x8b"
+_SAMPLE_BYTES = 1 << 16  # enough to tell text from binary data
+_SEARCHED_BYTES = 1 << 20  # for names
+_PIECE_BYTES = 1 << 20
+_MOST_CONTROL_SHARE = 0.02  # random bytes have four times as many
+# In UTF-16, each digit and separator has a zero byte, and always on the same side.
+_LEAST_ZERO_SHARE = 0.25
+_MOST_STRAY_ZERO_SHARE = 0.05
 
 
 def read_bytes(source: Source) -> bytes:
+    """All that the source holds. A pipe gives it only once."""
     try:
         if not isinstance(source, str | PathLike):
             return _read_all(source)
@@ -59,13 +72,14 @@ def read_bytes(source: Source) -> bytes:
         with path.open("rb") as file:
             return file.read() if path.is_file() else _read_all(file)
     except OSError as error:
-        raise InputError(f"cannot be read: {(error.strerror or str(error)).lower()}") from None
+        reason = error.strerror or str(error)
+        raise InputError(f"cannot be read: {reason.lower()}") from None
 
 
 def _read_all(stream: IO[Any] | gzip.GzipFile) -> bytes:
     """In pieces, since read(n) reserves n bytes whatever the stream holds."""
     content = io.BytesIO()
-    while piece := stream.read(1 << 20):
+    while piece := stream.read(_PIECE_BYTES):
         content.write(piece.encode() if isinstance(piece, str) else piece)
         limits.check_bytes(content.tell())
     return content.getvalue()
@@ -75,39 +89,53 @@ def is_zip(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
+def is_archive(content: bytes) -> bool:
+    return is_zip(content) or content.startswith(_GZIP_FILE)
+
+
 def unpack(content: bytes) -> bytes:
     """The one file in a gzip or zip archive. Its size is checked before any of it is kept."""
-    if not is_zip(content):
-        with damage_named("gzip archive"), gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
-            limits.check_bytes(file.seek(limits.MAX_BYTES + 1), "the unpacked file")
-            file.seek(0)
-            return _read_all(file)
-    with damage_named("zip archive"), ZipFile(io.BytesIO(content)) as archive:
-        members = [one for one in archive.infolist() if not _LITTER.search(one.filename)]
-        if len(members) != 1:
-            names = listing([member.filename for member in members]) or "nothing"
-            raise InputError(f"this is a zip archive of {names}, not of one file; unpack it first")
-        if members[0].flag_bits & 1:
-            raise InputError("this zip archive has a password; unpack it first")
-        limits.check_bytes(members[0].file_size, "the unpacked file")
-        with archive.open(members[0]) as member:
-            return _read_all(member)
+    if is_zip(content):
+        return _unzip(content)
+    with damage_named("gzip archive"), gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
+        size = file.seek(limits.MAX_BYTES + 1)
+        limits.check_bytes(size, "the unpacked file")
+        file.seek(0)
+        return _read_all(file)
+
+
+def _unzip(content: bytes) -> bytes:
+    with damage_named("zip archive"):
+        archive = ZipFile(io.BytesIO(content))
+    members = [one for one in archive.infolist() if not _LITTER.search(one.filename)]
+    if len(members) != 1:
+        names = listing([member.filename for member in members]) or "nothing"
+        raise InputError(f"this is a zip archive of {names}, not of one file; unpack it first")
+    (member,) = members
+    is_encrypted = member.flag_bits & 1
+    if is_encrypted:
+        raise InputError("this zip archive has a password; unpack it first")
+    limits.check_bytes(member.file_size, "the unpacked file")
+    with damage_named("zip archive"), archive.open(member) as file:
+        return _read_all(file)
 
 
 @contextmanager
 def damage_named(what: str) -> Iterator[None]:
-    """A damaged file surfaces from a library as almost any exception."""
+    """A damaged file surfaces from a library as almost any exception.
+
+    So put only the library's calls inside, or the file will be blamed for a fault of ours.
+    """
     try:
-        with warnings.catch_warnings(action="ignore"):  # of styles and charts that are dropped
-            yield
+        yield
     except (InputError, MemoryError, ImportError):
         raise
     except Exception as error:
         raise InputError(f"the {what} is damaged or cut short ({error})") from error
 
 
-def to_utf8(content: bytes, options: ReadOptions, doubts: list[str]) -> bytes:
-    """Decode `content`. A code page that had to be assumed is reported in `doubts`."""
+def to_utf8(content: bytes, options: ReadOptions, remarks: Remarks) -> bytes:
+    """Decode `content`, and refuse it if it is no text table."""
     for signature, name in _OTHER_FORMATS.items():
         if re.match(signature, content):
             raise InputError(f"this is {name}; {_READABLE}")
@@ -115,14 +143,16 @@ def to_utf8(content: bytes, options: ReadOptions, doubts: list[str]) -> bytes:
     if encoding:
         content = _recode(content, encoding)
     sample = content[:_SAMPLE_BYTES]
-    if len(_CONTROL.findall(sample.replace(b"\0", b""))) > len(sample) / 50:
+    controls = _CONTROL.findall(sample.replace(b"\0", b""))
+    if len(controls) > _MOST_CONTROL_SHARE * len(sample):
         raise InputError(f"this is binary data; {_READABLE}")
     try:
         if not content.isascii():
             content.decode()
     except UnicodeDecodeError:
-        content = _from_code_page(content, options, doubts)
-    content = content.replace(codecs.BOM_UTF8, b"").replace(b"\0", b"").rstrip(b"\x1a")
+        content = _from_code_page(content, options, remarks)
+    content = content.replace(codecs.BOM_UTF8, b"").replace(b"\0", b"")
+    content = content.rstrip(b"\x1a")  # the end of a file in DOS
     if _MARKUP.match(content):
         raise InputError("this is HTML, XML or JSON, not a table; save it as CSV or .xlsx")
     return content
@@ -132,11 +162,12 @@ def _unicode_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows in the zero byte beside each digit and separator.
     sample = content[:_SAMPLE_BYTES]
-    even, odd = sample[::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 20:
-        return "utf-16-be" if even > odd else "utf-16-le"
+    even_zeros = sample[::2].count(0)
+    odd_zeros = sample[1::2].count(0)
+    fewer, more = sorted([even_zeros, odd_zeros])
+    if more > _LEAST_ZERO_SHARE * len(sample) and fewer < _MOST_STRAY_ZERO_SHARE * len(sample):
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     return None
 
 
@@ -151,19 +182,29 @@ def _recode(content: bytes, encoding: str) -> bytes:
         ) from None
 
 
-def _from_code_page(content: bytes, options: ReadOptions, doubts: list[str]) -> bytes:
+def _from_code_page(content: bytes, options: ReadOptions, remarks: Remarks) -> bytes:
     """Digits are the same in every code page, so only names depend on the choice."""
     western = content.decode(errors="surrogateescape").translate(_STRAY_BYTES)
-    names = [fold(name) for name in (options.column, options.series) if name and not name.isascii()]
+    asked = [name for name in (options.column, options.series) if name and not name.isascii()]
 
     def holds_names(text: str) -> bool:
-        folded = fold(text[: 16 * _SAMPLE_BYTES])
-        return all(name in folded for name in names)
+        folded = fold(text[:_SEARCHED_BYTES])
+        return all(fold(name) in folded for name in asked)
 
-    if names and not holds_names(western):
+    if asked and not holds_names(western):
         for page in _CODE_PAGES:
-            if holds_names(content[: 16 * _SAMPLE_BYTES].decode(page, "replace")):
+            if holds_names(content[:_SEARCHED_BYTES].decode(page, "replace")):
                 return content.decode(page, "replace").encode()
-    doubt = "The file is not UTF-8 and was read as cp1252; if names look wrong, set "
-    doubts.append(Message(doubt, Option("encoding"), "."))
+
+    assumed = "The file is not UTF-8 and was read as cp1252"
+    garbled = _NOT_CP1252.search(western, 0, _SEARCHED_BYTES)
+    if garbled:
+        line = 1 + western.count("\n", 0, garbled.start())
+        remarks.warn(
+            f"{assumed}, which garbles names such as the one on line {line}; set ",
+            Option("encoding"),
+            ", as in cp1250 (Polish, Czech), cp1251 (Cyrillic), cp932 (Japanese) or gbk (Chinese).",
+        )
+    else:
+        remarks.note(f"{assumed}; if names look wrong, set ", Option("encoding"), ".")
     return western.encode()

@@ -1,15 +1,17 @@
 import gzip
 import io
+import os
 import subprocess
 import sys
 import tarfile
+import threading
 import tracemalloc
 import zipfile
 from functools import reduce
 
 import pytest
 
-from drmp.data.reading import ReadOptions, limits, read_one
+from drmp.data.reading import InputFile, ReadOptions, limits, read_one
 from drmp.errors import InputError
 
 TEXT = "Größe;Preis\n3;1,50 €\n7;2,25 €\n"
@@ -44,6 +46,26 @@ def test_an_assumed_code_page_is_reported_and_can_be_set(files):
     assert files.one(content, encoding="cp1251").name == "Цена"
     assert "not a known" in files.refusal(content, encoding="klingon")
     assert "not utf-8 text" in files.refusal(content, encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [
+        ("Чай", "cp1251"),
+        ("Masło", "cp1250"),
+        ("コーヒー", "cp932"),
+        ("绿茶", "gbk"),
+        ("Τσάι", "cp1253"),
+    ],
+)
+def test_names_that_are_plainly_not_cp1252_are_warned_of(files, name, page):
+    (warning,) = files.reading(f"{name}\n5\n8\n".encode(page)).warnings
+    assert "on line 1; set encoding" in warning
+
+
+@pytest.mark.parametrize("name", ["Größe", "Promoção", "Pääöljy", "Crème à 5 €", "m³", "¿Qué?"])
+def test_western_names_are_not(files, name):
+    assert not files.reading(f"{name}\n5\n8\n".encode("cp1252")).warnings
 
 
 @pytest.mark.parametrize(
@@ -149,3 +171,13 @@ def test_text_is_read_without_the_slow_imports(files):
 def test_impossible_options(options):
     with pytest.raises(InputError, match=next(iter(options))):
         ReadOptions(**options)
+
+
+def test_a_named_pipe_is_read_once_however_often_it_is_asked(tmp_path):
+    pipe = tmp_path / "pipe"
+    os.mkfifo(pipe)
+    threading.Thread(target=pipe.write_text, args=["a,b\n1,2\n3,4\n"], daemon=True).start()
+    file = InputFile(pipe)
+    assert read_one(file, ReadOptions(column="a")).series[0].values.tolist() == [1, 3]
+    pipe.unlink()  # so that a second opening fails, and does not hang
+    assert read_one(file, ReadOptions(column="b")).series[0].values.tolist() == [2, 4]

@@ -7,6 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 import xlwt
+from openpyxl.utils import range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH
 
 # One workbook, as LibreOffice saves it in each format.
@@ -189,3 +190,103 @@ def test_a_stray_number_far_away_is_no_column(files):
     book = workbook(Sheet=[["x"], [3], [5], *[[]] * 99, [None] * 99 + [7]])
     assert files.values(book, column="x") == [3, 5]
     assert "below the data, on row 103" in files.notes(book)
+
+
+def merged_xlsx(rows, *ranges):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(Data=rows)))
+    for cells in ranges:
+        book["Data"].merge_cells(cells)
+    return saved(book)
+
+
+def merged_xls(rows, *ranges):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data", cell_overwrite_ok=True)
+    for cells in ranges:
+        left, top, right, bottom = range_boundaries(cells)
+        sheet.merge(top - 1, bottom - 1, left - 1, right - 1)
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            if cell is not None:
+                sheet.write(row, column, cell)
+    return saved(book)
+
+
+def merged_ods(rows, *ranges):
+    """Text is written as it stands, so it may hold tags."""
+    spans = {}
+    for cells in ranges:
+        left, top, right, bottom = range_boundaries(cells)
+        spans[top, left] = (
+            f' table:number-rows-spanned="{bottom - top + 1}"'
+            f' table:number-columns-spanned="{right - left + 1}"'
+        )
+    body = ""
+    for row, cells in enumerate(rows, 1):
+        body += "<table:table-row>"
+        for column, cell in enumerate(cells, 1):
+            text = "" if cell is None else f"<text:p>{cell}</text:p>"
+            body += f"<table:table-cell{spans.get((row, column), '')}>{text}</table:table-cell>"
+        body += "</table:table-row>"
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("table", "text")
+    )
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr(
+            "content.xml", f'<table:table {spaces} table:name="S">{body}</table:table>'
+        )
+    return buffer.getvalue()
+
+
+MERGING = pytest.mark.parametrize("merged", [merged_xlsx, merged_xls, merged_ods])
+
+
+def test_merged_labels_name_every_line_of_their_range(files):
+    content = (Path(__file__).parents[2] / "faults" / "merged_labels.xlsx").read_bytes()
+    sums = {name: sum(values) for name, values in files.every(content, per="day").items()}
+    assert sums == {"North / Nut": 14, "North / Bolt": 77, "South / Nut": 194, "South / Bolt": 365}
+
+
+@MERGING
+def test_merged_cells_fill_their_range_but_a_title_stays_one(files, merged):
+    rows = [["Sales by day"], ["date", "item", "qty"]]
+    rows += [["2024-01-01", "Nut", 1], [None, "Bolt", 4], ["2024-01-02", "Nut", 9]]
+    content = merged([*rows, [None, "Bolt", 16]], "A1:C1", "A3:A4", "A5:A6")
+    assert files.every(content, per="day") == {"Nut": [1, 9], "Bolt": [4, 16]}
+    assert "Filled 2 ranges of merged cells" in files.notes(content, per="day", series="Nut")
+
+
+@MERGING
+def test_cells_that_are_merged_to_be_larger_count_once(files, merged):
+    rows = [["date", "qty"], ["2024-01-01", 5], [], ["2024-01-02", 8], []]
+    content = merged(rows, "B1:C1", "A2:A3", "B2:C3", "A4:A5", "B4:C5")
+    assert files.every(content) == {"qty": [5, 8]}
+
+
+@MERGING
+def test_an_amount_that_a_merge_repeats_is_warned_of(files, merged):
+    rows = [["date", "qty"], ["2024-01-01", 5], ["2024-01-02"], ["2024-01-03", 8]]
+    (warning,) = files.reading(merged(rows, "B2:B3")).warnings
+    assert "The number 5 on row 2 is in merged cells" in warning
+
+
+@pytest.mark.parametrize("gap", ["<text:s/>", "<text:line-break/>", "<text:tab/>"])
+def test_white_space_within_an_ods_cell_parts_its_words(files, gap):
+    content = merged_ods([[f"Red<text:span>{gap}wine</text:span>", "Redwine"], [5, 9], [7, 3]])
+    assert files.every(content) == {"Red wine": [5, 7], "Redwine": [9, 3]}
+
+
+@pytest.mark.parametrize("ending", SAVED)
+@pytest.mark.parametrize("ours", ["spreadsheets.cell_text", "workbook.build_grid"])
+def test_a_fault_of_our_own_is_not_called_damage(files, monkeypatch, ending, ours):
+    monkeypatch.setattr(f"drmp.data.reading.formats.{ours}", lambda *_, **__: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        files.reading(SAVED[ending], column="units")
+
+
+def test_damage_within_a_sheet_is_called_so(files):
+    assert "damaged" in files.refusal(edited(workbook(Data=TABLE), b"<v>987</v>", b"<v>x</v>"))
+    assert "damaged" in files.refusal(edited(SAVED[".ods"], b'value="10"', b'value="x"'))
+    assert "damaged" in files.refusal(edited(SAVED[".ods"], b"</table:table-row>", b""))
