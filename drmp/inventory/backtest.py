@@ -20,7 +20,7 @@ from drmp.model.arrays import Floats, Mask
 from drmp.model.defaults import RELATIVES
 from drmp.model.measures import Goal, ordering_goal
 from drmp.radius import Radius
-from drmp.radius.relative import as_share
+from drmp.radius.rules import as_share
 from drmp.solvers.ball import Ball
 from drmp.solvers.methods import Method
 from drmp.solvers.pinned.tail_measures import worst_tail_moment

@@ -16,9 +16,8 @@ from pydantic import AfterValidator, Field, create_model, model_validator
 from drmp.data.reading import ReadOptions
 from drmp.errors import InputError, Option
 from drmp.model import defaults
-from drmp.model.measures import Level, ordering_goal
+from drmp.model.measures import Level, ordering_goal, resolve_tau
 from drmp.model.problems import PROBLEMS, find_problem
-from drmp.model.threshold import resolve_tau
 from drmp.paper.datasets import CaseStudy
 from drmp.pipeline.keys import Amounts, Day, Keys, Number, Several, Text, TextOrNumber, Whole
 from drmp.pipeline.logs import with_keys

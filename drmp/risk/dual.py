@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from drmp.errors import InputError
 from drmp.model import checks
 from drmp.model.ambiguity import Ambiguity, Constraints, raise_first
+from drmp.model.measures import thresholds
 from drmp.model.problems import find_problem
-from drmp.model.threshold import thresholds
 from drmp.solvers.dual import standard_dual
 
 

@@ -12,7 +12,7 @@ from drmp.errors import InputError, Message, joined
 from drmp.model.ambiguity import Ambiguity
 from drmp.model.arrays import LONGEST_BATCHED, Floats, Indices, Mask
 from drmp.model.measures import ConditionalValueAtRisk, Goal, PartialMoment, ValueAtRisk
-from drmp.radius.bootstrap import SKEWED
+from drmp.radius.rules import SKEWED
 from drmp.risk.query import Query
 from drmp.risk.volatility import STORM, Restated, check_model, ends_in_storm
 from drmp.solvers.answers import Answer, answer

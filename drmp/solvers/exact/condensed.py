@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from drmp.model.arrays import Floats
-from drmp.model.long_sample import Leaves
-from drmp.model.samples import Samples
+from drmp.model.samples import Leaves, Samples
 from drmp.solvers.exact.solution import Solution
 
 

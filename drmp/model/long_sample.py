@@ -1,3 +1,0 @@
-"""TEMPORARY: moved to drmp.model.samples."""
-
-from drmp.model.samples import Leaves as Leaves  # TEMPORARY
