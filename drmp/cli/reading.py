@@ -47,7 +47,7 @@ def read(arguments: Namespace, file: InputFile | None = None) -> Reading:
     source = file or arguments.file
     if not arguments.all:
         return read_one(source, options)
-    return read_all(source, options, lenient=getattr(arguments, "lenient", False))
+    return read_all(source, options, lenient=True)
 
 
 def next_commands(argv: Sequence[str], retries: Sequence[Retry]) -> str:

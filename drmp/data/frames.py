@@ -14,8 +14,6 @@ from drmp.data.reading.source import Source
 from drmp.errors import InputError
 from drmp.model.arrays import Floats
 
-_DATES_OR_LABELS = ("string", "categorical", "datetime64", "datetime", "date", "period")
-
 
 def read(path: Source, **options: Any) -> pd.DataFrame:
     """Read every series of a file, as the command line does under `--all`.
@@ -74,16 +72,6 @@ def read(path: Source, **options: Any) -> pd.DataFrame:
     for message in frame.attrs["warnings"]:
         warnings.warn(message, UserWarning, stacklevel=2)
     return frame
-
-
-def is_long(frame: pd.DataFrame) -> bool:
-    """Whether a DataFrame stacks its series: it has a column of dates or of labels."""
-    kinds = (
-        pd.api.types.infer_dtype(column)
-        for _, column in frame.items()
-        if column.dtype.kind not in "fiub"
-    )
-    return any(kind in _DATES_OR_LABELS for kind in kinds)
 
 
 def to_frame(reading: Reading) -> pd.DataFrame:

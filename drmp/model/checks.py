@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 # Beyond these, the square of a value or of a deviation leaves the range of a float.
 LARGEST_VALUE = 1e100
 SMALLEST_SPREAD = 1e-100
+_ITEM_COLUMNS = {"unique_id", "item", "item_id", "sku", "product", "product_id", "symbol", "ticker"}
+_DATE_TEXT = r"\d{4}-\d\d|\d\d?[-/.]\d\d?[-/.]\d\d"
 
 
 def _refusal(name: str, fault: str) -> InputError:
@@ -65,6 +67,45 @@ def as_table(table: Any, name: str) -> "pd.DataFrame":
     except (TypeError, ValueError) as error:
         cause = ", not a file's name" if isinstance(table, str | PathLike) else f": {error}"
         raise _refusal(name, f"must be a DataFrame or an array{cause}") from None
+
+
+def as_panel(table: Any, name: str) -> "pd.DataFrame":
+    """A table with a column for each series. A long one's dates and codes would pass for series."""
+    frame = as_table(table, name)
+    column = _stacking_column(frame)
+    if column is not None:
+        raise _refusal(
+            name,
+            f"has its series stacked, since {column!r} repeats; drmp.read(table) gives each a "
+            "column, and drmp.read(table, per='day') sums a log",
+        )
+    return frame
+
+
+def _stacking_column(frame: "pd.DataFrame") -> object:
+    """A column of dates that repeat, or of items that do: by its name, or as words beside dates."""
+    import pandas as pd
+
+    is_dated = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex)
+    words = None
+    for place, (label, dtype) in enumerate(frame.dtypes.items()):
+        names_items = str(label).casefold() in _ITEM_COLUMNS and frame.shape[1] > 2
+        if dtype.kind in "fb" or (dtype.kind in "iu" and label != "unique_id"):
+            continue
+        column = frame.iloc[:, place].dropna()
+        texts = pd.Series(column.unique()).astype(str)
+        if texts.empty:
+            continue
+        repeats = len(texts) < len(column)
+        holds_dates = texts.str.match(_DATE_TEXT).all()
+        if repeats and (holds_dates or names_items):
+            return label
+        is_dated |= holds_dates
+        if repeats and pd.to_numeric(texts, errors="coerce").isna().all():
+            words = label
+    # Words beside distinct dates in the index are a remark on each period, such as its weekday.
+    is_wide = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex) and frame.index.is_unique
+    return words if is_dated and not is_wide else None
 
 
 def require_finite(array: Floats, name: str) -> Floats:

@@ -115,7 +115,7 @@ def each_column(
     query = Query.of(
         measure, radius, moments=moments, mean=mean, std=std, support_min=support_min, method=method
     )
-    frame = checks.as_table(table, "the table")
+    frame = checks.as_panel(table, "the table")
     if volatility is not None:
         check_dates(frame)
     series, errors = _samples(oldest_first(frame))
