@@ -21,7 +21,7 @@ with logged(snakemake.log[0]):
     questions = {root / folder: lines for folder, lines in snakemake.params.questions.items()}
     sections += files.folder_sections([Path(path) for path in snakemake.input.own], root, questions)
     for folder in dict.fromkeys(Path(path).parent for path in snakemake.input.portfolios):
-        from drmp.report.portfolio import portfolio_section  # it loads pandas
+        from drmp.pipeline.portfolios import portfolio_section  # it loads pandas
 
         anchor, title = f"portfolios/{folder.name}", f"Portfolio: {folder.name}"
         sections.append(portfolio_section(folder, anchor, title))

@@ -1,16 +1,19 @@
 """A portfolio's files."""
 
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from drmp.data.basket import read_members
-from drmp.data.frames import to_frame
-from drmp.data.portfolio_inputs import Returns, read_returns, study_of
 from drmp.data.reading import ReadOptions
-from drmp.pipeline.logs import with_keys
+from drmp.data.writing import csv_text, write_text
+from drmp.errors import Option
 from drmp.pipeline.readings import write_notes
-from drmp.report.portfolio import write_portfolio
+from drmp.plots.style import save
+from drmp.report.blocks import Picture, Section, Text
+from drmp.studies.portfolio import PortfolioOptions, study
+from drmp.studies.portfolio_returns import Returns, read_returns
 
 
 def write_study(
@@ -20,25 +23,27 @@ def write_study(
     members: Mapping[str, Any],
     *,
     gains: bool = False,
-    backtest: bool = True,
-    window: int | None = None,
-    rebalance: int | None = None,
     **terms: Any,
 ) -> None:
     """With `members`, the table holds a basket's prices, and the holdings default to its own."""
     if members:
-        reading = read_members(table, options, **members)
-        returns = Returns(to_frame(reading), [*reading.notes], [*reading.warnings], percent=True)
+        returns = Returns.of(read_members(table, options, **members), percent=True)
         if "holdings" not in terms:
             terms["holdings"] = dict.fromkeys(members["tickers"], 1 / len(members["tickers"]))
-            returns.notes.append("“Your” holdings are the basket's: equal parts of each member.")
+            note = "“Your” holdings are the basket's: equal parts of each member."
+            returns = returns.noting(note)
     else:
         returns = read_returns(table, options, gains=gains)
-    study = study_of(returns, **terms)
-    summary = study.summary(study.schedule(window, rebalance) if backtest else None)
-    notes = list(map(with_keys, returns.notes))
-    notes += ["The table is too short for a backtest."] * (backtest and not summary["backtest"])
-    warnings = list(map(with_keys, [*returns.warnings, *study.warnings]))
-    write_notes(str(folder / "reading.txt"), warnings, notes)
-    summary |= {"percent": returns.percent, "notes": notes, "warnings": warnings}
-    write_portfolio(study, summary, folder)
+    account = study(returns, PortfolioOptions(**terms)).spelled(Option.as_key)
+    write_notes(str(folder / "reading.txt"), list(account.warnings), list(account.notes))
+    write_text(folder / "summary.json", account.as_json())
+    write_text(folder / "holdings.csv", account.as_csv())
+    write_text(folder / "scenarios.csv", csv_text(account.exports["worst_case"]()))
+    for name in "worst_case", "radius":
+        save(account.drawings[name].draw(), folder / f"{name}.png")
+
+
+def portfolio_section(folder: Path, anchor: str, title: str) -> Section:  # TEMPORARY
+    summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+    picture = Picture(folder / "worst_case.png", "The worst scenario beside the sample")
+    return Section(anchor, title, [Text(summary["answer"], "answer"), picture])

@@ -2,87 +2,161 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 
+from drmp.errors import InputError, Option
+from drmp.model import checks
 from drmp.model.arrays import Floats
 from drmp.portfolio.holdings import least_cvar, least_variance
 from drmp.portfolio.limits import Limits
 from drmp.portfolio.market import JointSet, Market
-from drmp.portfolio.worst_case import Goal, worst_case
+from drmp.portfolio.universe import Universe
+from drmp.portfolio.worst_case import TailLoss, worst_case
+from drmp.typing import Progress
 
-Rule = Callable[[Market, Limits], Floats]
-Progress = Callable[[float], object] | None
+HoldingsRule = Callable[[Market, Limits], Floats]
 
-ROBUST, SAMPLE, VARIANCE, EQUAL = "robust", "sample CVaR", "minimum variance", "equal weights"
+YOURS = "yours"
+ROBUST = "robust"
+SAMPLE_CVAR = "sample CVaR"
+MINIMUM_VARIANCE = "minimum variance"
+SHRUNK_VARIANCE = "shrunk minimum variance"
+EQUAL_WEIGHTS = "equal weights"
+
+MANY_FACTORS = 60  # beyond these a search takes long enough to ration
+_USUAL_CHOICES = 30
+_RATIONED_CHOICES = 10
+_SHORTEST_WINDOW = 12
 
 
-def usual_rules(tail: float, joint: JointSet) -> dict[str, Rule]:
-    sample = JointSet.of(0.0, None, None)
-    return {
-        ROBUST: lambda market, limits: least_cvar(market, limits, tail, joint),
-        SAMPLE: lambda market, limits: least_cvar(market, limits, tail, sample),
-        VARIANCE: least_variance,
-        EQUAL: lambda market, _: np.full(len(market.mean), 1 / len(market.mean)),
+def robust_rule(tail: float, joint: JointSet) -> HoldingsRule:
+    return lambda market, limits: least_cvar(joint.around(market), limits, tail)
+
+
+def compared_rules(tail: float, joint: JointSet) -> dict[str, HoldingsRule]:
+    """The robust holdings, and those that a user would otherwise pick."""
+    rules = {
+        ROBUST: robust_rule(tail, joint),
+        SAMPLE_CVAR: robust_rule(tail, JointSet.of(delta=0.0)),
+        MINIMUM_VARIANCE: least_variance,
     }
+    if joint.shrunk:  # or shrinking would pass for a merit of the robust rule
+        rules[SHRUNK_VARIANCE] = lambda market, limits: least_variance(market.shrunk, limits)
+    rules[EQUAL_WEIGHTS] = lambda market, _: np.full(len(market.mean), 1 / len(market.mean))
+    return rules
+
+
+class Schedule(NamedTuple):
+    """Every `rebalance` periods, each rule chooses from the `window` periods before."""
+
+    window: int
+    rebalance: int
+    periods: int  # those after the first window
+
+    @classmethod
+    def of(
+        cls, universe: Universe, window: int | None = None, rebalance: int | None = None
+    ) -> Self | None:
+        """None if the table is too short for the usual window."""
+        length = len(universe.periods)
+        if window is None:
+            window = min(_usual_window(universe.periods), length // 2)
+            if window < _SHORTEST_WINDOW:
+                return None
+        window = checks.as_count(window, "window", least=2)
+        if window >= length:
+            fault = f" leaves nothing to test on, as there are {length:,} periods"
+            raise InputError(Option("window", window), fault)
+        if rebalance is None:
+            slow = min(window, len(universe.assets)) > MANY_FACTORS
+            choices = _RATIONED_CHOICES if slow else _USUAL_CHOICES
+            rebalance = int(np.ceil((length - window) / choices))
+        return cls(window, checks.as_count(rebalance, "rebalance", least=1), length - window)
+
+    @property
+    def starts(self) -> range:
+        """The first period of each window."""
+        return range(0, self.periods, self.rebalance)
+
+
+def _usual_window(periods: "pd.Index[Any]") -> int:
+    """A year of days, two of weeks, and otherwise five of months."""
+    if isinstance(periods, pd.DatetimeIndex):
+        days = np.median(np.diff(periods.to_numpy()) / np.timedelta64(1, "D"))
+        if days < 4:
+            return 252
+        if days < 10:
+            return 104
+    return 60
+
+
+class RuleScore(NamedTuple):
+    """A rule's returns after the first window. The names are those of the JSON."""
+
+    rule: str
+    cvar: float
+    worst_loss: float
+    mean: float
+    std: float
+    turnover: float  # the share of the whole that a new choice moves, on average
 
 
 @dataclass(frozen=True)
-class Backtest:
-    """Every `rebalance` periods, each rule chooses from the `window` periods before."""
+class WalkForward:
+    """What each rule held, having seen only the past."""
 
-    returns: Floats
-    window: int
-    rebalance: int
-    holdings: Mapping[str, Floats]  # by rule, a row for each choice
+    returns: Floats  # (periods, assets)
+    schedule: Schedule
+    holdings: Mapping[str, Floats]  # by rule, (choices, assets)
     eased: int  # the windows in which no holdings reached the least mean return
 
     @classmethod
     def of(
         cls,
         returns: Floats,
-        rules: Mapping[str, Rule],
+        rules: Mapping[str, HoldingsRule],
         limits: Limits,
-        window: int,
-        rebalance: int,
-        progress: Progress = None,
-    ) -> "Backtest":
-        choices, eased = [], 0
-        for end in range(window, len(returns), rebalance):
-            market, own = Market.of(returns[end - window : end]), limits
-            most = float(-market.mean @ limits.richest(-market.mean))
-            if limits.min_return is not None and limits.min_return > most:
-                own, eased = replace(limits, min_return=most), eased + 1
-            choices.append([rule(market, own) for rule in rules.values()])
+        schedule: Schedule,
+        progress: Progress | None = None,
+    ) -> Self:
+        chosen: dict[str, list[Floats]] = {name: [] for name in rules}
+        eased = 0
+        if progress:
+            progress(schedule.window)
+        for start in schedule.starts:
+            market = Market.of(returns[start : start + schedule.window])
+            then = replace(limits, means=-market.mean)
+            if then.min_return is not None and then.min_return > then.highest_return:
+                then = replace(then, min_return=then.highest_return)
+                eased += 1
+            for name, rule in rules.items():
+                chosen[name].append(rule(market, then))
             if progress:
-                progress(1)
-        holdings = dict(zip(rules, np.swapaxes(choices, 0, 1), strict=True))
-        return cls(returns, window, rebalance, holdings, eased)
+                progress(min(schedule.rebalance, schedule.periods - start))
+        holdings = {name: np.array(rows) for name, rows in chosen.items()}
+        return cls(returns, schedule, holdings, eased)
 
-    def later_returns(self, rule: str) -> Floats:
-        later = self.returns[self.window :]
-        held = self.holdings[rule][np.arange(len(later)) // self.rebalance]
-        return np.asarray(np.sum(later * held, axis=1))
-
-    def rows(self, tail: float) -> list[dict[str, Any]]:
-        """Turnover is the share of the whole that a new choice moves, on average."""
-        return [
-            {
-                "rule": rule,
-                "cvar": Goal(tail).value(-(later := self.later_returns(rule))),
-                "worst_loss": float(-later.min()),
-                "mean": float(later.mean()),
-                "std": float(later.std()),
-                "turnover": float(np.abs(np.diff(held, axis=0)).sum() / 2 / max(len(held) - 1, 1)),
-            }
-            for rule, held in self.holdings.items()
-        ]
+    def score(self, rule: str, tail: float) -> RuleScore:
+        holdings = self.holdings[rule]
+        in_force = np.arange(self.schedule.periods) // self.schedule.rebalance
+        later = np.sum(self.returns[self.schedule.window :] * holdings[in_force], axis=1)
+        moved = np.abs(np.diff(holdings, axis=0)).sum(axis=1) / 2
+        return RuleScore(
+            rule=rule,
+            cvar=TailLoss(tail).value(-later),
+            worst_loss=float(-later.min()),
+            mean=float(later.mean()),
+            std=float(later.std()),
+            turnover=float(moved.mean()) if len(moved) else 0.0,
+        )
 
     def mean_bound(self, rule: str, tail: float, joint: JointSet) -> float:
-        """The worst case that the rule's holdings had when they were chosen."""
+        """The worst case that the rule's holdings had when they were chosen, on average."""
         bounds = []
-        for choice, held in enumerate(self.holdings[rule]):
-            market = Market.of(self.returns[choice * self.rebalance :][: self.window])
-            bounds.append(worst_case(market, held, Goal(tail), joint.delta(market), joint.free))
-        return float(np.mean([bound.upper for bound in bounds]))
+        for start, holdings in zip(self.schedule.starts, self.holdings[rule], strict=True):
+            market = Market.of(self.returns[start : start + self.schedule.window])
+            bounds.append(worst_case(joint.around(market), holdings, TailLoss(tail)).upper)
+        return float(np.mean(bounds))

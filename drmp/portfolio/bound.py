@@ -12,10 +12,13 @@ from drmp.model import checks
 from drmp.model.arrays import Floats
 from drmp.model.defaults import LEVEL
 from drmp.model.measures import Level
-from drmp.portfolio.market import ROUNDING, JointSet, Market
-from drmp.portfolio.table import Table
-from drmp.portfolio.worst_case import Goal, worst_case
+from drmp.portfolio.market import ROUNDING, JointSet
+from drmp.portfolio.universe import Universe
+from drmp.portfolio.worst_case import JointWorstCase, TailLoss, worst_case
 from drmp.radius import Radius
+
+_LARGEST_GAP = 1e-6  # of the portfolio's deviation, before a warning
+_NEVER_VARIED = 1e-3  # of the deviation that the holdings would have if nothing offset anything
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +34,8 @@ class Portfolio:
     empirical, classical : float
         The sample's own figure, and the worst case given only the mean and covariance.
     mean, std : float
-        Of the portfolio's return; `std` divides by n.
+        Of the portfolio's return; `std` divides by n. With shrunk moments these are the shrunk
+        ones, as are those behind `classical`.
     delta, moments
         The set that was used.
     holdings, contributions : Series, or ndarray if the returns were one
@@ -39,7 +43,7 @@ class Portfolio:
         contributions sum to `value`. A shortfall adds τ times the chance of falling short.
     scenarios : DataFrame
         The worst case's returns, a column an asset, indexed by the period that each row was moved
-        from. A period that is split has two rows.
+        from. A period that is split has several rows.
     probabilities : ndarray
         Of each row of `scenarios`.
     dropped_periods, dropped_assets : tuple
@@ -92,7 +96,10 @@ def portfolio_cvar(
     delta, relative : float
         Exactly one gives the radius: δ itself, or δ over twice the sum of the assets' variances,
         from 0, which trusts the sample, to 1, which trusts only its mean and covariance.
-    moments : {"pinned", "free"}
+    moments : {"pinned", "shrunk", "free"}
+        "shrunk" pins Ledoit and Wolf's covariance and the assets' common mean in place of the
+        sample's, and measures δ from the nearest table that has them. Use it for short positions
+        in many assets; there may be more assets than periods.
         "free" drops the mean and covariance, and gives the sample's CVaR + ‖w‖√(δ/(1 − level)).
 
     Returns
@@ -108,8 +115,8 @@ def portfolio_cvar(
     >>> print(f"{risk.empirical:.2f} {risk.value:.2f} {risk.gap < 1e-6 * risk.std}")
     0.82 1.54 True
     """
-    joint = JointSet(Radius.one_of(delta=delta, relative=relative), moments)
-    return _of_holdings(returns, holdings, Goal(Level.of(level).above), joint)
+    radius = Radius.one_of(delta=delta, relative=relative)
+    return _of_holdings(returns, holdings, TailLoss(Level.of(level).above), radius, moments)
 
 
 def portfolio_shortfall(
@@ -145,54 +152,85 @@ def portfolio_shortfall(
     >>> print(f"{risk.empirical:.3f} {risk.value:.3f}")
     0.316 0.412
     """
-    joint = JointSet(Radius.one_of(delta=delta, relative=relative), moments)
-    return _of_holdings(returns, holdings, Goal(None, checks.as_number(tau, "tau")), joint)
+    radius = Radius.one_of(delta=delta, relative=relative)
+    measure = TailLoss(None, checks.as_number(tau, "tau"))
+    return _of_holdings(returns, holdings, measure, radius, moments)
 
 
-def _of_holdings(returns: Any, holdings: Any, goal: Goal, joint: JointSet) -> Portfolio:
-    table = Table.of(returns, holdings=holdings)
-    amounts = table.per_asset(holdings, "holdings", 0.0)
-    return announced(assess(table, Market.of(table.returns), amounts, goal, joint), stacklevel=4)
-
-
-def announced(portfolio: Portfolio, stacklevel: int = 3) -> Portfolio:
+def _of_holdings(
+    returns: Any, holdings: Any, measure: TailLoss, radius: Radius, moments: str | None
+) -> Portfolio:
+    joint = JointSet(radius, moments or "pinned")
+    universe = Universe.of(returns, holdings=holdings)
+    portfolio = assess(universe, universe.per_asset(holdings, "holdings"), measure, joint)
     for message in portfolio.warnings:
-        warnings.warn(message, UserWarning, stacklevel=stacklevel)
+        warnings.warn(message, UserWarning, stacklevel=3)
     return portfolio
 
 
-def assess(
-    table: Table, market: Market, holdings: Floats, goal: Goal, joint: JointSet
-) -> Portfolio:
-    """The worst case, its gap from the scenarios alone, and the caller's labels on both."""
-    delta, cautions = joint.delta(market), table.cautions()
-    worst = worst_case(market, holdings, goal, delta, joint.free)
-    losses, sample = worst.losses @ holdings, market.losses @ holdings
-    mean, std = float(market.mean @ holdings), float(np.linalg.norm(market.loadings @ holdings))
-    rounding = ROUNDING * max(np.max(np.abs(worst.losses) @ np.abs(holdings)), abs(goal.tau))
-    gap = max(abs(worst.upper - goal.value(losses, worst.probabilities)) - rounding, 0.0)
-    if gap > 1e-6 * max(std, joint.free * abs(worst.upper - mean)):
-        cautions.append(f"rounding leaves the bound up to {gap:.2g} above its worst case")
-    n, risky = len(sample), np.count_nonzero(market.deviations)
-    if not joint.free and n <= risky and std < 1e-3 * np.abs(holdings) @ market.deviations:
-        doubt = f"the holdings never varied, which {n} periods for {risky} assets allow by chance; "
-        cautions.append(Message(doubt, Option("moments", "free"), " does not rely on it"))
-    tail = goal.tail_weights(losses, worst.probabilities)
-    periods, assets = table.periods[table.rows], table.assets[table.columns]
+def assess(universe: Universe, holdings: Floats, measure: TailLoss, joint: JointSet) -> Portfolio:
+    """The worst case of `holdings`, one for each asset used, with the caller's labels on it."""
+    sample = universe.market
+    ball = joint.around(sample)
+    worst = worst_case(ball, holdings, measure)
+    mean_loss = float(ball.centre.mean @ holdings)
+    std = ball.centre.deviation(holdings)
+
+    found = list(universe.warnings)
+    gap = _gap(worst, holdings, measure)
+    # With free moments even riskless holdings can lose.
+    scale = max(std, abs(worst.upper - mean_loss)) if joint.free else std
+    if gap > _LARGEST_GAP * scale:
+        found.append(f"rounding leaves the bound up to {gap:.2g} above its worst case")
+    if joint.moments == "pinned":
+        found += _riskless_by_chance(universe, holdings)
+
+    tail_weights = measure.tail_weights(worst.losses @ holdings, worst.probabilities)
+    origins = universe.periods[worst.origins % len(universe.periods)]
     return Portfolio(
         value=float(worst.upper),
-        gap=float(gap),
-        empirical=goal.value(sample),
-        classical=goal.classical(mean, std),
-        mean=0.0 - mean,
+        gap=gap,
+        empirical=measure.value(sample.losses @ holdings),
+        classical=measure.classical(mean_loss, std),
+        mean=0.0 - mean_loss,  # where a bare minus would give −0
         std=std,
-        delta=delta,
-        moments="free" if joint.free else "pinned",
-        holdings=table.label(holdings, "holding"),
-        contributions=table.label(holdings * (tail @ worst.losses), "contribution"),
-        scenarios=pd.DataFrame(0.0 - worst.losses, periods[worst.origins], assets),
+        delta=ball.delta,
+        moments=joint.moments,
+        holdings=universe.label(holdings, "holding"),
+        contributions=universe.label(holdings * (tail_weights @ worst.losses), "contribution"),
+        scenarios=pd.DataFrame(0.0 - worst.losses, origins, universe.assets),
         probabilities=worst.probabilities,
-        dropped_periods=tuple(table.periods[~table.rows]),
-        dropped_assets=tuple(table.assets[~table.columns]),
-        warnings=tuple(cautions),
+        dropped_periods=tuple(universe.given.index[~universe.rows]),
+        dropped_assets=tuple(universe.given.columns[~universe.columns]),
+        warnings=tuple(found),
     )
+
+
+def _gap(worst: JointWorstCase, holdings: Floats, measure: TailLoss) -> float:
+    """From the dual bound to what the scenarios alone attain, beyond their rounding."""
+    attained = measure.value(worst.losses @ holdings, worst.probabilities)
+    largest = max(np.max(np.abs(worst.losses) @ np.abs(holdings)), abs(measure.tau))
+    return float(max(abs(worst.upper - attained) - ROUNDING * largest, 0.0))
+
+
+def never_varied(universe: Universe, holdings: Floats) -> bool:
+    """Whether the holdings were riskless in a sample so short that some mix had to be."""
+    market = universe.market
+    singular = len(market.losses) <= np.count_nonzero(market.deviations)
+    undiversified = float(np.abs(holdings) @ market.deviations)
+    return bool(singular and market.deviation(holdings) < _NEVER_VARIED * undiversified)
+
+
+def _riskless_by_chance(universe: Universe, holdings: Floats) -> list[str]:
+    if not never_varied(universe, holdings):
+        return []
+    risky = np.count_nonzero(universe.market.deviations)
+    warning = Message(
+        f"the holdings never varied, which {len(universe.periods)} periods for {risky} assets ",
+        "allow by chance, so the bound says nothing of their risk; neither ",
+        Option("moments", "shrunk"),
+        " nor ",
+        Option("moments", "free"),
+        " relies on it",
+    )
+    return [warning]

@@ -1,23 +1,36 @@
-"""Which holdings to choose."""
+"""Which holdings to choose: the search for them, and what may make them mislead."""
 
+import warnings
 from dataclasses import replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
+from scipy.optimize import linprog
 
-from drmp.errors import Message, Option
+from drmp.errors import Message, Option, SolverError
 from drmp.model.arrays import Floats
 from drmp.model.defaults import LEVEL
 from drmp.model.measures import Level
-from drmp.portfolio.bound import Portfolio, announced, assess
-from drmp.portfolio.cuts import by_cuts
+from drmp.portfolio.bound import Portfolio, assess, never_varied
 from drmp.portfolio.limits import Limits
-from drmp.portfolio.market import JointSet, Market
+from drmp.portfolio.market import JointBall, JointSet, Market
 from drmp.portfolio.payoffs import rotating, shifting
-from drmp.portfolio.saddle import Game, Payoff, Stalled
-from drmp.portfolio.table import Table, listed
-from drmp.portfolio.worst_case import Goal
+from drmp.portfolio.saddle import Game, Payoff
+from drmp.portfolio.universe import Universe, listed
+from drmp.portfolio.worst_case import TailLoss, worst_case
+
+# Holdings that were free to move, for each period. At 0.3 the deviation is understated by 30%,
+# which on real tables is where the later CVaR starts to pass the bound.
+_OVERFITTED = 0.3
+_LARGEST_QUOTED = 10  # times; a larger understatement is itself too uncertain to quote
+
+_CASH_LIKE = 0.1  # of the upper quartile of the assets' deviations
+_NEARLY_ALL = 0.9
+
+_PRICE_WEIGHT = 3  # for each factor's worth of budget; see `least_cvar`
+_ROUNDED_DEVIATION = 1e-4  # of the median asset's
+_CUT_TOLERANCE = 1e-6  # of the median asset's deviation
+_MOST_CUTS = 400
 
 
 def robust_portfolio(
@@ -47,12 +60,19 @@ def robust_portfolio(
     short : bool
         Lowers the default `min_weight` to −1.
     min_return : float
-        The least mean return in the sample, per period and in the units of `returns`.
+        The least mean return in the sample, per period and in the units of `returns`. It goes
+        by the sample's own means, even with shrunk moments.
 
     Returns
     -------
     Portfolio
         The best `holdings`, and their worst CVaR as its `value`.
+
+    Warns
+    -----
+    UserWarning
+        From about one freely chosen holding to three periods, as with `short` on many assets. The
+        holdings then fit the noise in the sample's covariance, and `moments="shrunk"` does better.
 
     Examples
     --------
@@ -63,55 +83,112 @@ def robust_portfolio(
     >>> print(best.holdings.round(2).to_dict(), round(best.value, 2))
     {'stocks': 0.08, 'bonds': 0.92} 0.86
     """
-    tail, joint = Level.of(level).above, JointSet.of(delta, relative, moments)
-    table = table_for(returns, min_weight)
-    limits = Limits.of(table, min_weight, max_weight, short, min_return)
-    return announced(best_portfolio(table, Market.of(table.returns), limits, tail, joint))
+    tail = Level.of(level).above
+    joint = JointSet.of(delta, relative, moments)
+    universe = Universe.of(returns, min_weight=min_weight)
+    limits = Limits.of(universe, min_weight, max_weight, short, min_return)
+    best = best_portfolio(universe, limits, tail, joint)
+    for message in best.warnings:
+        warnings.warn(message, UserWarning, stacklevel=2)
+    return best
 
 
-def table_for(returns: Any, min_weight: Any, **held: Any) -> Table:
-    """An asset with a least holding of its own stays, however short its history."""
-    if min_weight is not None and not isinstance(min_weight, Real):
-        held["min_weight"] = min_weight
-    return Table.of(returns, **held)
+def best_portfolio(universe: Universe, limits: Limits, tail: float, joint: JointSet) -> Portfolio:
+    ball = joint.around(universe.market)
+    holdings = least_cvar(ball, limits, tail)
+    best = assess(universe, holdings, TailLoss(tail), joint)
+    found = list(best.warnings)
+    if limits.min_return is None:
+        found += _all_in_cash(universe, holdings)
+    # Free moments charge for large holdings, and `assess` has warned of those that never varied.
+    if joint.moments == "pinned" and not never_varied(universe, holdings):
+        found += _overfitted(universe.market, limits, holdings)
+    return replace(best, warnings=tuple(found))
 
 
-def best_portfolio(
-    table: Table, market: Market, limits: Limits, tail: float, joint: JointSet
-) -> Portfolio:
-    holdings = least_cvar(market, limits, tail, joint)
-    best = assess(table, market, holdings, Goal(tail), joint)
-    quiet = market.deviations < np.quantile(market.deviations, 0.75) / 10
-    if limits.min_return is not None or holdings[quiet].sum() < 0.9:
-        return best
-    names = listed(table.assets[table.columns][quiet & (holdings > 0)])
-    caution = Message(
-        f"the holdings are {holdings[quiet].sum():.0%} {names}, whose returns hardly vary; ",
-        "to take more risk, give ", Option("min_return"), " or ", Option("max_weight"),
-    )  # fmt: skip
-    return replace(best, warnings=(*best.warnings, caution))
+def _all_in_cash(universe: Universe, holdings: Floats) -> list[str]:
+    deviations = universe.market.deviations
+    quiet = deviations < _CASH_LIKE * np.quantile(deviations, 0.75)
+    share = holdings[quiet].sum()
+    if share < _NEARLY_ALL:
+        return []
+    names = listed(universe.assets[quiet & (holdings > 0)])
+    warning = Message(
+        f"the holdings are {share:.0%} {names}, whose returns hardly vary; ",
+        "to take more risk, give ",
+        Option("min_return"),
+        " or ",
+        Option("max_weight"),
+    )
+    return [warning]
 
 
-def least_cvar(market: Market, limits: Limits, tail: float, joint: JointSet) -> Floats:
+def fitted_holdings(market: Market, limits: Limits, holdings: Floats) -> int:
+    """How many risky holdings the sample chose, and not a limit. Duplicates count once."""
+    chosen = limits.inside(holdings) & (market.deviations > 0)
+    return min(int(chosen.sum()), len(market.loadings))
+
+
+def understatement(fitted: int, periods: int) -> float:
+    """About how many times the holdings' true deviation is the one in their sample.
+
+    With k free holdings that sum to 1, and q = (k − 1)/n, the least variance in a Gaussian sample
+    is about 1 − q times the least possible. The same holdings' true variance is about 1/(1 − q)
+    times it (Kan and Smith, 2008). So the deviations differ by 1/(1 − q).
+    """
+    return periods / (periods - fitted + 1)
+
+
+def _overfitted(market: Market, limits: Limits, holdings: Floats) -> list[str]:
+    periods = len(market.losses)
+    fitted = fitted_holdings(market, limits, holdings)
+    if fitted - 1 < _OVERFITTED * periods:
+        return []
+    ratio = understatement(fitted, periods)
+    times = f"about {ratio:.2g}" if ratio < _LARGEST_QUOTED else f"over {_LARGEST_QUOTED}"
+    warning = Message(
+        f"the robust holdings fit the noise in the covariance, as {fitted} of them were chosen ",
+        f"from only {periods:,} periods: their true deviation may be {times} times the sample's, ",
+        "and their bound too low by as much; ",
+        Option("moments", "shrunk"),
+        " guards against that",
+    )
+    return [warning]
+
+
+def least_cvar(ball: JointBall, limits: Limits, tail: float) -> Floats:
     """The holdings with the least worst-case CVaR."""
-    delta, exposure, cost = joint.delta(market), market.loadings, tail * market.mean
-    if joint.free:
-        exposure = np.vstack([exposure, np.sqrt(delta) * np.eye(len(cost))])
-    budget = 0.0 if joint.free else market.budget(delta)
-    payoff = rotating(market.variances, budget) if budget else shifting
+    market = ball.centre
+    cost = tail * market.mean
+    if ball.budget:
+        # Where a riskless mix is best, the payoff is a cone's tip, and only the price rounds it
+        # off: over a width of price × variance / budget. With many factors each variance is
+        # small, and Newton's steps would jump across the tip unless the barrier held the price up.
+        weight = 1 + _PRICE_WEIGHT * ball.budget * len(market.loadings)
+        payoff = rotating(market.variances, ball.budget)
+        game = _game(market, limits, payoff, market.loadings, cost, market.features, tail)
+        game = replace(game, price_weight=weight)
+    else:
+        exposure = market.loadings
+        if ball.free:
+            exposure = np.vstack([exposure, np.sqrt(ball.delta) * np.eye(len(cost))])
+        game = _game(market, limits, shifting, exposure, cost, market.features, tail)
     try:
-        return _choose(market, limits, payoff, exposure, cost, market.features, tail)
-    except Stalled:
-        found = by_cuts(market, limits.region(-market.mean), tail, joint)
-        return limits.tidy(found[: len(cost)], market.deviations)
+        choices = game.solve().choices
+    except SolverError:
+        choices = _by_cuts(ball, limits, tail)
+    return limits.tidy(choices[: len(cost)], market.deviations)
 
 
 def least_variance(market: Market, limits: Limits) -> Floats:
     """The holdings with the least deviation, which is the gain from a shift with no factors."""
-    return _choose(market, limits, shifting, market.loadings, 0 * market.mean, np.ones((2, 1)), 0.5)
+    no_cost = np.zeros_like(market.mean)
+    no_factors = np.ones((2, 1))
+    game = _game(market, limits, shifting, market.loadings, no_cost, no_factors, tail=0.5)
+    return limits.tidy(game.solve().choices[: len(no_cost)], market.deviations)
 
 
-def _choose(
+def _game(
     market: Market,
     limits: Limits,
     payoff: Payoff,
@@ -119,11 +196,53 @@ def _choose(
     cost: Floats,
     features: Floats,
     tail: float,
-) -> Floats:
-    region, risky = limits.region(-market.mean), market.deviations[market.deviations > 0]
+) -> Game:
+    """`exposure` and `cost` have a column for each asset. The region may have one more."""
+    region = limits.region()
+    risky = market.deviations[market.deviations > 0]
     # Errors are judged against the quietest asset, unless its deviation is mere rounding.
-    floor = max(risky.min(), 1e-4 * np.median(risky)) if len(risky) else np.abs(cost).max() or 1.0
-    extra = (0, len(region.start) - len(cost))
-    exposure, padded = np.pad(exposure, ((0, 0), extra)), np.pad(cost, extra)
-    found, _, _ = Game(payoff, exposure, padded, region, features, tail, floor=floor).solve()
-    return limits.tidy(found[: len(cost)], market.deviations)
+    if len(risky):
+        floor = max(risky.min(), _ROUNDED_DEVIATION * np.median(risky))
+    else:
+        floor = np.abs(cost).max() or 1.0
+    extra = len(region.start) - len(cost)
+    exposure = np.pad(exposure, ((0, 0), (0, extra)))
+    return Game(payoff, exposure, np.pad(cost, (0, extra)), region, features, tail, floor=floor)
+
+
+def _by_cuts(ball: JointBall, limits: Limits, tail: float) -> Floats:
+    """The cutting planes of Kelley (1960): slow but sure, for where Newton's method stalls.
+
+    That happens beside cash, if short positions are allowed and the assets' deviations lie far
+    apart. Each worst case found is a plane under the worst CVaR of all holdings.
+    """
+    measure = TailLoss(tail)
+    region = limits.region()
+    deviations = ball.centre.deviations
+    assets = len(deviations)
+    unit = float(np.median(deviations[deviations > 0]))
+
+    # The linear program's last variable is a height above every plane.
+    height = np.r_[np.zeros(len(region.start)), 1]
+    equalities = np.pad(region.equalities, ((0, 0), (0, 1)))
+    totals = region.equalities @ region.start
+    bounds = [*zip(region.lower, region.upper, strict=True), (None, None)]
+
+    planes = []
+    least = np.inf
+    best = trial = region.start
+    for _ in range(_MOST_CUTS):
+        holdings = trial[:assets]
+        worst = worst_case(ball, holdings, measure)
+        if worst.upper / unit < least:
+            least = worst.upper / unit
+            best = trial
+        slope = measure.tail_weights(worst.losses @ holdings, worst.probabilities) @ worst.losses
+        planes.append(np.pad(slope / unit, (0, len(height) - assets)) - height)
+        lowest = linprog(height, planes, np.zeros(len(planes)), equalities, totals, bounds)
+        if not lowest.success:
+            break
+        if least - lowest.fun < _CUT_TOLERANCE:
+            return best
+        trial = (best + lowest.x[:-1]) / 2  # going half way damps the method's zigzag
+    raise SolverError("the search for the best holdings did not converge")

@@ -1,19 +1,23 @@
-"""What the holdings must satisfy."""
+"""What the holdings must satisfy. Every array here has an entry for each asset."""
 
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from drmp.errors import InputError, Option
 from drmp.model import checks
-from drmp.model.arrays import Floats
+from drmp.model.arrays import Floats, Mask
 from drmp.portfolio.saddle import Region
-from drmp.portfolio.table import Table, listed
+from drmp.portfolio.universe import Universe, listed
 
 _PLAY = 1e-11  # the search needs room inside limits that leave only one choice
-_DUST = 1e-7
+_DUST = 1e-7  # how far the search's barrier may keep a holding from its limit
+
+# A larger `max_weight` is taken for a percentage. Short positions pay for larger long ones.
+_LARGEST_SHARE = 2
+_LARGEST_PER_SHORT = 5
 
 
 @dataclass(frozen=True)
@@ -22,78 +26,124 @@ class Limits:
 
     lower: Floats
     upper: Floats
+    means: Floats  # the sample's mean returns, whichever moments the bound pins
     min_return: float | None = None
 
     @classmethod
     def of(
         cls,
-        table: Table,
+        universe: Universe,
         min_weight: Any = None,
         max_weight: Any = None,
         short: bool = False,
         min_return: float | None = None,
-    ) -> "Limits":
-        def each(limit: Any, name: str, default: float) -> Floats:
-            if limit is None or isinstance(limit, Real):
-                limit = np.full(len(table.assets), default if limit is None else limit)
-            return table.per_asset(limit, name, default)
-
-        lower = each(min_weight, "min_weight", -1.0 if short else 0.0)
-        upper = each(max_weight, "max_weight", np.inf)
-        least, most = Option("min_weight"), Option("max_weight")
-        if (crossed := lower > upper).any():
-            names = listed(table.assets[table.columns][crossed])
-            raise InputError(least, " is above ", most, f" for {names}")
-        plausible = 2 + 5 * max(-lower.min(), 0)  # short positions pay for larger long ones
-        if len(percents := upper[(upper > plausible) & (upper < np.inf)]):
-            meant = f"for {percents[0]:g}%, give {percents[0] / 100:g}"
-            raise InputError(most, f" is a share of the whole; {meant}")
-        total = f" cannot be met: the {len(lower)} holdings must sum to 1, but it "
-        if lower.sum() > 1 + _PLAY / 2:
-            raise InputError(least, f"{total}needs {lower.sum():.10g}")
-        if upper.sum() < 1 - _PLAY / 2:
-            raise InputError(most, f"{total}allows {upper.sum():.10g}")
+    ) -> Self:
+        lower = _limit(universe, min_weight, "min_weight", -1.0 if short else 0.0)
+        upper = _limit(universe, max_weight, "max_weight", np.inf)
+        _check_weights(universe, lower, upper)
         if min_return is not None:
             min_return = checks.as_number(min_return, "min_return")
-        return cls(lower, np.minimum(upper, lower + max(1 - lower.sum(), 0) + 1), min_return)
+        # The search needs finite limits. No holding can come within 1 of these.
+        spare = max(1 - lower.sum(), 0)
+        upper = np.minimum(upper, lower + spare + 1)
+        return cls(lower, upper, -universe.market.mean, min_return)
 
-    def richest(self, means: Floats) -> Floats:
-        """The holdings with the highest mean return."""
-        order, holdings = np.argsort(-means), self.lower.copy()
+    @property
+    def highest_return(self) -> float:
+        return float(self._best_by(self.means) @ self.means)
+
+    def inside(self, holdings: Floats) -> Mask:
+        """The holdings that no limit holds back."""
+        return (self.lower < holdings) & (holdings < self.upper)
+
+    def _best_by(self, scores: Floats) -> Floats:
+        """The holdings with the highest total score: each asset in turn is filled to its limit."""
+        order = np.argsort(-scores)
         room = (self.upper - self.lower)[order]
-        holdings[order] += np.clip(1 - self.lower.sum() - (np.cumsum(room) - room), 0, room)
+        filled_before = np.cumsum(room) - room
+        holdings = self.lower.copy()
+        holdings[order] += np.clip(1 - self.lower.sum() - filled_before, 0, room)
         return holdings
 
-    def region(self, means: Floats) -> Region:
-        """The holdings, followed by their mean return if that is limited."""
-        lower, upper = self.lower - _PLAY, self.upper + _PLAY
+    def region(self) -> Region:
+        """The search's variables: the holdings, then their mean return if its limit can bind."""
         room = self.upper - self.lower
-        start = self.lower + room * np.clip((1 - self.lower.sum()) / (room.sum() or 1), 0, 1)
-        richest, unit = self.richest(means), np.abs(means).max() or 1.0
-        if self.min_return is None or self.min_return < self.richest(-means) @ means + _PLAY * unit:
-            return Region(start, lower, upper, np.ones((1, len(start))))
-        most, least = richest @ means / unit, self.min_return / unit - _PLAY
-        if most < least + _PLAY / 2:
-            fault = f" cannot be met: the limits allow a mean return of at most {most * unit:.6g}"
-            raise InputError(Option("min_return", self.min_return), fault)
-        if most < least + _DUST:  # only the richest will do, and assets of equal mean can swap
-            last = means[richest > self.lower].min(initial=means.max())
-            tied = np.abs(means - last) < _PLAY * unit
-            lower, upper = np.where(tied, [self.lower, self.upper], richest)
-            return Limits(lower, upper).region(means)
-        if (short := (most + least) / 2 - start @ means / unit) > 0:
-            start += (richest - start) * short / (short + (most - least) / 2)
-        kept = np.array([np.r_[np.ones(len(start)), 0], np.r_[means / unit, -1]])
-        start = np.r_[start, start @ means / unit]
-        return Region(start, np.r_[lower, least], np.r_[upper, np.inf], kept)
+        filled = np.clip((1 - self.lower.sum()) / (room.sum() or 1), 0, 1)
+        start = self.lower + filled * room
+        budget = np.ones((1, len(start)))
+        region = Region(start, self.lower - _PLAY, self.upper + _PLAY, budget)
+        if self.min_return is None:
+            return region
+        return self._with_min_return(region, self.min_return)
+
+    def _with_min_return(self, region: Region, min_return: float) -> Region:
+        unit = np.abs(self.means).max() or 1.0
+        means = self.means / unit
+        required = min_return / unit - _PLAY
+        if required < self._best_by(-means) @ means:
+            return region
+        richest = self._best_by(means)
+        highest = richest @ means
+        if highest < required + _PLAY / 2:
+            fault = f"the limits allow a mean return of at most {self.highest_return:.6g}"
+            raise InputError(Option("min_return", min_return), f" cannot be met: {fault}")
+        if (
+            highest < required + _DUST
+        ):  # only the richest will do, but assets of equal mean can swap
+            marginal = means[richest > self.lower].min(initial=means.max())
+            tied = np.abs(means - marginal) < _PLAY
+            lower = np.where(tied, self.lower, richest)
+            upper = np.where(tied, self.upper, richest)
+            return Limits(lower, upper, self.means).region()
+
+        # Start at least half way from the required mean to the highest.
+        start = region.start
+        lacking = (highest + required) / 2 - start @ means
+        if lacking > 0:
+            start = start + (richest - start) * lacking / (highest - start @ means)
+        sums_to_one = np.r_[np.ones(len(start)), 0]
+        has_its_mean = np.r_[means, -1]
+        return Region(
+            start=np.r_[start, start @ means],
+            lower=np.r_[region.lower, required],
+            upper=np.r_[region.upper, np.inf],
+            equalities=np.array([sums_to_one, has_its_mean]),
+        )
 
     def tidy(self, holdings: Floats, deviations: Floats) -> Floats:
         """Put on its limit each holding that only the search's barrier kept off it."""
-        size = np.abs(holdings) @ deviations
-        dust = _DUST * np.minimum(1, max(size, _DUST * deviations.max()) / (deviations + 1e-300))
-        low = holdings < self.lower + dust
-        holdings = np.where(low, self.lower, holdings)
-        holdings = np.where(high := holdings > self.upper - dust, self.upper, holdings)
-        if (inside := ~(low | high)).any():
-            holdings[np.argmax(np.abs(holdings) * inside)] += 1 - holdings.sum()
+        # Dust of a wild asset may be much of a quiet portfolio's risk, so less counts as dust.
+        risk = max(np.abs(holdings) @ deviations, _DUST * deviations.max())
+        dust = _DUST * np.minimum(1, risk / (deviations + 1e-300))
+        holdings = np.where(holdings < self.lower + dust, self.lower, holdings)
+        holdings = np.where(holdings > self.upper - dust, self.upper, holdings)
+        inside = self.inside(holdings)
+        if inside.any():
+            largest = np.argmax(np.abs(holdings) * inside)
+            holdings[largest] += 1 - holdings.sum()
         return np.clip(holdings, self.lower, self.upper)
+
+
+def _limit(universe: Universe, given: Any, option: str, default: float) -> Floats:
+    if given is None:
+        given = default
+    if isinstance(given, Real):
+        given = np.full(len(universe.columns), given)
+    return universe.per_asset(given, option, default)
+
+
+def _check_weights(universe: Universe, lower: Floats, upper: Floats) -> None:
+    crossed = universe.assets[lower > upper]
+    if len(crossed):
+        names = listed(crossed)
+        raise InputError(Option("min_weight"), " is above ", Option("max_weight"), f" for {names}")
+    plausible = _LARGEST_SHARE + _LARGEST_PER_SHORT * max(-lower.min(), 0)
+    percents = upper[(upper > plausible) & np.isfinite(upper)]
+    if len(percents):
+        meant = f"for {percents[0]:g}%, give {percents[0] / 100:g}"
+        raise InputError(Option("max_weight"), f" is a share of the whole; {meant}")
+    unmet = f" cannot be met: the {len(lower)} holdings must sum to 1, but it "
+    if lower.sum() > 1 + _PLAY / 2:
+        raise InputError(Option("min_weight"), f"{unmet}needs {lower.sum():.10g}")
+    if upper.sum() < 1 - _PLAY / 2:
+        raise InputError(Option("max_weight"), f"{unmet}allows {upper.sum():.10g}")

@@ -10,7 +10,8 @@ import pytest
 
 import drmp
 from drmp.cli import main
-from drmp.data.portfolio_inputs import Returns, study_of
+from drmp.studies.portfolio import PortfolioOptions, study
+from drmp.studies.portfolio_returns import Returns
 from tests.portfolio.markets import frame
 
 RETURNS = frame(30).rename_axis("Date")
@@ -142,11 +143,11 @@ def test_cash_is_a_gain_and_stays_within_its_bound(run):
 
 
 def test_the_workflow_may_give_amounts_as_a_mapping():
-    returns = Returns(RETURNS, [], [], percent=True)
-    study = study_of(returns, holdings={"a": 60, "C": 40}, min_weight=0.1, max_weight={"b": 0.1})
-    assert study.subject.holdings.to_dict() == MINE
-    assert study.best.holdings["B"] == pytest.approx(0.1)
-    assert returns.notes == ["The holdings were divided by their sum, 100."]
+    amounts = {"holdings": {"a": 60, "C": 40}, "min_weight": 0.1, "max_weight": {"b": 0.1}}
+    account = study(Returns(RETURNS, percent=True), PortfolioOptions(**amounts, backtest=False))
+    assert account.fields["holdings"] == MINE
+    assert account.results["robust_holding"][1] == pytest.approx(0.1)
+    assert account.notes == ["The holdings were divided by their sum, 100."]
 
 
 @pytest.mark.slow

@@ -5,10 +5,7 @@ import pandas as pd
 import pytest
 
 import drmp
-from drmp.portfolio.cuts import by_cuts
-from drmp.portfolio.limits import Limits
-from drmp.portfolio.market import JointSet, Market
-from drmp.portfolio.table import Table
+from drmp.portfolio.saddle import Game
 from tests.portfolio.markets import PLAIN, TABLES, frame, returns
 from tests.portfolio.plain import plain_least_cvar
 
@@ -49,10 +46,17 @@ def test_no_nearby_holdings_do_better(name, relative):
 
 
 @pytest.mark.parametrize("moments", ["pinned", "free"])
-def test_the_search_by_cuts_finds_the_same_least_value(moments):
-    region = Limits.of(Table.of(PLAIN), short=True, min_return=MEAN).region(PLAIN.mean(axis=0))
-    found = by_cuts(Market.of(PLAIN), region, 0.2, JointSet.of(0.1, None, moments))[:3]
-    risk = drmp.portfolio_cvar(PLAIN, found, level=0.8, delta=0.1, moments=moments)
+def test_the_search_by_cuts_finds_the_same_least_value(moments, monkeypatch):
+    solve = Game.solve
+
+    def stalling(game):
+        if len(game.cost) > 1:
+            raise drmp.SolverError("stalled")
+        return solve(game)
+
+    monkeypatch.setattr(Game, "solve", stalling)
+    limits = {"short": True, "min_return": MEAN}
+    risk = drmp.robust_portfolio(PLAIN, level=0.8, delta=0.1, moments=moments, **limits)
     expected = plain_least_cvar(PLAIN, 0.8, 0.1, -1, 3, MEAN, moments == "free")
     assert risk.value == pytest.approx(expected, abs=1e-5)
 

@@ -1,0 +1,327 @@
+"""Holdings or limits by asset, as people write them: in a list, a mapping or a table."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from drmp.data.reading import InputFile, SideTable, names, read_side_table
+from drmp.errors import InputError, Message, Option, Retry
+from drmp.model.arrays import Floats
+
+Amounts = str | Mapping[str, float]  # the text names a file, or is a list such as A=0.6,B=0.4
+
+_MOST_LEVERAGE = 3  # a larger holding is money or percent, and no share of the whole
+_LEAST_NET = 1 / 12  # of the gross amount; a smaller sum is a hedge's remainder, and no whole
+_ROUNDING = 1e-3  # of a total that someone has typed or printed
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{pattern})\b")
+
+
+# What a column's title says, as `_spelled_out` gives it. Those of holdings come best first.
+_WORTH = (
+    _words("weights?|weighting|gewicht|gewichtung|poids|peso"),
+    _words("(market|mkt|current|cur|curr|present|position) ?val(ue)?|marktwert|kurswert"),
+    _words("allocation|^percent$|percent (of )?(account|acct|portfolio|total|assets)"),
+    _words("values?|worth|wert|valeur|valorisation|valor|valore|controvalore|waarde|värde"),
+)
+_WORTH_OR_COUNT = _words("holdings?|amount|balance|betrag|montant|importe")
+_COUNT = _words("shares|quantity|qty|units|stück|stückzahl|anzahl|quantité|cantidad|aantal")
+_PRICE = _words("price|close|last|ltp|nav|net asset value|kurs|cours|precio|prezzo|koers")
+# What was paid, how it has changed, and figures for one share.
+_NOT_CURRENT = _words(
+    "cost|costs|basis|book|invested|paid|purchase|buy|avg|average|initial|original|previous|prev|"
+    "open|opening|face|par|gain|loss|profit|p l|pnl|change|chg|chng|return|yield|dividend|fee|"
+    "risk|per share|per unit|einstand\\w*|kauf\\w*|buchwert|achat"
+)
+_WISHED = _words("target|model|benchmark|robust")  # a holding only where there is no other
+_CURRENCY = _words("^(currency|ccy|währung|devise)")
+_CASH = _words("cash")
+_TOTAL = _words("total")
+_LIMITS = {
+    "min_weight": _words("min|minimum|lower|floor"),
+    "max_weight": _words("max|maximum|upper|cap"),
+}
+
+
+class AmountReader:
+    """Matches amounts to the `assets`, and keeps the notes and warnings on how it did so."""
+
+    def __init__(self, assets: Sequence[str]) -> None:
+        self.assets = assets
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._file: Callable[[str], InputFile] = cache(InputFile)  # one may serve several options
+
+    def limit(self, given: Amounts | float | None, option: str) -> Any:
+        """One limit for all assets, or their own."""
+        if not isinstance(given, str | Mapping):
+            return given
+        if isinstance(given, str) and _is_number(given):
+            return _number(given)
+        amounts = self._typed(given, option)
+        if amounts is None:
+            table = self._table(str(given), option)
+            amounts = _named(table, _shares(table, _limit_column(table, option))).dropna()
+            self._keep_remarks(table)
+        return self._by_asset(amounts, option)
+
+    def holdings(
+        self,
+        given: Amounts,
+        column: str | None = None,
+        sheet: str | None = None,
+        decimal: str | None = None,
+    ) -> pd.Series:
+        """Shares of the whole."""
+        amounts = self._typed(given, "holdings")
+        if amounts is None:
+            table = self._table(str(given), "holdings", sheet, decimal)
+            amounts = self._without_total(_named(table, self._worth(table, column)))
+            self._keep_remarks(table)
+        shares = self._as_shares(amounts)
+        cash = [name for name in self._strangers(shares) if _CASH.search(_spelled_out(name))]
+        if cash:
+            self.notes.append(f"The table has no {names.listing(cash)}, so that earns nothing.")
+        lots = self._by_asset(shares.drop(cash), "holdings")
+        return lots.groupby(level=0, sort=False).sum()
+
+    def _typed(self, given: Amounts, option: str) -> pd.Series | None:
+        """The amounts of a mapping or a list. None if `given` names a file."""
+        if not isinstance(given, str):
+            return pd.Series(list(given.values()), list(map(str, given)), dtype=float)
+        entries = [entry.rpartition("=") for entry in given.strip(", ").split(",")]
+        if not all(_is_number(number) for _, _, number in entries):
+            if "=" in given and not Path(given).expanduser().exists():
+                fault = ": give a file, or a list such as A=0.6,B=0.4"
+                raise InputError(Option(option, given), fault)
+            return None
+        numbers = [_number(number) for _, _, number in entries]
+        if not np.isfinite(numbers).all():
+            raise InputError(Option(option), " must be finite")
+        labels = [name.strip() for name, _, _ in entries]
+        if any(labels):
+            return pd.Series(numbers, labels)
+        if len(numbers) != len(self.assets):
+            fault = f" has {len(numbers)} values for {len(self.assets)} assets"
+            raise InputError(Option(option), fault)
+        return pd.Series(numbers, list(self.assets))
+
+    def _table(
+        self, path: str, option: str, sheet: str | None = None, decimal: str | None = None
+    ) -> SideTable:
+        file = self._file(path)
+        table = read_side_table(file, option, sheet=sheet, decimal=decimal, labels=self.assets)
+        if table.label_column is None:
+            fault = f"it names none of the assets, which are {names.listing(self.assets)}"
+            raise _refusal(table, fault)
+        if not _columns_of_numbers(table):
+            raise _refusal(table, "no numbers stand beside the assets' names")
+        return table
+
+    def _keep_remarks(self, table: SideTable) -> None:
+        self.notes += table.notes
+        self.warnings += table.warnings
+
+    def _worth(self, table: SideTable, wanted: str | None) -> Floats:
+        """What each row is worth now: one column, or the product of two."""
+        columns = _worth_columns(table) if wanted is None else [table.column(wanted)]
+        titles = [names.quote(table.names[column]) for column in columns]
+        if any(table.names):
+            self.notes.append(f"The holdings are those under {' × '.join(titles)}.")
+        worth = np.prod([_complete(table, column) for column in columns], axis=0)
+        is_whole = np.isclose(worth.sum(), [1, 100], rtol=_ROUNDING).any()
+        title = _spelled_out(table.names[columns[0]])
+        says_so = not title or any(words.search(title) for words in (*_WORTH, _WORTH_OR_COUNT))
+        if wanted is None and len(columns) == 1 and not (says_so or is_whole):
+            self.warnings.append(
+                Message(
+                    f"{table.origin}: its only numbers, {titles[0]}, were taken for what each ",
+                    "holding is worth, which that name does not say; if they are, give ",
+                    Option("holdings_column", table.names[columns[0]]),
+                )
+            )
+        if not is_whole:
+            self.warnings += _mixed_currencies(table)
+        return np.asarray(worth)
+
+    def _without_total(self, amounts: pd.Series) -> pd.Series:
+        """A last line such as "Account Total" is no holding, if it is the sum of the others."""
+        last = amounts.iloc[-1:]
+        is_called_so = any(_TOTAL.search(_spelled_out(name)) for name in self._strangers(last))
+        is_the_sum = np.isclose(last.sum(), amounts.iloc[:-1].sum(), rtol=_ROUNDING)
+        return amounts.iloc[:-1] if is_called_so and is_the_sum else amounts
+
+    def _as_shares(self, amounts: pd.Series) -> pd.Series:
+        total = amounts.sum()
+        gross = amounts.abs().sum()
+        if not gross:
+            raise InputError(Option("holdings"), " are all 0")
+        size = total if amounts.min() >= 0 else amounts.abs().max()
+        if size <= _MOST_LEVERAGE:
+            if abs(total - 1) > _ROUNDING:
+                rest = "the rest is cash" if total < 1 else "the excess is borrowed"
+                self.notes.append(f"The holdings sum to {total:g}; {rest}, with no interest.")
+            return amounts
+        if total < _LEAST_NET * gross:
+            fault = f" sum to {total:g}, too little to divide by; give shares, such as 0.5 and -0.5"
+            raise InputError(Option("holdings"), fault)
+        self.notes.append(f"The holdings were divided by their sum, {total:,.10g}.")
+        return amounts / total
+
+    def _matches(self, name: str) -> list[int]:
+        # Our own tables put an apostrophe before a name that a spreadsheet would run.
+        return names.find(name, [(asset, f"'{asset}") for asset in self.assets])
+
+    def _strangers(self, amounts: pd.Series) -> list[str]:
+        """The names that are no asset's."""
+        return [name for name in amounts.index.unique() if not self._matches(name)]
+
+    def _by_asset(self, amounts: pd.Series, option: str) -> pd.Series:
+        found = []
+        for name in amounts.index:
+            places = self._matches(name)
+            if len(places) != 1:
+                raise names.unknown(option, name, self.assets)
+            found.append(self.assets[places[0]])
+        return amounts.set_axis(found)
+
+
+def _is_number(text: str) -> bool:
+    try:
+        _number(text)
+    except ValueError:
+        return False
+    return True
+
+
+def _number(text: str) -> float:
+    value = float(text.strip().removesuffix("%"))
+    return value / 100 if "%" in text else value
+
+
+def _spelled_out(title: str) -> str:
+    """Lower-case words, so that "MktVal_%" becomes "mkt val percent"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).replace("%", " percent ")
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def _refusal(table: SideTable, *parts: object) -> InputError:
+    return InputError(Option(table.role), f" {table.origin}: ", *parts)
+
+
+def _columns_of_numbers(table: SideTable) -> dict[int, str]:
+    """Each with its title, spelled out."""
+    return {
+        column: _spelled_out(title)
+        for column, title in enumerate(table.names)
+        if column != table.label_column and table.is_number(column).any()
+    }
+
+
+def _titled(titles: Mapping[int, str], words: re.Pattern[str]) -> list[int]:
+    """The columns that are called just this or, failing that, whose titles have the words."""
+    exact = [column for column, title in titles.items() if words.fullmatch(title)]
+    return exact or [column for column, title in titles.items() if words.search(title)]
+
+
+def _without(titles: Mapping[int, str], words: re.Pattern[str]) -> dict[int, str]:
+    return {column: title for column, title in titles.items() if not words.search(title)}
+
+
+def _worth_columns(table: SideTable) -> list[int]:
+    """The column that says what each holding is worth now, or those of its count and price."""
+    titles = _columns_of_numbers(table)
+    current = _without(titles, _NOT_CURRENT)
+    current = _without(current, _WISHED) or current
+    counts = _titled(current, _COUNT)
+    uncounted = _without(current, _COUNT)
+    prices = _titled(uncounted, _PRICE)
+    candidates = _without(uncounted, _PRICE)
+    for words in _WORTH:
+        found = _titled(candidates, words)
+        if len(found) == 1:
+            return found
+        if found:
+            raise _which_column(table, "several columns say", found)
+    if len(counts) == len(prices) == 1:
+        return [*counts, *prices]
+    vague = _titled(candidates, _WORTH_OR_COUNT)
+    if len(vague) == 1 and not prices:  # beside a price, it may as well count shares
+        return vague
+    if len(titles) == len(candidates) == 1:
+        return list(candidates)
+    raise _which_column(table, "no column says", list(candidates))
+
+
+def _which_column(table: SideTable, fault: str, candidates: Sequence[int]) -> InputError:
+    titles = [table.names[column] or str(column + 1) for column in _columns_of_numbers(table)]
+    retries = []
+    for column in candidates:
+        name = table.names[column] or str(column + 1)
+        case = f"if column {names.quote(name)} is what each holding is worth now"
+        retries.append(Retry((Option("holdings_column", name),), case))
+    return _refusal(
+        table,
+        f"{fault} what the holdings are worth, among {names.listing(titles)}. That is a weight, ",
+        "a market value, or shares beside their price, and not a number of shares alone or what ",
+        Message("they cost; ", Option("holdings_column"), " picks a column"),
+        *retries,
+    )
+
+
+def _limit_column(table: SideTable, option: str) -> int:
+    titles = _columns_of_numbers(table)
+    found = _titled(titles, _LIMITS[option]) or list(_without(_without(titles, _COUNT), _PRICE))
+    if len(found) != 1:
+        listing = names.listing([table.names[column] for column in titles])
+        word = option.removesuffix("_weight")
+        raise _refusal(table, f"none of {listing} is plainly the limit; call its column {word!r}")
+    return found[0]
+
+
+def _shares(table: SideTable, column: int) -> Floats:
+    """The column's numbers, with percentages as shares."""
+    numbers = table.numbers(column, strict=True)
+    signed = table.is_percent(column)
+    bare = ~signed & (np.abs(numbers) > 0)
+    if signed.any() and bare.any():
+        raise _refusal(table, f"{table.place(int(bare.argmax()), column)} lacks the others' % sign")
+    return numbers / 100 if signed.any() or "%" in table.names[column] else numbers
+
+
+def _complete(table: SideTable, column: int) -> Floats:
+    """A holding that was left out would hide its risk."""
+    numbers = _shares(table, column)
+    unnamed = np.array([not label for label in _labels(table)])
+    lacking = np.isnan(numbers) | unnamed
+    if lacking.any():
+        place = table.place(int(lacking.argmax()), column)
+        raise _refusal(table, f"{place}: each holding needs a name and an amount")
+    return numbers
+
+
+def _labels(table: SideTable) -> list[str]:
+    assert table.label_column is not None
+    return [text.strip() for text in table.texts(table.label_column)]
+
+
+def _named(table: SideTable, numbers: Floats) -> pd.Series:
+    amounts = pd.Series(numbers, _labels(table))
+    return amounts[amounts.index != ""]
+
+
+def _mixed_currencies(table: SideTable) -> list[str]:
+    for column, title in enumerate(table.names):
+        if _CURRENCY.search(_spelled_out(title)):
+            currencies = sorted(set(table.texts(column)) - {""})
+            if len(currencies) > 1:
+                fault = f"the holdings are in {names.listing(currencies)}, and were added up as if"
+                return [f"{table.origin}: {fault} their values were all in one currency"]
+    return []
