@@ -87,9 +87,8 @@ class Limits:
         if highest < required + _PLAY / 2:
             fault = f"the limits allow a mean return of at most {self.highest_return:.6g}"
             raise InputError(Option("min_return", min_return), f" cannot be met: {fault}")
-        if (
-            highest < required + _DUST
-        ):  # only the richest will do, but assets of equal mean can swap
+        if highest < required + _DUST:
+            # Only the richest will do, but assets of equal mean can swap.
             marginal = means[richest > self.lower].min(initial=means.max())
             tied = np.abs(means - marginal) < _PLAY
             lower = np.where(tied, self.lower, richest)

@@ -81,9 +81,8 @@ class Rotation:
         mixed = 2 * (weights * self.rb).T @ m_slopes
 
         # The second derivatives of u, v and m are diagonal.
-        with_u, with_v, with_m = (
-            2 * (weights * np.hstack([self.u, self.v, self.m])).T @ self.resolvent
-        )
+        weighted = weights * np.hstack([self.u, self.v, self.m])
+        with_u, with_v, with_m = 2 * weighted.T @ self.resolvent
         mixed[np.diag_indices(rank)] += variances * with_u
         hessian[:rank, rank:] += mixed
         hessian[rank:, :rank] += mixed.T

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import drmp
+from drmp.errors import SolverError
 from drmp.portfolio.saddle import Game
 from tests.portfolio.markets import PLAIN, TABLES, frame, returns
 from tests.portfolio.plain import plain_least_cvar
@@ -34,7 +35,7 @@ def test_the_best_value_matches_the_plain_program(moments, delta, limits, lower,
     assert least is None or best.mean > least - 1e-9
 
 
-@pytest.mark.filterwarnings("ignore:the holdings")
+@pytest.mark.filterwarnings("ignore:the (robust )?holdings")
 @pytest.mark.parametrize("name", TABLES)
 @pytest.mark.parametrize("relative", [0, 0.02, 1])
 def test_no_nearby_holdings_do_better(name, relative):
@@ -51,7 +52,7 @@ def test_the_search_by_cuts_finds_the_same_least_value(moments, monkeypatch):
 
     def stalling(game):
         if len(game.cost) > 1:
-            raise drmp.SolverError("stalled")
+            raise SolverError("stalled")
         return solve(game)
 
     monkeypatch.setattr(Game, "solve", stalling)
