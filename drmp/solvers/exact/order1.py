@@ -1,7 +1,8 @@
 """Order 1: the largest E(Y − t)₊.
 
 For a tail of mass p the worst case is Y = bZ + J (1_tail − p), and the tail's first moment h(p) is
-concave. The bound is the largest h(p) − pt.
+concave. The bound is the largest h(p) − pt. See docs/method.md, step 3, and Bernard, Pesenti and
+Vanduffel, arXiv:2205.08850.
 """
 
 from dataclasses import dataclass
@@ -9,9 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from drmp.model.arrays import Floats, Indices, Mask
-from drmp.solvers.exact.plan import Cut, Plan, cut_of_rows, multipliers_of
 from drmp.solvers.exact.search import first_true
-from drmp.solvers.exact.sums import Queries, Sums, ratio
+from drmp.solvers.exact.sums import ROUNDING, Queries, Sums, ratio
+from drmp.solvers.exact.transport import Cut, Transport, cut_of_rows, multipliers_of
+
+# F has a kink at the best ξ, and far out in the tail it rises steeply for one that is rounded down.
+_ROUND_XI_UP = 4e-15
 
 
 @dataclass(frozen=True)
@@ -45,44 +49,40 @@ class Split:
     def two_points_fit(self, slack: Floats) -> Mask:
         """Whether the ball holds the two-point distribution with this tail."""
         correlation = self.moment / np.sqrt(self.tail * self.rest)
-        fits: Mask = self.within <= slack * (1 + correlation) * (1 + 1e-13)
+        # `within` is 1 − correlation², so this is 1 − correlation ≤ slack without cancellation.
+        fits: Mask = self.within <= slack * (1 + correlation) * (1 + ROUNDING)
         return fits
 
     def jump_and_shrink(self, slack: Floats) -> tuple[Floats, Floats]:
         """J and 1 − b of the worst case with this tail."""
         fits = self.two_points_fit(slack)
-        jump = np.sqrt(
-            np.where(fits, 1 / (self.tail * self.rest), ratio(slack * (2 - slack), self.residual))
-        )
-        return jump, np.where(fits, 1.0, np.minimum(slack + jump * self.moment, 1.0))
+        classical = 1 / (self.tail * self.rest)
+        binding = ratio(slack * (2 - slack), self.residual)
+        jump = np.sqrt(np.where(fits, classical, binding))
+        shrink = np.where(fits, 1.0, np.minimum(slack + jump * self.moment, 1.0))
+        return jump, shrink
 
     def threshold(self, jump: Floats, shrink: Floats) -> Floats:
         """h′(p), the middle of the jump: the t for which this tail is the worst."""
         return (1 - shrink) * self.z + jump * (self.rest - self.tail) / 2
 
 
-def solve(queries: Queries) -> Plan:
-    t = queries.sums.t
-    # The classical tail is (1 − t/√(1 + t²))/2; the smaller side is written so as not to cancel.
-    smaller = 1 / (2 * np.hypot(1, t) * (np.hypot(1, t) + np.abs(t)))
-    tail, rest = np.where(t > 0, smaller, 1 - smaller), np.where(t > 0, 1 - smaller, smaller)
-    cut, t = cut_of_rows(queries, tail, rest), queries.t
+def solve(queries: Queries) -> Transport:
+    t = queries.t
+    cut = _classical_cut(queries)
     binding = ~Split.at(queries.sums, cut).two_points_fit(queries.slack)
-    for array, found in zip(cut, _best_cut(queries[binding]), strict=True):
-        array[binding] = found
+    cut.atom[binding], cut.share[binding], cut.kept[binding] = _best_cut(queries[binding])
     split = Split.at(queries.sums, cut)
     jump, shrink = split.jump_and_shrink(queries.slack)
     slope = 1 - shrink
-    rest_level = slope * split.z - jump * split.tail
-    # F has a kink here, and far out in the tail it rises steeply for a ξ that is rounded down.
-    xi = (1 + 4e-15 * (t > 1)) / (2 * jump)
-    return Plan(
+    xi = np.where(t > 1, 1 + _ROUND_XI_UP, 1.0) / (2 * jump)
+    return Transport(
         slope * split.moment + split.tail * (jump * split.rest - t),
         multipliers_of(xi, -jump * split.tail, shrink),
         *cut,
         anchor=cut.atom.copy(),
         threshold=t.copy(),
-        rest_level=rest_level,
+        rest_level=slope * split.z - jump * split.tail,
         rest_slope=slope,
         tail_level=slope * split.z + jump * split.rest,
         tail_slope=slope.copy(),
@@ -92,28 +92,40 @@ def solve(queries: Queries) -> Plan:
     )
 
 
+def _classical_cut(queries: Queries) -> Cut:
+    """Scarf's tail, (1 − t/√(1 + t²))/2. The smaller side is written so as not to cancel."""
+    t = queries.sums.t  # one a row
+    hypotenuse = np.hypot(1, t)
+    smaller = 1 / (2 * hypotenuse * (hypotenuse + np.abs(t)))
+    tail = np.where(t > 0, smaller, 1 - smaller)
+    rest = np.where(t > 0, 1 - smaller, smaller)
+    return cut_of_rows(queries, tail, rest)
+
+
 def _best_cut(queries: Queries) -> Cut:
     """Solve h′(p) = t where the correlation binds, so that h = ρL + √((1 − ρ²) N)."""
-    sums, t = queries.sums, queries.t
-    rho, freedom = 1 - queries.slack, queries.slack * (2 - queries.slack)
+    sums, t, slack = queries.sums, queries.t, queries.slack
 
     def worth_adding(atom: Indices) -> Mask:
-        split = Split.at(sums, Cut(atom, np.zeros(1), sums.w[atom]))
-        threshold = split.threshold(*split.jump_and_shrink(queries.slack))
+        split = Split.at(sums, Cut.above(atom, queries))
+        threshold = split.threshold(*split.jump_and_shrink(slack))
         worth: Mask = (split.tail == 0) | (threshold >= t)
         return worth
 
     atom = first_true(worth_adding, queries.first, queries.last)
-    weight, z = sums.w[atom], sums.z[atom]
+    weight = sums.w[atom]
+    z = sums.z[atom]
+
     # Within the atom N is a parabola in p. Measure from the end that lies on the root's side of
     # its vertex, since a tiny radius puts the root next to that end.
-    need = t - rho * z
+    need = t - (1 - slack) * z  # what the root of N must add to the slope
     from_top = need > 0
     end = Split.at(sums, Cut(atom, weight * ~from_top, weight * from_top))
-    curvature, growth = 1 + z * z, np.where(from_top, end.growth, -end.growth)
+    growth = np.where(from_top, end.growth, -end.growth)
+    curvature = 1 + z * z
+    freedom = slack * (2 - slack)  # 1 − ρ²
     scale = freedom * curvature + need * need
     root_growth = np.abs(need) * np.sqrt((growth**2 + curvature * end.residual) / scale)
     piece = ratio(growth**2 * freedom - need**2 * end.residual, scale * (growth + root_growth))
     piece = np.clip(np.where(growth > 0, piece, 0), 0, weight)
-    share = np.where(from_top, piece, weight - piece)
-    return Cut(atom, share, np.where(from_top, weight - piece, piece))
+    return Cut.within(atom, weight, piece, from_top)

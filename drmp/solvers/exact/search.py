@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from drmp.errors import SolverError
 from drmp.model.arrays import Floats, Indices, Mask
 
-# A NumPy call on this many elements costs little more than on one.
-_FREE_ELEMENTS = 512
-_MOST_STEPS = 200
+_FREE_ELEMENTS = 512  # a NumPy call on this many elements costs little more than on one
+_MOST_STEPS = 400  # halving alone takes a width of 1e100 down to 1e-15 in 382
+_RESOLUTION = 4e-16  # about two units in a float's last place
 
 
 def first_true(
@@ -29,7 +30,7 @@ def first_true(
             low = np.where(passed, low, np.minimum(probes + 1, high))
         else:
             steps = np.arange(1, count + 1).reshape(-1, *(1,) * low.ndim)
-            probes = low + (high - low) * steps // (count + 1)
+            probes = low + (high - low) * steps // (count + 1)  # (count, *low.shape)
             high = np.where(test(probes), probes, high).min(axis=0)
             low = np.where(probes < high, probes + 1, low).max(axis=0)
     return low
@@ -38,33 +39,41 @@ def first_true(
 def last_nonpositive(
     function: Callable[[Floats], Floats], low: Floats, high: Floats, tolerance: float | Floats
 ) -> Floats:
-    """Where a function turns positive in [low, high], from below, by Chandrupatla's method.
+    """Where a function turns positive in [low, high], from below, for each element.
 
-    It interpolates where three points look smooth and bisects elsewhere, so jumps do no harm.
+    This is Chandrupatla's method (Advances in Engineering Software 28, 1997). It interpolates
+    where three points look smooth and bisects elsewhere, so jumps do no harm. The root lies between
+    the newest point and the far one; the old point is the end that was last dropped.
     """
-    f_low, f_high = function(low), function(high)
-    new, f_new = low, f_low
-    far, f_far = np.where(f_low > 0, low, high), f_high
-    new = np.where((f_high <= 0) & (f_low <= 0), high, new)
+    f_new = function(low)
+    f_far = function(high)
+    never_positive = (f_far <= 0) & (f_new <= 0)
+    new = np.where(never_positive, high, low)
+    far = np.where(f_new > 0, low, high)
     fraction = np.full(low.shape, 0.5)
     for _ in range(_MOST_STEPS):
         width = np.abs(far - new)
-        step = tolerance + 4e-16 * np.abs(new)
+        step = tolerance + _RESOLUTION * np.abs(new)
         searching = width > 2 * step
         if not searching.any():
-            break
+            return np.minimum(new, far)
         least = step / np.where(searching, width, np.inf)
         probe = new + searching * np.clip(fraction, least, 1 - least) * (far - new)
         f_probe = function(probe)
+
         crossed = searching & ((f_probe > 0) != (f_new > 0))
-        old, f_old = np.where(crossed, far, new), np.where(crossed, f_far, f_new)
-        far, f_far = np.where(crossed, new, far), np.where(crossed, f_new, f_far)
+        old = np.where(crossed, far, new)
+        f_old = np.where(crossed, f_far, f_new)
+        far = np.where(crossed, new, far)
+        f_far = np.where(crossed, f_new, f_far)
         new, f_new = probe, f_probe
+
         with np.errstate(all="ignore"):
-            along, rise = (new - far) / (old - far), (f_new - f_far) / (f_old - f_far)
+            along = (new - far) / (old - far)
+            rise = (f_new - f_far) / (f_old - f_far)
             smooth = (rise**2 < along) & ((1 - rise) ** 2 < 1 - along)
-            interpolated = (f_new / (f_old - f_far)) * (
+            inverse_quadratic = (f_new / (f_old - f_far)) * (
                 f_old / (f_new - f_far) + (old - new) / (far - new) * f_far / (f_old - f_new)
             )
-        fraction = np.where(smooth, interpolated, 0.5)
-    return np.minimum(new, far)
+        fraction = np.where(smooth, inverse_quadratic, 0.5)
+    raise SolverError(f"the search for a root did not settle in {_MOST_STEPS} steps")

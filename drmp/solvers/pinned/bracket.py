@@ -18,13 +18,13 @@ _STEPS = _BLUR * 8.0 ** np.arange(17)
 
 def doubt(form: StandardForm, solution: exact.Solution) -> Floats:
     """How far rounding may have moved each value, to first order."""
-    queries, price = solution.queries, 2 * solution.plan.multipliers[0]  # of slack
+    queries, price = solution.queries, 2 * solution.transport.multipliers[0]  # of slack
     unsure = _BLUR * np.sqrt(2 * queries.slack) + LEAST_SLACK[0] * (queries.slack < LEAST_SLACK[0])
     found: Floats = price * unsure + _cancelled(form, queries.row)
     if form.problem.tag == "UZPM" and form.limit is not None:
         # The mass that δ lifts off the floor is as uncertain as the height of τ.
         height = queries.t - form.limit.level[queries.row]
-        found += (price > 0) * solution.plan.share * 2 * _BLUR / height
+        found += (price > 0) * solution.transport.share * 2 * _BLUR / height
     return found
 
 
@@ -48,7 +48,7 @@ def _solve(form: StandardForm, row: Indices, slacks: Floats, side: int) -> tuple
         t = np.where(limit.side * (t - limit.level) > 0, limit.level, t)
     samples, rows = form.oriented(form.ambiguity.samples), np.repeat(row, slacks.shape[1])
     solution = exact.solve(order, samples, t, rows, slacks.ravel(), limit)
-    return solution.plan.value.reshape(slacks.shape), solution.gap.reshape(slacks.shape)
+    return solution.transport.value.reshape(slacks.shape), solution.gap.reshape(slacks.shape)
 
 
 def _cancelled(form: StandardForm, row: Indices) -> Floats:
@@ -62,7 +62,7 @@ def _nearest_value(form: StandardForm, row: int) -> float:
     sample = whole.window(rows, np.zeros_like(rows), whole.sizes[rows])
     outcomes, masses = sample.z[0], sample.weights()[0]
     if floor is not None:
-        outcomes, masses = exact.distribution(exact.nearest_above(sample, floor[rows])[0])
+        outcomes, masses = exact.nearest_above(sample, floor[rows])[0].distribution()
     excess = form.sign * outcomes - form.t[row]
     in_tail = excess > 4 * _BLUR * (1 + np.abs(outcomes))
     return float(masses[in_tail] @ excess[in_tail] ** form.problem.order)

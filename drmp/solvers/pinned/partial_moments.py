@@ -71,7 +71,7 @@ class PinnedBounds(Bounds):
         if solution is None:  # τ is under the floor, so every distribution is a worst case
             assert ambiguity.floor is not None
             solution, sign = exact.nearest_above(ambiguity.samples, ambiguity.floor)[0], 1
-        outcomes, masses = exact.distribution(solution)
+        outcomes, masses = solution.distribution()
         return form.outcomes(outcomes, sign), masses
 
     def _negative(self) -> Mask:
@@ -82,7 +82,7 @@ class PinnedBounds(Bounds):
         crosses = rigid & (least + ambiguity.moves(least) < 0)
         if self._solution is not None:
             zero = exact.Limit(-sign, sign * ambiguity.required.standardise(0.0))
-            crosses[~rigid] = ~exact.stays_within(self._solution, zero)
+            crosses[~rigid] = ~self._solution.stays_within(zero)
         return crosses
 
     def _solve_exactly(self, chosen: Mask) -> None:
@@ -96,7 +96,7 @@ class PinnedBounds(Bounds):
             solution = exact.solve_condensed(form.ambiguity.leaves, form.sign, on)
         else:
             solution = on(form.ambiguity.samples)
-        plan, self._solution = solution.plan, solution
+        plan, self._solution = solution.transport, solution
         self.value[chosen], self.gap[chosen] = plan.value, solution.gap
         self.attained[chosen] = plan.escape == 0
         self._multipliers[:, chosen] = plan.multipliers

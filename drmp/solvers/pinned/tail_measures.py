@@ -10,6 +10,7 @@ from drmp.model.measures import Level, Newsvendor
 from drmp.model.problems import problem_of
 from drmp.solvers import exact
 from drmp.solvers.ball import Ball
+from drmp.solvers.exact.search import last_nonpositive
 from drmp.solvers.methods import Method
 from drmp.solvers.pinned.partial_moments import PinnedBounds
 from drmp.solvers.pinned.spare import sharpened
@@ -28,7 +29,7 @@ def worst_quantile(ball: Ball, level: Level, sign: int, method: Method) -> Float
 
     low, high = (np.full_like(required.std, end) for end in level.quantile_range)
     tolerance = 1e-13 if method.exact else 1e-8
-    t = exact.last_nonpositive(spare_chance, low, high, tolerance)
+    t = last_nonpositive(spare_chance, low, high, tolerance)
     # Step over the root, so that the level is met and not just missed.
     found = sign * required.restore(sign * (t + 3 * tolerance * (1 + np.abs(t))))
     found = np.minimum(found, classical_quantile(ambiguity, level, sign))
