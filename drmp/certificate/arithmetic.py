@@ -1,6 +1,7 @@
 """Exact numbers: distributions held as integers, rounding in a known direction, and their cost."""
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -61,6 +62,11 @@ class Atoms:
 
     def __getitem__(self, index: int) -> Fraction:
         return Fraction(self.positions[index])
+
+    @property
+    def median(self) -> Fraction:
+        counts = self._prefix_sums[0]
+        return self[bisect_left(counts, (self._total + 1) // 2) - 1]
 
     def sums(self, start: int, stop: int) -> Sums:
         mass, first, second = (sums[stop] - sums[start] for sums in self._prefix_sums)

@@ -45,15 +45,12 @@ def check_wording(certificate: Certificate) -> None:
         "VaR": [f"{tail}ZPM"],
         "service level": ["UZPM"],
         "CVaR": [f"{tail}FPM"],
-        "order": ["UFPM"],
+        "order": ["newsvendor" if certificate.question.free else "UFPM"],
         "stock": ["UZPM", "UFPM"] if claim.level is None else ["UZPM"],
     }[claim.measure]
-    reason = f"this claim of a {claim.measure} rests on {' or '.join(problems)}"
+    reason = f"this claim of {claim.measure!r} rests on {' or '.join(problems)}"
     require(certificate.problem in problems, f"{reason}, not on {certificate.problem}")
-    if claim.measure == "order":
-        require(
-            not certificate.question.free, "with free moments, an order is a newsvendor problem"
-        )
+    require(certificate.costs in (None, claim.costs), "the claim's unit costs are not the bound's")
     if claim.measure == "CVaR":
         return
 
@@ -139,12 +136,15 @@ class Step:
         return proven
 
     def _check_order(self, claim: Claim) -> Proven:
-        """With a pinned mean, q costs (underage + overage) · E(X − q)₊ + overage · (q − μ)."""
         assert claim.costs is not None
         underage, overage = claim.costs
-        allowed = overage * self.allowances.allowed_decision(claim.cost / overage)
-        left_over = overage * (claim.value - self._question.mean)
-        proven = self._minimum(underage + overage, overage, left_over, allowed)
+        cheaper = min(claim.costs)
+        allowed = cheaper * self.allowances.allowed_decision(claim.cost / cheaper)
+        if self._question.free:  # the bound is the cost itself
+            proven = self._minimum(ONE, ZERO, ZERO, allowed)
+        else:  # q costs (underage + overage) · E(X − q)₊ + overage · (q − μ)
+            left_over = overage * (claim.value - self._question.mean)
+            proven = self._minimum(underage + overage, overage, left_over, allowed)
         reason = f"another order may cost less: this one costs up to {shown(proven.upper, 12, UP)}"
         require(proven.upper - proven.lower <= 2 * allowed, reason)
         _require_close("the worst cost", claim.cost, proven, allowed)

@@ -52,10 +52,9 @@ def _choices(question: Question, l1: Fraction, l2: Fraction, l3: Fraction) -> li
     def net_of(formula: Quadratic) -> Quadratic:
         return Quadratic(formula.constant, formula.linear - l2, formula.square - l1 - l3)
 
-    def at_knot(index: int) -> _Choice:
+    def at_knot(knot: Fraction) -> _Choice:
         """A knot earns the best of ψ's own value and its limits from within the support."""
-        knot = payoff.knots[index]
-        left, own, right = payoff.formulas[2 * index : 2 * index + 3]
+        left, own, right = payoff.formulas_near(knot)
         formulas = [own]
         if knot != question.floor:
             formulas.append(left)
@@ -83,7 +82,7 @@ def _choices(question: Question, l1: Fraction, l2: Fraction, l3: Fraction) -> li
             vertex = Line(-net.linear / (2 * net.square), -l1 / net.square)
             choices.append(_Choice(vertex, piece, net, low, high))
         if high is not None:
-            choices.append(at_knot(index))
+            choices.append(at_knot(high))
         question.work.charge(3 * _OPERATIONS_PER_GAIN, net.square)
     return choices
 

@@ -14,6 +14,7 @@ from typing import Any
 _SYMBOLS = {"δ": "delta", "τ": "tau", "μ": "mean", "σ": "std"}
 _LIKENESS = 0.85  # of two spellings: "weight" for "weights" passes it, and "data" for "delta" not
 _LONGEST_QUOTE = 40
+_MOST_IGNORED = 20  # in one object, so that each can be named
 
 
 class CertificateError(ValueError):
@@ -96,6 +97,7 @@ class Fields:
     def ignored(self, names: Collection[str]) -> list[str]:
         """The keys that were not read, here and in the parts. None may look like one of `names`."""
         unread = [key for key in self._content if key not in self._read]
+        require(len(unread) <= _MOST_IGNORED, f"there are over {_MOST_IGNORED} unknown keys")
         for key in unread:
             require(key not in names, f"the field {quoted(key)} has no place in this certificate")
             spelling = _plain(str(key))

@@ -36,7 +36,6 @@ class Prover:
     nearest: Nearest
     multipliers: Sequence[Fraction] = ()
     worst_case: Coupled | None = None
-    blur: Fraction = ZERO  # of the nearest distribution's atoms, if the stated set is empty
     on_stage: OnStage = lambda _: None
 
     def prove(self, question: Question, settled: Settled) -> Interval:
@@ -46,7 +45,7 @@ class Prover:
             return self._search(question, settled)
         if nearest.are_many:
             return self._spread_the_loose_atom(question, settled)
-        only = nearest.outcome(question, self.blur)
+        only = nearest.outcome(question)
         return Interval(only.payoff, only.payoff, only.slope)
 
     def _spread_the_loose_atom(self, question: Question, settled: Settled) -> Interval:

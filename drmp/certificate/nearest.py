@@ -26,6 +26,7 @@ class Nearest:
     loose: Move = _NO_MOVE  # an irrational slope is rounded down
     unspent: Fraction = ZERO  # the variance that these moves leave
     forced: Coupled | None = None  # in place of moves: the one distribution with these moments
+    blur: Fraction = ZERO  # in an empty set, how far rounding may have moved an atom off a jump
 
     @classmethod
     def of(cls, question: Question) -> "Nearest":
@@ -39,10 +40,10 @@ class Nearest:
     def are_many(self) -> bool:
         return self.unspent > 0 and self.loose.stop - self.loose.start == 1
 
-    def outcome(self, question: Question, blur: Fraction = ZERO) -> Outcome:
+    def outcome(self, question: Question) -> Outcome:
         if self.forced is not None:
-            return question.outcome_of(self.forced, blur)
-        return question.moved([*self.held, self.loose], blur)
+            return question.outcome_of(self.forced, self.blur)
+        return question.moved([*self.held, self.loose], self.blur)
 
     def mean(self, question: Question) -> Fraction:
         if not question.free:

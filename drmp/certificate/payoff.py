@@ -40,7 +40,6 @@ class Quadratic(NamedTuple):
 class Variation(NamedTuple):
     """The largest of each, over a payoff's knots and pieces."""
 
-    height: Fraction
     jump: Fraction
     slope: Fraction
     curvature: Fraction
@@ -110,6 +109,13 @@ class Payoff:
                 return 2 * nearest + 1
         return 2 * index
 
+    def formulas_near(self, y: Fraction) -> list[Quadratic]:
+        """The formula at y and, if y is a knot, those to its left and right."""
+        place = self.place(y)
+        if place % 2:
+            return self.formulas[place - 1 : place + 2]
+        return [self.formulas[place]]
+
     @cached_property
     def formulas(self) -> list[Quadratic]:
         """ψ at each place. At a knot it is a line through ψ's own value, with the next slope."""
@@ -133,7 +139,6 @@ class Payoff:
         for index, knot in enumerate(self.knots):
             slopes += [piece.slope(knot) for piece in self.pieces[index : index + 2]]
         return Variation(
-            height=max(map(abs, self.at_knots)),
             jump=max(self.jumps),
             slope=max(map(abs, slopes)),
             curvature=max(abs(piece.square) for piece in self.pieces),

@@ -163,7 +163,8 @@ class Question:
         def place(index: int) -> int:
             y = move.line(atoms[index])
             self.work.charge(4, y)
-            return self.supported.place(y, blur)
+            # An atom that is held at the floor or the cap owes nothing to rounding.
+            return self.supported.place(y, ZERO if y in self.ends else blur)
 
         start = move.start
         while start < move.stop:

@@ -1,15 +1,15 @@
 """What rounding may excuse in a stated value and its evidence. None of it enters a proof."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
-from .arithmetic import UP, ZERO, as_float, root, shown
+from .arithmetic import UP, ZERO, Atoms, as_float, root, shown
 from .duality import dual
 from .fields import CertificateError, require
 from .nearest import Nearest
-from .question import Coupled, Question
+from .question import STAY, Coupled, Move, Question
 
 CERTIFIED_GAP = 1e-9  # between the stated value and the true one, in units of σᵏ
 SIX_DIGITS = Fraction(5, 10**7)  # the same gap, relative to the value
@@ -42,17 +42,30 @@ class Allowances:
 
     @cached_property
     def typical_size(self) -> Fraction:
-        """The median size of the distinct values. An outlier cannot inflate it, as it does σ."""
-        sizes = sorted(map(abs, self.question.sample.positions))
-        return Fraction(sizes[len(sizes) // 2])
+        """The median size of the values that are not 0. An outlier inflates σ, and not this."""
+        sample = self.question.sample
+        sizes = list(map(abs, sample.positions))
+        counts = [count if size else 0 for size, count in zip(sizes, sample.counts, strict=True)]
+        return Atoms(sizes, counts).median if any(counts) else ZERO
 
     @cached_property
     def zero(self) -> Fraction:
-        """A value up to this size is 0 within rounding."""
+        """A value up to this size is 0 within rounding.
+
+        It is the rounding of ψ at the sample's median or, if ψ vanishes there, at the nearest knot
+        where it does not. A distant knot of any height therefore excuses nothing.
+        """
         payoff = self.question.payoff
-        size = self.typical_size + min(map(abs, payoff.knots))
-        variation = payoff.variation
-        return NOISE * (variation.height + variation.jump) + variation.over(NOISE * size)
+        median = self.question.sample.median
+        for y in [median, *sorted(payoff.knots, key=lambda knot: abs(knot - median))]:
+            blur = NOISE * (abs(y) + self.typical_size)
+            noises = [
+                NOISE * abs(formula(y)) + abs(formula.slope(y)) * blur + abs(formula.square) * blur**2
+                for formula in payoff.formulas_near(y)
+            ]
+            if any(noises):
+                return max(noises)
+        return ZERO
 
     def is_zero(self, *values: Fraction) -> bool:
         return max(map(abs, values)) <= self.zero
@@ -66,7 +79,9 @@ class Allowances:
         size = min(abs(lower), abs(upper))
         if width > Fraction(CERTIFIED_GAP) * self.question.unit + NOISE * size:
             return False
-        return width <= SIX_DIGITS * size or self.is_zero(lower, upper)
+        if lower <= 0 <= upper:  # no digit of 0 can be pinned down
+            return self.is_zero(lower, upper)
+        return width <= SIX_DIGITS * size
 
     def allowed_decision(self, value: Fraction) -> Fraction:
         """How far a VaR, a CVaR or an order may be from the true one, in the data's units."""
@@ -83,13 +98,17 @@ class Allowances:
         reach = root(self.nearest.distance)
         return 2 * ROUNDING * reach * (self._own_std + self.question.spread + reach)
 
+    @cached_property
+    def _blur_of_moments(self) -> Fraction:
+        """How far floats may misplace the sample's own mean and deviation."""
+        return 4 * ROUNDING * (abs(self.question.sample.mean) + self._own_std)
+
     def added_delta(self) -> Fraction:
         """What δ lacks of its least. Only rounding may have left the set empty."""
         question, least = self.question, self.nearest.distance
         if self.nearest.room >= 0:
             return ZERO
-        blur = 4 * ROUNDING * (abs(question.sample.mean) + self._own_std)
-        forgiven = RESIDUAL * least + 2 * self._blur_of_least + blur**2
+        forgiven = RESIDUAL * least + 2 * self._blur_of_least + self._blur_of_moments**2
         if question.ends:  # they can leave variance unspent, which costs its own size
             forgiven += 8 * ROUNDING * question.variance
         reason = f"the least delta for these constraints is {shown(least, 12, UP)}"
@@ -97,13 +116,17 @@ class Allowances:
         return least - question.delta
 
     @cached_property
-    def blur_of_atoms(self) -> Fraction:
-        """If the set is empty: how far the rounded moments may have moved an atom off a jump."""
-        if self.nearest.room >= 0:
-            return ZERO
-        question = self.question
-        means = abs(question.mean) + abs(question.sample.mean)
-        return 2 * ROUNDING * (means + self._own_std + question.spread)
+    def meant(self) -> Nearest:
+        """The nearest distributions or, if rounding leaves the set empty, those that were meant."""
+        question, nearest = self.question, self.nearest
+        if nearest.room >= 0:
+            return nearest
+        sample = question.sample
+        is_supported = all(question.clipped(x) == x for x in (sample[0], sample[-1]))
+        if is_supported and nearest.distance <= self._blur_of_moments**2:
+            return Nearest(nearest.distance, nearest.room, loose=Move(0, len(sample), STAY))
+        sizes = abs(question.mean) + abs(sample.mean) + self._own_std + question.spread
+        return replace(nearest, blur=2 * ROUNDING * sizes)
 
     def residuals(self, worst_case: Coupled, value: Fraction) -> dict[str, float]:
         """Require the stated worst case to be one, but for rounding."""

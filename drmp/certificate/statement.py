@@ -1,6 +1,7 @@
 """Say in full what was proven. Every figure comes from the record that was checked."""
 
 from fractions import Fraction
+from typing import NamedTuple
 
 from .arithmetic import DOWN, UP, ZERO, as_float, root, shown
 from .decisions import Proven
@@ -8,7 +9,7 @@ from .payoff import Payoff, Quadratic
 from .reading import Certificate, Claim
 
 DIGITS = 12
-_MOST_NAMED = 10
+_FEWEST_DIGITS = 6
 _PARTIAL_MOMENTS = {
     "LZPM": "probability below τ, P(X ≤ τ)",
     "UZPM": "probability above τ, P(X ≥ τ)",
@@ -17,6 +18,16 @@ _PARTIAL_MOMENTS = {
     "LSPM": "second moment below τ, E(τ − X)₊²",
     "USPM": "second moment above τ, E(X − τ)₊²",
 }
+
+
+class Findings(NamedTuple):
+    """What the check of an accepted certificate found."""
+
+    bound: Proven
+    decision: Proven | None
+    is_zero: bool  # the value is right only as 0 within rounding
+    added_delta: Fraction
+    is_blurred: bool  # an atom within rounding of a jump was counted as on it
 
 
 def between(proven: Proven) -> str:
@@ -29,30 +40,23 @@ def name_of_bound(certificate: Certificate) -> str:
     return "the largest expectation" if certificate.end > 0 else "the least expectation"
 
 
-def statement(
-    certificate: Certificate,
-    bound: Proven,
-    decision: Proven | None,
-    added_delta: Fraction,
-    is_zero: bool,
-) -> tuple[str, ...]:
+def statement(certificate: Certificate, findings: Findings) -> tuple[str, ...]:
     """A headline, and then a sentence to a line."""
     claim = certificate.claim
-    value = shown(certificate.value, DIGITS)
-    if is_zero and any((certificate.value, *bound)):
+    value = _proven_digits(certificate.value, findings.bound)
+    if findings.is_zero:
         value = "0 within rounding"
     figure = f"{name_of_bound(certificate)} = {value}"
     lines = []
     if claim is not None:
-        name = "order" if claim.measure == "service level" else claim.measure
-        figure = f"{name} = {shown(claim.value, DIGITS)}"
-        lines += _claim(certificate, claim, decision)
+        figure, lines = _claim(certificate, claim, findings.decision, value)
     lines += _bound(certificate, value)
-    lines.append(f"That is proven to lie {between(bound)}.")
-    lines += _set(certificate, added_delta)
+    lines.append(f"That is proven to lie {between(findings.bound)}.")
+    lines += _set(certificate, findings)
     lines += _sample(certificate)
     if certificate.ignored:
-        lines.append(f"Ignored, and no part of what is proven: {_some(certificate.ignored)}.")
+        keys = ", ".join(certificate.ignored)
+        lines.append(f"These keys are ignored, and are no part of what is proven: {keys}.")
     return f"{figure} at δ = {_exact(certificate.question.delta)}", *lines
 
 
@@ -61,37 +65,45 @@ def _exact(x: Fraction) -> str:
     return repr(as_float(x)).removesuffix(".0")
 
 
-def _some(names: list[str]) -> str:
-    listed = ", ".join(names[:_MOST_NAMED])
-    if len(names) > _MOST_NAMED:
-        return f"{listed} and {len(names) - _MOST_NAMED:,} more"
-    return listed
+def _proven_digits(value: Fraction, proven: Proven) -> str:
+    """A stated value, to the last digit that the interval fixes to within 1."""
+    furthest = max(abs(value - end) for end in proven)
+    digits = _FEWEST_DIGITS
+    while digits < DIGITS and furthest * 10 ** (digits + 1) <= abs(value):
+        digits += 1
+    return shown(value, digits)
 
 
-def _claim(certificate: Certificate, claim: Claim, proven: Proven | None) -> list[str]:
-    value = shown(claim.value, DIGITS)
-    level = _exact(claim.level or ZERO)
+def _claim(
+    certificate: Certificate, claim: Claim, proven: Proven | None, risk: str
+) -> tuple[str, list[str]]:
+    """What the user asked: its figure for the headline, and its sentences."""
     if proven is None:
-        return _stock(certificate, claim)
+        return f"stock = {_exact(claim.value)}", _stock(certificate, claim, risk)
     if claim.costs is not None:
-        cost = shown(claim.cost, DIGITS)
-        return [
-            f"An order of {value} has the least worst expected cost, {cost}, "
+        order = shown(claim.value, DIGITS)
+        cost = _proven_digits(claim.cost, proven)
+        return f"order = {order}", [
+            f"An order of {order} has the least worst expected cost, {cost}, "
             f"at {_unit_costs(*claim.costs)}.",
             f"Its worst cost and the least of any order are both proven to lie {between(proven)}.",
         ]
+    assert claim.level is not None
+    level = _exact(claim.level)
+    value = _proven_digits(claim.value, proven)
     if claim.measure == "service level":
-        sentence = f"The least stock that covers demand X with a chance of {level} is {value}"
-        sentence += " in the worst case."
+        name = "order"
+        sentence = f"The least order whose worst chance of covering demand X reaches {level}"
     else:
+        name = claim.measure
         loss = "the loss −X, where X is a gain," if claim.gains else "the loss X"
-        sentence = f"The worst {claim.measure} of {loss} at level {level} is {value}."
-    return [sentence, f"That is proven to lie {between(proven)}, from the bound that follows."]
+        sentence = f"The worst {name} of {loss} at level {level}"
+    lines = [f"{sentence} is {value}.", f"That is proven to lie {between(proven)}."]
+    return f"{name} = {value}", lines
 
 
-def _stock(certificate: Certificate, claim: Claim) -> list[str]:
+def _stock(certificate: Certificate, claim: Claim, risk: str) -> list[str]:
     stock = f"Against demand X, a stock of {_exact(claim.value)}"
-    risk = shown(certificate.value, DIGITS)
     if certificate.problem == "UFPM":
         lines = [f"{stock} is short by {risk} units on average, in the worst case."]
     else:
@@ -100,9 +112,7 @@ def _stock(certificate: Certificate, claim: Claim) -> list[str]:
             lines.append("Demand is taken to be whole, so to run out is to be a unit short.")
     if claim.level is not None:
         lines.append(f"So the stock meets a service level of {_exact(claim.level)}.")
-    lines.append(
-        "Neither the choice of this stock nor the forecast behind the scenarios is checked."
-    )
+    lines.append("Neither the choice of stock nor the forecast behind the scenarios is checked.")
     return lines
 
 
@@ -153,17 +163,19 @@ def _formula(piece: Quadratic, anchor: Fraction) -> str:
     return " ".join(terms).removeprefix("+ ") or "0"
 
 
-def _set(certificate: Certificate, added_delta: Fraction) -> list[str]:
+def _set(certificate: Certificate, findings: Findings) -> list[str]:
     question = certificate.question
     delta = _exact(question.delta)
     lines = [
         f"X has any distribution within a squared Wasserstein distance δ = {delta} of the sample."
     ]
-    if added_delta:
+    if findings.added_delta:
         lines.append(
-            f"That is at δ + {shown(added_delta, 2, UP)}: rounding leaves the stated δ too small "
-            "for any distribution. An atom moved to within rounding of a jump counts as on it."
+            f"That is at δ + {shown(findings.added_delta, 2, UP)}: rounding leaves the stated δ "
+            "too small for any distribution."
         )
+    if findings.is_blurred and question.payoff.variation.jump:
+        lines.append("An atom that has to move to within rounding of a jump counts as on it.")
     if question.free:
         lines.append("Its mean and deviation are free.")
     else:

@@ -15,7 +15,7 @@ from .question import Coupled
 from .reading import Certificate, read_certificate
 from .rounding import Allowances
 from .sample import Sample
-from .statement import between, name_of_bound, statement
+from .statement import Findings, between, name_of_bound, statement
 
 # In the units of `Work`, of which a million take about a second.
 _WORK = 4_000_000
@@ -118,14 +118,11 @@ def _verify(content: Any, on_stage: OnStage) -> Verification:
 def _judge(certificate: Certificate, on_stage: OnStage) -> Verification:
     """The cheap checks come first, then the search for the interval, then the step to a claim."""
     question = certificate.question
-    nearest = Nearest.of(question)
-    allowances = Allowances(question, nearest)
+    allowances = Allowances(question, Nearest.of(question))
     added_delta = allowances.added_delta()
     on_stage("measuring the worst case")
     worst_case = question.coupled(certificate.worst_case)
-    prover = Prover(
-        nearest, certificate.multipliers, worst_case, allowances.blur_of_atoms, on_stage
-    )
+    prover = Prover(allowances.meant, certificate.multipliers, worst_case, on_stage)
 
     try:
         residuals = _check_evidence(certificate, allowances, worst_case)
@@ -148,6 +145,7 @@ def _judge(certificate: Certificate, on_stage: OnStage) -> Verification:
 
     bound = _as_stated(certificate, interval)
     assert bound is not None
+    findings = Findings(bound, decision, is_zero, added_delta, bool(allowances.meant.blur))
     return Verification(
         problem=certificate.problem,
         value=float(certificate.value),
@@ -155,7 +153,7 @@ def _judge(certificate: Certificate, on_stage: OnStage) -> Verification:
         upper_bound=as_float(bound.upper, UP),
         residuals=residuals,
         added_delta=as_float(added_delta, UP),
-        statement=statement(certificate, bound, decision, added_delta, is_zero),
+        statement=statement(certificate, findings),
         _sample=certificate.sample,
     )
 
@@ -188,8 +186,7 @@ def _check_value(value: Fraction, interval: Interval, allowances: Allowances) ->
         return True
     outside = max(value - upper, lower - value)
     require(outside > allowed, "the search leaves the value open")
-    why = "rounding leaves the value open, with δ so near its least: " if allowances.tight else ""
-    raise CertificateError(f"{why}the value is {shown(outside)} outside the proven interval")
+    raise CertificateError(f"the value is {shown(outside)} outside the proven interval")
 
 
 def _as_stated(certificate: Certificate, interval: Interval) -> Proven | None:

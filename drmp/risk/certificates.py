@@ -119,7 +119,7 @@ def _claim(query: Query, solved: Solved) -> dict[str, Any] | None:
             "level": measure.level.below,
             "gains": measure.sign < 0,
         }
-    if isinstance(measure, Newsvendor) and not query.constraints.free:
+    if isinstance(measure, Newsvendor):
         assert answer.cost is not None
         underage, overage = measure.costs
         return {

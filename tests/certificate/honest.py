@@ -91,6 +91,21 @@ def _many_members(rng, seed):
     }
 
 
+def _rounded_moments(rng, seed):
+    """δ is its least but for rounding, with τ on or next to an atom."""
+    sample = ordinary_sample(rng)
+    sample -= sample.min()
+    shift, stretch = rng.choice([(0, 1), (0, 1), (0.7, 1), (0, 1.3)])
+    options = {
+        "mean": sample.mean() + shift,
+        "std": sample.std() * stretch,
+        "support_min": rng.choice([None, 0.0]),
+    }
+    tau = rng.choice([1e-15, 0, rng.choice(sample), sample.mean()])
+    delta = 0 if (shift, stretch) == (0, 1) else smallest_delta(sample, **options)
+    return {"sample": sample, "problem": TAGS[seed % 6], "tau": tau, "delta": delta, **options}
+
+
 BOUNDS = {
     "mixed": _mixed,
     "free moments": _free,
@@ -98,6 +113,7 @@ BOUNDS = {
     "tiny value": _tiny_value,
     "degenerate": _degenerate,
     "many members": _many_members,
+    "rounded moments": _rounded_moments,
 }
 DECISIONS = ("VaR", "CVaR", "service level", "order")
 
