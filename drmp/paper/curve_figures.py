@@ -52,6 +52,7 @@ _MARKERS: dict[str, dict[str, Any]] = {
     "quoted": {"marker": "s", "color": INK, "label": "Paper's text", **_HOLLOW},
 }
 _MILLION = 1e6
+_MOST_TICKS = 5
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,7 @@ def printed_figure(name: str, ours: Reproduction, rows: BoundRows) -> Figure:
         what = f"{names[exact.problem]}: {formula(PROBLEMS[exact.problem])}"
         tau = ours.tau(dataset, exact.problem)
         axes.set_title(f"({letter}) {what} at τ = {tau:.5g}", fontsize=10)
+        axes.locator_params(nbins=_MOST_TICKS)
         axes.set_xlabel(radius_label(CASE_STUDIES[dataset].unit))
     panels[0].set_ylabel(label)
     _add_key(figure, panels[0].get_legend_handles_labels()[0], columns=5)
@@ -132,9 +134,10 @@ def units(ours: Reproduction) -> Figure:
         axes.axhline(solved["classical"][0], color=INK, ls="--", lw=1, label="Classical limit")
         axes.axhline(solved["empirical"][0], color=GREY, ls=":", lw=1.3, label="Sample")
         _mark_units(axes, ours, problem)
-        axes.set(xscale="log", xlim=(0.01, 5e9))
+        axes.set(xscale="log", xlim=(0.002, 5e9))
         axes.set(xlabel="Sales counted in", ylabel=PRINTED_FIGURES[name].label)
         axes.margins(y=0.1)
+        axes.locator_params(axis="y", nbins=_MOST_TICKS)
         log_ticks(axes.xaxis)
         axes.set_xticks([1, 1e3, 1e6, 1e9], ["units", "thousands", "millions\n(paper)", "billions"])
     _add_key(figure, panels[0].get_legend_handles_labels()[0], columns=3)

@@ -69,6 +69,7 @@ def dual_figure(name: str, ours: Reproduction) -> Figure:
         inside = edge - 1e-9 * reach  # rounding must not cross the edge
         lambda2 = np.linspace(bottom, inside, _SURFACE_POINTS)
     plane.set(xlabel="λ₁", ylabel="λ₂", xlim=(0, _LARGEST_LAMBDA1))
+    plane.locator_params(nbins=5)
     plane.set_title("(a) Lines where F changes form", fontsize=10)
     plane.legend(loc="upper left", frameon=False, fontsize=9)
     if order == 0 and np.ptp(plane.get_ylim()) > _CROWDED:
@@ -114,7 +115,7 @@ def worst_cases(dataset: str, ours: Reproduction) -> Figure:
     """A row for each radius, and a column for each problem that the paper solves."""
     study = CASE_STUDIES[dataset]
     radii = _WORST_CASE_RADII[dataset]
-    margins = Margins(left=0.7, right=0.1, bottom=0.85, top=0.3, across=0.75, down=0.45)
+    margins = Margins(left=0.7, right=0.1, bottom=0.85, top=0.3, across=0.75, down=0.52)
     size = (8.6, 0.9 + 1.4 * len(radii))
     figure, panels = new_figure(len(radii), 2, size=size, margins=margins, sharex="col")
     for place, axes in enumerate(panels):
@@ -164,7 +165,9 @@ def _draw_surface(axes: Any, lambda1: Floats, lambda2: Floats, heights: Floats) 
         label = "F (thousands)"
         heights = heights / 1000
     axes.plot_surface(lambda1, lambda2, heights, cmap="viridis", linewidth=0)
-    axes.set(xlabel="λ₁", ylabel="λ₂", zlabel=label)
+    axes.set(xlabel="λ₁", ylabel="λ₂")
+    axes.zaxis.set_rotate_label(False)
+    axes.set_zlabel(label, rotation=90, labelpad=0)
     axes.locator_params(nbins=4)
     axes.tick_params(labelsize=9, pad=1)
     axes.view_init(elev=24, azim=-125)

@@ -24,6 +24,30 @@ def exhibit_files(folder, names, formats):
     return outputs
 
 
+ruleorder: solve_case_studies > solve_bounds
+
+
+rule solve_case_studies:
+    """`solve_bounds` for the paper's data sets, which are too small to be worth a job each."""
+    input:
+        **PAPER_SAMPLES,
+    output:
+        **{name: CURVES.replace("{dataset}", name) for name in CASE_STUDIES},
+    params:
+        code=CODE,
+        curves=lambda wildcards: {name: CONFIG.curves(name) for name in CASE_STUDIES},
+    wildcard_constraints:
+        method=one_of(METHODS if WITH_PAPER else []),
+    log:
+        "results/logs/solve_case_studies/{method}.log",
+    threads: 1
+    resources:
+        mem_mb=memory_for_input,
+        runtime=minutes_for_input,
+    script:
+        "../../scripts/solve_case_studies.py"
+
+
 rule draw_sample_figures:
     """The figures that can start at once. One job, since importing Matplotlib is slow."""
     input:
@@ -44,10 +68,10 @@ rule draw_sample_figures:
 
 
 rule draw_curve_figures:
-    """The figures that wait for the solvers."""
+    """The figures that wait for the exact curves and the meshes."""
     input:
         **PAPER_SAMPLES,
-        bounds=expand(BOUNDS, dataset=CASE_STUDIES),
+        bounds=expand(CURVES, dataset=CASE_STUDIES, method="exact"),
         meshes=list(MESHES.values()),
     output:
         **exhibit_files("figures", exhibits.CURVE_FIGURES, ["png", "pdf"]),
