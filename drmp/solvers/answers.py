@@ -20,10 +20,10 @@ from drmp.model.problems import Problem, problem_of
 from drmp.solvers.ball import Ball
 from drmp.solvers.bounds import Bounds
 from drmp.solvers.free import tail_measures as free
-from drmp.solvers.free.partial_moments import FreeBounds
+from drmp.solvers.free import FreeBounds
 from drmp.solvers.methods import Method
 from drmp.solvers.pinned import tail_measures as pinned
-from drmp.solvers.pinned.partial_moments import PinnedBounds
+from drmp.solvers.pinned import PinnedBounds
 
 
 @dataclass(frozen=True)

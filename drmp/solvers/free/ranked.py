@@ -18,13 +18,17 @@ class Ranked:
     """
 
     def __init__(self, ball: Ball, sign: int) -> None:
-        ambiguity, floor = ball.ambiguity, ball.ambiguity.constraints.support_min
-        self.deltas, self.size = ball.deltas, ambiguity.values.shape[1]
+        ambiguity = ball.ambiguity
+        floor = ambiguity.constraints.support_min
+        self.deltas = ball.deltas
+        self.size = ambiguity.values.shape[1]
+        self.start = np.zeros(ball.deltas.shape, dtype=np.intp)  # the first atom, for each query
         self.y = ambiguity.values[:, ::-1] if sign > 0 else -ambiguity.values
         self.counts = ambiguity.counts[:, ::-sign]
         self.total = self.counts.sum(axis=1, keepdims=True)
         self.ceiling = np.inf if floor is None or sign > 0 else -floor
-        self._unweighted = not self.counts.strides[1]
+        self.capped = self.ceiling < np.inf
+        self._unweighted = self.counts.strides[1] == 0  # one count, broadcast along the row
         self._rows = np.arange(len(self.y))[:, None]
 
     def running(self, terms: Floats, step: int = 1) -> Floats:
@@ -48,24 +52,27 @@ class Ranked:
 
     def first(self, test: Callable[[Indices], Mask], stop: Indices | None = None) -> Indices:
         """The first atom before `stop` that passes a monotone test, or else `stop`."""
-        high = np.full(self.deltas.shape, self.size) if stop is None else stop
-        # A search that has ended still probes its last index.
-        return first_true(
-            lambda i: test(np.minimum(i, self.size - 1)) | (i >= high), 0 * high, high
-        )
+        high = self.start + self.size if stop is None else stop
+
+        def passes(index: Indices) -> Mask:
+            # A search that has ended still probes its last index.
+            return test(np.minimum(index, self.size - 1)) | (index >= high)
+
+        return first_true(passes, np.zeros_like(high), high)
 
     @cached_property
     def _mass(self) -> Floats:
         return self.running(np.ones_like(self.y))
 
     def mass(self, stop: Indices) -> Floats:
+        """Of the atoms before `stop`."""
         if self._unweighted:
             return np.asarray(stop / self.size)
         return self.at(self._mass, stop)
 
     def cut(self, mass: float) -> tuple[Indices, Floats]:
         """The top `mass` as whole atoms up to an index, and a piece of the atom there."""
-        last = np.full(self.deltas.shape, self.size - 1)
+        last = self.start + self.size - 1
         stop = self.first(lambda i: self.mass(i + 1) > mass, last)
         return stop, mass - self.mass(stop)
 
@@ -87,37 +94,43 @@ class Ranked:
     def shifted(self, shift: Floats, stop: Indices, piece: Floats | float) -> tuple[Floats, Floats]:
         """Σ w d and Σ w d², if the top moves by `shift` but no atom passes the ceiling."""
         mass = self.mass(stop) + piece
-        if self.ceiling == np.inf:
+        if not self.capped:
             return mass * shift, mass * shift**2
         held = self.first(lambda i: self.ceiling - self.atom(i) >= shift, stop)
-        (moved, cost), step = self.to_ceiling(held), self.step(shift, stop)
+        moved, cost = self.to_ceiling(held)
+        step = self.step(shift, stop)
         mass -= self.mass(held)
         return moved + mass * step, cost + mass * step**2
 
-    def shift(self, stop: Indices, piece: Floats | float, beside: float = 0.0) -> Floats:
+    def shift(self, stop: Indices, piece: Floats | float, beside: Floats | float = 0.0) -> Floats:
         """The shift of the top that spends δ, if `beside` × its square is spent elsewhere.
 
         It is infinite if the ceiling leaves some of δ unspent.
         """
         mass = self.mass(stop) + piece
-        if self.ceiling == np.inf:
+        if not self.capped:
             return np.sqrt(self.deltas / (mass + beside))
 
         def cost_to_reach(index: Indices) -> Floats:
+            """That of the shift which takes this atom to the ceiling."""
+            _, held_cost = self.to_ceiling(index)
             moving = mass - self.mass(index) + beside
-            return self.to_ceiling(index)[1] + moving * (self.ceiling - self.atom(index)) ** 2
+            return held_cost + moving * (self.ceiling - self.atom(index)) ** 2
 
         held = self.first(lambda i: cost_to_reach(i) > self.deltas, stop)
-        whole = (held == stop) & (cost_to_reach(stop) <= self.deltas)
-        spent = self.to_ceiling(held)[1] + whole * piece * (self.ceiling - self.atom(stop)) ** 2
-        moving = np.where(whole, 0.0, mass - self.mass(held)) + beside
-        return np.where(moving > 0, np.sqrt(np.maximum(self.deltas - spent, 0) / moving), np.inf)
+        all_held = (held == stop) & (cost_to_reach(stop) <= self.deltas)
+        _, held_cost = self.to_ceiling(held)
+        piece_cost = all_held * piece * (self.ceiling - self.atom(stop)) ** 2
+        left = np.maximum(self.deltas - (held_cost + piece_cost), 0)
+        moving = np.where(all_held, 0.0, mass - self.mass(held)) + beside
+        return np.where(moving > 0, np.sqrt(left / moving), np.inf)
 
     def split(
         self, top: Floats, rest: Floats, stop: Indices, piece: Floats | float
     ) -> tuple[Floats, Floats]:
         """One sample's outcomes and masses, if its top goes to `top` and the rest to `rest`."""
-        weights, index = (self.counts / self.total)[0], int(stop.item())
+        weights = (self.counts / self.total)[0]
+        index = int(stop.item())
         moved = np.where(np.arange(self.size) < index, weights, 0.0)
         moved[index : index + 1] = np.clip(np.ravel(piece), 0, weights[index : index + 1])
         return np.append(top, rest), np.append(moved, weights - moved)
