@@ -1,5 +1,6 @@
 """The lower bound: the best mixture of some distributions that meets every constraint exactly."""
 
+from collections import deque
 from collections.abc import Sequence
 from fractions import Fraction
 from operator import mul
@@ -9,6 +10,7 @@ from .arithmetic import Work, as_integers
 from .question import Outcome
 
 _MOST_PIVOTS = 50  # at a time, since a degenerate program can cycle
+_MOST_COLUMNS = 24  # older ones seldom enter again
 _OPERATIONS_PER_PIVOT = 25
 
 
@@ -46,10 +48,11 @@ class Mixture:
         self._work = work
         self._inverse = [[int(i == j) for j in range(size)] for i in range(size)]
         self._divisor = 1
-        self._columns = [_Column.of(outcome) for outcome in basis]
+        self._columns = deque(map(_Column.of, basis), maxlen=_MOST_COLUMNS)
         self._basis = list(self._columns)
         for row, column in enumerate(self._columns):
             self._pivot(row, column)
+        self._slacks = [column for column in self._basis if not column.entries[0]]
 
     def offer(self, outcome: Outcome) -> None:
         """Allow this distribution too, and find the best weights again."""
@@ -77,8 +80,8 @@ class Mixture:
     def _entering(self) -> _Column | None:
         """The latest column that gains at the present prices."""
         prices = self._inverse[-1]
-        for column in reversed(self._columns):
-            self._work.charge(1, column.entries[-1])
+        for column in (*reversed(self._columns), *self._slacks):
+            self._work.charge(1, prices[0])
             if column.times(prices) < 0:
                 return column
         return None

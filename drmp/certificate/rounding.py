@@ -60,7 +60,9 @@ class Allowances:
         for y in [median, *sorted(payoff.knots, key=lambda knot: abs(knot - median))]:
             blur = NOISE * (abs(y) + self.typical_size)
             noises = [
-                NOISE * abs(formula(y)) + abs(formula.slope(y)) * blur + abs(formula.square) * blur**2
+                NOISE * abs(formula(y))
+                + abs(formula.slope(y)) * blur
+                + abs(formula.square) * blur**2
                 for formula in payoff.formulas_near(y)
             ]
             if any(noises):

@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -12,6 +12,8 @@ from .fields import CertificateError, Fields, require
 
 _DIGEST_DIGITS = 32
 _RESTATED_WITHIN = 1e-9  # relatively; the recursion runs in floats, here and in the solver
+
+Data = Mapping[str, Sequence[float]]  # a reviewer's own series, each under a phrase that names it
 
 
 def distribution(positions: Sequence[float], masses: Sequence[float], name: str) -> Atoms:
@@ -91,29 +93,35 @@ class Sample:
             lines = [f"{value!r},{weight!r}\n" for value, weight in pairs]
         return hashlib.sha256("".join(lines).encode()).hexdigest()[:_DIGEST_DIGITS]
 
-    def require_to_be(self, data: Sequence[float]) -> None:
-        """Refuse, with the first difference, unless these are the values behind the sample."""
+    def source_among(self, data: Data) -> str:
+        """The name of the series that the sample was made of."""
+        difference = None
+        for name, values in data.items():
+            difference = self._difference_from(values)
+            if difference is None:
+                return name
+        if len(data) == 1:
+            raise CertificateError(f"the sample is not {name}: {difference}")
+        raise CertificateError(f"the sample is none of the {len(data):,} series in the data")
+
+    def _difference_from(self, data: Sequence[float]) -> str | None:
+        """The first difference. Order counts in a history alone, and weights may count repeats."""
+        values = self.values if self.volatility is None else self.volatility.history
+        if self.weights is None and len(values) != len(data):
+            return f"it is made of {len(values):,} values, and the data of {len(data):,}"
         if self.volatility is not None:
-            _require_same_history(self.volatility.history, data)
-            return
+            for period, (stated, own) in enumerate(zip(values, data, strict=True), 1):
+                if stated != own:
+                    return f"value {period} of its history is {stated!r}, and of the data {own!r}"
+            return None
+
         counts = Counter(data)
-        if self.weights is None:
-            reason = f"the sample has {len(self.values):,} values, and the data {len(data):,}"
-            require(len(self.values) == len(data), reason)
-        for value in self.atoms.positions:
-            require(value in counts, f"the sample holds {value!r}, which is not in the data")
+        positions = list(map(float, self.atoms.positions))
+        for value in positions:
+            if value not in counts:
+                return f"it holds {value!r}, which is not in the data"
         total = sum(self.atoms.counts)
-        for value, weight in zip(self.atoms.positions, self.atoms.counts, strict=True):
-            if weight * len(data) != counts[float(value)] * total:
-                raise CertificateError(
-                    f"the sample gives {value!r} another weight than the data do"
-                )
-
-
-def _require_same_history(history: Sequence[float], data: Sequence[float]) -> None:
-    reason = f"the history has {len(history):,} values, and the data {len(data):,}"
-    require(len(history) == len(data), reason)
-    for period, (stated, own) in enumerate(zip(history, data, strict=True), 1):
-        require(
-            stated == own, f"value {period} of the history is {stated!r}; the data have {own!r}"
-        )
+        for value, weight in zip(positions, self.atoms.counts, strict=True):
+            if weight * len(data) != counts[value] * total:
+                return f"it gives {value!r} another weight than the data do"
+        return None

@@ -28,6 +28,7 @@ class Findings(NamedTuple):
     is_zero: bool  # the value is right only as 0 within rounding
     added_delta: Fraction
     is_blurred: bool  # an atom within rounding of a jump was counted as on it
+    source: str | None  # the reviewer's data that the sample was made of
 
 
 def between(proven: Proven) -> str:
@@ -54,6 +55,9 @@ def statement(certificate: Certificate, findings: Findings) -> tuple[str, ...]:
     lines.append(f"That is proven to lie {between(findings.bound)}.")
     lines += _set(certificate, findings)
     lines += _sample(certificate)
+    if findings.source is not None:
+        kind = "sample" if certificate.sample.volatility is None else "history"
+        lines.append(f"The {kind} is exactly {findings.source}.")
     if certificate.ignored:
         keys = ", ".join(certificate.ignored)
         lines.append(f"These keys are ignored, and are no part of what is proven: {keys}.")
@@ -204,10 +208,12 @@ def _sample(certificate: Certificate) -> list[str]:
     lines = [f"The sample is {len(sample.values):,} {kind} {extent}, with digest {sample.digest}."]
     if (volatility := sample.volatility) is not None:
         coming = shown(volatility.deviations()[-1], 6)
-        lines.append(
-            f"They are a history of {len(volatility.history):,} values, less the first "
-            f"{volatility.warm_up}, each divided by its volatility and multiplied by the coming "
-            f"one, {coming}. That is an exponentially weighted estimate with decay "
-            f"{volatility.decay!r}, and is not itself bounded."
-        )
+        held = "" if certificate.question.floor is None else ", and held at the floor"
+        lines += [
+            f"It restates a history of {len(volatility.history):,} values, so that X is the next "
+            f"one. Each after the first {volatility.warm_up} is divided by its own volatility and "
+            f"multiplied by the coming one, {coming}{held}.",
+            "Those volatilities are exponentially weighted estimates with decay "
+            f"{volatility.decay!r}. Their own error is not bounded.",
+        ]
     return lines

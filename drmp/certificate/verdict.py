@@ -1,7 +1,7 @@
 """Accept a certificate or refuse it, and say either way what is proven."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from .nearest import Nearest
 from .question import Coupled
 from .reading import Certificate, read_certificate
 from .rounding import Allowances
-from .sample import Sample
+from .sample import Data
 from .statement import Findings, between, name_of_bound, statement
 
 # In the units of `Work`, of which a million take about a second.
@@ -49,12 +49,6 @@ class Verification:
     lower_bound: float = 0.0
     added_delta: float = 0.0
     statement: tuple[str, ...] = ()
-    _sample: Sample | None = field(default=None, repr=False, compare=False)
-
-    def require_data(self, data: Iterable[float]) -> None:
-        """Raise `CertificateError` unless the certificate's sample was made of these values."""
-        assert self._sample is not None
-        self._sample.require_to_be([float(value) for value in data])
 
 
 def verify(certificate: dict[str, Any], *, data: Iterable[float] | None = None) -> Verification:
@@ -88,10 +82,8 @@ def verify(certificate: dict[str, Any], *, data: Iterable[float] | None = None) 
     >>> found.statement[1]
     'The largest probability above τ, P(X ≥ τ), is 0.8 for τ = 11.5.'
     """
-    found = _verify(certificate, lambda _: None)
-    if data is not None:
-        found.require_data(data)
-    return found
+    named = None if data is None else {"the data that were given": list(map(float, data))}
+    return _verify(certificate, named, lambda _: None)
 
 
 def verify_file(path: str | Path) -> Verification:
@@ -99,23 +91,26 @@ def verify_file(path: str | Path) -> Verification:
     return verify_json(Path(path).read_bytes())
 
 
-def verify_json(text: bytes, on_stage: OnStage = lambda _: None) -> Verification:
-    """`verify` for a file's content."""
+def verify_json(
+    text: bytes, data: Data | None = None, on_stage: OnStage = lambda _: None
+) -> Verification:
+    """`verify` for a file's content. Its sample must be one of the series in `data`, if given."""
     on_stage("reading")
-    return _verify(parse(text), on_stage)
+    return _verify(parse(text), data, on_stage)
 
 
-def _verify(content: Any, on_stage: OnStage) -> Verification:
+def _verify(content: Any, data: Data | None, on_stage: OnStage) -> Verification:
     on_stage("summing the sample")
     certificate = read_certificate(content, Work(_WORK))
     check_wording(certificate)
+    source = None if data is None else certificate.sample.source_among(data)
     try:
-        return _judge(certificate, on_stage)
+        return _judge(certificate, source, on_stage)
     except OutOfWork:
         raise CertificateError(_TOO_MUCH_WORK) from None
 
 
-def _judge(certificate: Certificate, on_stage: OnStage) -> Verification:
+def _judge(certificate: Certificate, source: str | None, on_stage: OnStage) -> Verification:
     """The cheap checks come first, then the search for the interval, then the step to a claim."""
     question = certificate.question
     allowances = Allowances(question, Nearest.of(question))
@@ -145,7 +140,7 @@ def _judge(certificate: Certificate, on_stage: OnStage) -> Verification:
 
     bound = _as_stated(certificate, interval)
     assert bound is not None
-    findings = Findings(bound, decision, is_zero, added_delta, bool(allowances.meant.blur))
+    findings = Findings(bound, decision, is_zero, added_delta, bool(allowances.meant.blur), source)
     return Verification(
         problem=certificate.problem,
         value=float(certificate.value),
@@ -154,7 +149,6 @@ def _judge(certificate: Certificate, on_stage: OnStage) -> Verification:
         residuals=residuals,
         added_delta=as_float(added_delta, UP),
         statement=statement(certificate, findings),
-        _sample=certificate.sample,
     )
 
 

@@ -128,7 +128,9 @@ def _decision(kind, rng):
         "service level": measures.ServiceLevel(level),
         "order": measures.Newsvendor((10 ** rng.uniform(-1, 3), 1.0)),
     }[kind]
-    relative = rng.choice([0, 10 ** rng.uniform(-14, -3), 10 ** rng.uniform(-3, 1)], p=[0.1, 0.2, 0.7])
+    relative = rng.choice(
+        [0, 10 ** rng.uniform(-14, -3), 10 ** rng.uniform(-3, 1)], p=[0.1, 0.2, 0.7]
+    )
     query = Query.of(
         measure,
         Radius("delta", relative * sample.var()),
