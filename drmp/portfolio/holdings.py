@@ -27,7 +27,7 @@ _LARGEST_QUOTED = 10  # times; a larger understatement is itself too uncertain t
 _CASH_LIKE = 0.1  # of the upper quartile of the assets' deviations
 _NEARLY_ALL = 0.9
 
-_PRICE_WEIGHT = 3  # for each factor's worth of budget; see `least_cvar`
+_PRICE_WEIGHT = 3  # for each factor's worth of budget
 _ROUNDED_DEVIATION = 1e-4  # of the median asset's
 _CUT_TOLERANCE = 1e-6  # of the median asset's deviation
 _MOST_CUTS = 400
@@ -161,13 +161,9 @@ def least_cvar(ball: JointBall, limits: Limits, tail: float) -> Floats:
     market = ball.centre
     cost = tail * market.mean
     if ball.budget:
-        # Where a riskless mix is best, the payoff is a cone's tip, and only the price rounds it
-        # off: over a width of price × variance / budget. With many factors each variance is
-        # small, and Newton's steps would jump across the tip unless the barrier held the price up.
-        weight = 1 + _PRICE_WEIGHT * ball.budget * len(market.loadings)
         payoff = rotating(market.variances, ball.budget)
         game = _game(market, limits, payoff, market.loadings, cost, market.features, tail)
-        game = replace(game, price_weight=weight)
+        game = replace(game, price_weight=_price_weight(ball))
     else:
         exposure = market.loadings
         if ball.free:
@@ -178,6 +174,19 @@ def least_cvar(ball: JointBall, limits: Limits, tail: float) -> Floats:
     except SolverError:
         choices = _by_cuts(ball, limits, tail)
     return limits.tidy(choices[: len(cost)], market.deviations)
+
+
+def _price_weight(ball: JointBall) -> float:
+    """How firmly the search's barrier holds up the price of the radius.
+
+    With nearly as many factors as periods, the best mix is nearly riskless. The payoff is a cone's
+    tip there, which only the price rounds off, over a width of price × variance / budget. Each of
+    many factors has a small variance, so at a low price Newton's steps jump across the tip.
+    """
+    periods, factors = ball.centre.factors.shape
+    if 2 * factors < periods:
+        return 1.0
+    return 1 + _PRICE_WEIGHT * ball.budget * factors
 
 
 def least_variance(market: Market, limits: Limits) -> Floats:

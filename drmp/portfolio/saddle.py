@@ -24,7 +24,10 @@ _ACCEPTED = 1e-7  # where rounding stops the progress sooner
 _MOST_STEPS = 100  # a search usually takes 15
 _MOST_HALVINGS = 8
 
-_SHORT_STEP = 0.1  # after a shorter one, the next only returns to the central path
+# After a short step the search is across a kink of the payoff, such as that at riskless holdings.
+# The next aims back up the central path, where the barrier rounds the kink off over a wider span.
+_SHORT_STEP = 0.1
+_RETREAT = 5  # times the gap
 _LEAST_CENTRING = 0.01  # no step aims at less than this share of the gap
 _GAP_PER_RESIDUAL = 0.1  # the gap must not close far ahead of the residual
 _START_IN_TAIL = 0.7  # starting near the sample's own tail saves a third of the steps
@@ -154,6 +157,8 @@ class _CentralPath:
                 lagging = min(1, _GAP_PER_RESIDUAL * residual / state.gap)
                 target *= max((1 - step) ** 2, lagging, _LEAST_CENTRING)
                 target -= step * predicted.slack * predicted.dual
+            else:
+                target *= _RETREAT
             change, step = newton(target)
             state, derivatives, step = self._backtrack(state, residual, change, step)
         if not least_error < _ACCEPTED:
