@@ -114,7 +114,7 @@ def proven_bound(found: Bounds, fields: dict[str, Any], *, weighted: bool = Fals
 
     def multipliers(origin: float) -> tuple[float, float, float] | None:
         first, second, third = found.multipliers(origin).ravel().tolist()
-        return None if found.ball.rigid.item() else (first, second, third)
+        return None if np.isnan(first) else (first, second, third)
 
     return Bound(
         problem=found.problem.tag,

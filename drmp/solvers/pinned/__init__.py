@@ -7,7 +7,7 @@ import numpy as np
 
 from drmp.certificate.rounding import CERTIFIED_GAP, TIGHT, TIGHT_GAP
 from drmp.model.ambiguity import Ambiguity, Constraints
-from drmp.model.arrays import Floats, Indices, Mask
+from drmp.model.arrays import Floats, Indices, Mask, row_sums
 from drmp.model.problems import Problem
 from drmp.model.samples import Samples
 from drmp.solvers import exact, spherical
@@ -17,7 +17,13 @@ from drmp.solvers.dual import standard_dual
 from drmp.solvers.exact.transport import Limit
 from drmp.solvers.methods import DUAL_METHODS, Method
 from drmp.solvers.pinned.bracket import bracket, first_order_error, may_hide_a_step
-from drmp.solvers.pinned.least_radius import Nearest, SharpBall, least_slack, sharpened
+from drmp.solvers.pinned.least_radius import (
+    Nearest,
+    SharpBall,
+    image_in_tail,
+    least_slack,
+    sharpened,
+)
 from drmp.solvers.pinned.standard_form import StandardForm
 
 _OPEN_GAP = 10 * CERTIFIED_GAP  # a bracket allows for the worst rounding, some ten times the usual
@@ -39,8 +45,8 @@ class PinnedBounds(Bounds):
         self, ball: Ball, problem: Problem, tau: Floats, method: Method, *, warn: bool = True
     ) -> None:
         super().__init__(sharpened(ball), problem, tau, method)
-        ambiguity, rigid = self.ball.ambiguity, self.ball.rigid
-        self._form = StandardForm(ambiguity, problem, tau)
+        rigid = self.ball.rigid
+        self._form = StandardForm(self.ball.ambiguity, problem, tau)
         self._multipliers = np.full((3, *rigid.shape), np.nan)  # in standard units
         self._solution: exact.Solution | None = None
         self._worst_nearest: _WorstNearest | None = None  # if it replaces the solution
@@ -51,10 +57,7 @@ class PinnedBounds(Bounds):
             np.copyto(self.value, self.classical[:, None], where=decided)
             np.copyto(self._multipliers, self._form.decided_multipliers()[..., None], where=decided)
         if rigid.any():
-            of_image = self.empirical
-            if not ambiguity.constraints.own_moments:
-                of_image = ambiguity.average_payoff(problem, tau, rescaled=True)
-            np.copyto(self.value, of_image[:, None], where=rigid)
+            np.copyto(self.value, self._value_of_image()[:, None], where=rigid)
 
     @property
     def origin(self) -> float:
@@ -68,9 +71,8 @@ class PinnedBounds(Bounds):
     def worst_case(self) -> tuple[Floats, Floats]:
         form, ambiguity = self._form, self.ball.ambiguity
         if self.ball.rigid.item():
-            excess = ambiguity.rescaled_excess(self.problem, self.tau, ambiguity.values)[0]
             atoms = (ambiguity.values + ambiguity.moves(ambiguity.values))[0]
-            in_tail = self.problem.sign * excess >= 0
+            in_tail = image_in_tail(self.ball, self.problem, self.tau)[0]
             return form.on_their_sides(atoms, in_tail), ambiguity.counts[0]
         if self._worst_nearest is not None:
             worst = self._worst_nearest
@@ -94,6 +96,17 @@ class PinnedBounds(Bounds):
             zero = Limit(-sign, sign * ambiguity.required.standardise(0.0))
             crosses[~rigid] = ~self._solution.stays_within(zero)
         return crosses
+
+    def _value_of_image(self) -> Floats:
+        """Of each sample, shifted and stretched to the required moments."""
+        ambiguity = self.ball.ambiguity
+        if ambiguity.constraints.own_moments:
+            return self.empirical
+        if self.problem.order > 0:
+            return ambiguity.average_payoff(self.problem, self.tau, rescaled=True)
+        in_tail = image_in_tail(self.ball, self.problem, self.tau)
+        shares: Floats = row_sums(ambiguity.counts * in_tail) / row_sums(ambiguity.counts)
+        return shares
 
     def _search(self, chosen: Mask, warn: bool) -> None:
         """Fill in the chosen radii, first in standard units and then in the data's."""
@@ -242,7 +255,6 @@ def _worst_nearest(nearest: Nearest, problem: Problem, tau: float, floor: float)
     if problem.order == 0:  # off the floor, an atom that misses τ by rounding alone is on it
         rounding = _HEIGHT_ROUNDING * (abs(tau) + heights)
         heights[(heights > 0) & (np.abs(heights - threshold) <= rounding)] = threshold
-    payoffs = problem.payoff(heights, threshold)
     attained = True
 
     if nearest.loose_std:
@@ -252,14 +264,13 @@ def _worst_nearest(nearest: Nearest, problem: Problem, tau: float, floor: float)
         constant = Ambiguity.of_sample(nearest.heights[-1:], None, moments)
         ball = Ball.of(constant, np.array([[2 * nearest.loose_std**2]]))
         loose = PinnedBounds(ball, problem, np.array([threshold]), Method(), warn=False)
-        payoffs[-1] = loose.classical.item()
         attained = loose.attained.item()
         loose_heights, shares = loose.worst_case()
         heights = np.append(heights[:-1], loose_heights)
         masses = np.append(masses[:-1], masses[-1] * shares)
 
     in_tail = problem.sign * (heights - threshold) >= 0
-    value = float(nearest.weights @ payoffs)
+    value = float(masses @ problem.payoff(heights, threshold))
     return _WorstNearest(value, attained, floor + heights, masses, in_tail)
 
 

@@ -13,11 +13,13 @@ import numpy as np
 
 from drmp.model.ambiguity import Ambiguity
 from drmp.model.arrays import Floats, Mask
+from drmp.model.problems import Problem
 from drmp.solvers.ball import Ball
 
 _DIGITS = 80
 _NOISE = Decimal("1e-60")  # relative, of what is computed to so many digits
 _NEAR = 1e-4  # a δ this near its least, on the scale of its terms, has lost four digits of its rest
+_MOMENT_ROUNDING = Decimal(2) ** -48  # relative, of moments that a caller computed in floats
 _JUST_OVER = 1 + 2.0**-51
 
 
@@ -76,6 +78,24 @@ def least_slack(ball: Ball) -> Floats:
     return np.where(ball.least > ball.ambiguity.moment_cost, ball.for_floor, 0.0)
 
 
+def image_in_tail(ball: Ball, problem: Problem, tau: Floats) -> Mask:
+    """For a rigid set: whether each value's image is at or beyond τ. Shape (samples, values)."""
+    ambiguity = ball.ambiguity
+    excess = ambiguity.rescaled_excess(problem, tau, ambiguity.values)
+    if problem.order == 0 and not ambiguity.constraints.own_moments:
+        on_tau = excess == 0  # but for rounding
+        in_doubt = on_tau.any(axis=1) & ball.rigid.any(axis=1) & (ambiguity.price > 0)
+        for row in np.flatnonzero(in_doubt).tolist():
+            delta = ball.deltas[row, ball.rigid[row]].max()
+            with localcontext(Context(prec=_DIGITS)):
+                sample = _LongSample(ambiguity, row)
+                for value in set(ambiguity.values[row, on_tau[row]].tolist()):
+                    beyond = sample.excess_of_image(value, tau[row], delta)
+                    excess[row, ambiguity.values[row] == value] = beyond
+    in_tail: Mask = problem.sign * excess >= 0
+    return in_tail
+
+
 def _left_of(deltas: Floats, cost: Decimal) -> Floats:
     return np.array([float(Decimal(delta) - cost * (1 + _NOISE)) for delta in deltas])
 
@@ -113,6 +133,24 @@ class _LongSample:
     @property
     def moment_cost(self) -> Decimal:
         return (self.mean - self.own_mean) ** 2 + (self.std - self.own_std) ** 2
+
+    def excess_of_image(self, value: float, tau: float, delta: float) -> float:
+        """The image less τ, for a value whose image floats cannot tell from τ.
+
+        If rounding has left the set empty, the question is taken as it was meant. Moments that are
+        the sample's but for rounding mean the sample. With any others the image is on τ, unless
+        the floor holds it.
+        """
+        image = self.mean + self.std * (Decimal(value) - self.own_mean) / self.own_std
+        size = abs(self.own_mean) + self.own_std
+        if Decimal(delta) >= self.moment_cost * (1 - _NOISE):
+            excess = image - Decimal(tau)
+            return 0.0 if abs(excess) <= _NOISE * size else float(excess)
+        if self.moment_cost <= (_MOMENT_ROUNDING * size) ** 2:
+            return value - tau
+        if self.floor is not None and image <= self.floor + _NOISE * size:
+            return float(self.floor) - tau
+        return 0.0
 
     def nearest_above_floor(self) -> tuple[Decimal, Nearest]:
         """The least δ, and the distributions at that distance."""
