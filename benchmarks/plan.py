@@ -28,8 +28,8 @@ from benchmarks.plan_panels import (
     whole_units,
 )
 from benchmarks.plan_peer import ets_levels, subset
+from drmp.inventory.demand_model import Choice, DemandModel
 from drmp.inventory.history import History
-from drmp.inventory.policy import Choice, Policy
 from drmp.model.arrays import Floats
 from drmp.model.measures import ordering_goal
 
@@ -49,8 +49,8 @@ class Score:
 
 def _parts(history: History, cover: int) -> dict[str, Floats]:
     """The plan's levels as it gains each of its parts, as (levels, items). One fit serves all."""
-    items, policy = np.arange(len(history.names)), Policy(history, cover)
-    coming, choices = policy.coming(items), list(map(policy.choose, _SERVICES))
+    items, policy = np.arange(len(history.names)), DemandModel(history, cover)
+    coming, choices = policy.coming(items).outlook, list(map(policy.choose, _SERVICES))
     cases = {
         "+ pooled errors": (_SERVICES, [Choice(0.0, 0)] * len(LEVELS)),
         "+ radius": (_SERVICES, [choice._replace(rule=0) for choice in choices]),
@@ -59,10 +59,10 @@ def _parts(history: History, cover: int) -> dict[str, Floats]:
     found = {}
     if cover == 1:
         cases["plan from costs"] = _COSTS, list(map(policy.choose, _COSTS))
-        flat = Policy(replace(history, season=1), cover).coming(items)
+        flat = DemandModel(replace(history, season=1), cover).coming(items).outlook
         for name, outlook in ("level alone", flat), ("+ season", coming):
             deviation = outlook.scale * np.sqrt(np.pi / 2)  # the scale is a mean absolute error
-            found[name] = policy.stockable(outlook.level + np.outer(NORMAL, deviation), items)
+            found[name] = history.stockable(outlook.level + np.outer(NORMAL, deviation), items)
     for name, case in cases.items():
         pairs = zip(*case, strict=True)
         found[name] = np.array([policy.levels(items, coming, *pair)[0] for pair in pairs])

@@ -21,7 +21,7 @@ _HOMES = {
     "dual_value": "risk.dual",
     "each_column": "risk.columns",
     "order_quantity": "inventory.order",
-    "plan": "inventory.planning",
+    "plan": "inventory.plan",
     "portfolio_cvar": "portfolio.bound",
     "portfolio_shortfall": "portfolio.bound",
     "r1_beta": "radius.rules",
@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     from drmp.data.frames import read as read
     from drmp.errors import InputError as InputError
     from drmp.inventory.order import order_quantity as order_quantity
-    from drmp.inventory.planning import plan as plan
+    from drmp.inventory.plan import plan as plan
     from drmp.model.classical import classical_bound as classical_bound
     from drmp.portfolio.bound import Portfolio as Portfolio
     from drmp.portfolio.bound import portfolio_cvar as portfolio_cvar

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from drmp.data.plan_inputs import planner_of
-from drmp.data.reading import ReadOptions, read_all, read_one
+from drmp.data.reading import ReadOptions
 from drmp.pipeline.logs import logged
 from drmp.pipeline.plans import write_plan
+from drmp.studies.plan import PlanOptions, study
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -14,6 +14,5 @@ with logged(snakemake.log[0]):
     source = snakemake.params.source
     file, options = source["file"], ReadOptions(**source["reader"])
     is_panel = snakemake.wildcards.entry.startswith("panels/")
-    reading = read_all(file, options, lenient=True) if is_panel else read_one(file, options)
-    planner = planner_of(reading, file, options, **snakemake.params.plan)
-    write_plan(planner, **dict(snakemake.output.items()))
+    account = study(file, options, PlanOptions(**snakemake.params.plan), alone=not is_panel)
+    write_plan(account, **dict(snakemake.output.items()))

@@ -1,29 +1,43 @@
 """Each item's coming demand and the size of its errors, from a blend of smoothed levels.
 
-Arrays have periods in rows and items in columns. Row t of a result uses only the demand before
+Arrays have periods in rows and items in columns. Row t of a result is made from the demand before
 period t, so a result has one row more than the demand, and that row looks past the end.
+docs/plan.md says which panels set the constants.
 """
 
-from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from drmp.inventory import patterns
+from drmp.inventory.smoothing import fading_sums, moving_sums, or_zero, ratio, smoothed, totals
 from drmp.model.arrays import Floats, Mask
 
-# What a sum keeps of itself from one period to the next.
-_LEVEL_MEMORIES = 0.98, 0.85, 0.5
-_RECENT, _LASTING = 0.9, 0.99
-_CYCLE_MEMORY = 0.95  # the same from one season to the next
+GROWTH = 0.3  # errors grow as this power of the level
+
+# A memory is what a sum keeps of itself from one period to the next: 1 − the smoothing constant.
+_LEVEL_MEMORIES = (0.98, 0.85, 0.5)
+_RECENT, _LASTING = 0.9, 0.99  # memories of the errors' size
+_RECENT_SHARE = 0.6  # of the scale; the rest is the lasting size
+_LEVEL_FLOOR = 0.02  # of the lasting level, so that errors still count at a level of 0
+
+_SEASON_MEMORY, _LATEST_SEASON_MEMORY = 0.95, 0.5  # from one season to the next
+# The seasons that a prior counts as: no season, the panel's, and the panel's weakly held.
+_PRIOR_SEASONS = (2, 3, 0.3)
 _LEAST_INDEX = 0.02  # of a season, which would otherwise divide by zero
-_SCORE_MEMORY, _UNEARNED_LOSS = 0.97, 3  # so that an item's first errors do not decide
+_PERIODS_PAST_A_SEASON = 4  # a season is learnt only from a history that is longer by more
+
+_LOSS_MEMORY = 0.97
+_PRIOR_LOSS = 3  # periods of average loss, so that an item's first errors do not decide
+_RIDGE = 0.01  # of the best candidate's loss
 _LEAST_WEIGHT = 0.003  # an item may favour a candidate that its panel has no use for
-_GROWTH = 0.3  # errors grow as this power of the level
-_FREAK, _SETTLED = 3, 6  # times the record, which stands after so many periods with a sale
-_SHORTEST_IDLE = 3.5  # periods
+_UNKNOWN_SPREAD = 0.5
+_ROUNDING = 1e-9
 _TINY = 1e-300
+SPARSE_POWER = 0
+SPARSE_SALES = 1.0
 
 
 @dataclass(frozen=True)
@@ -35,13 +49,21 @@ class Outlook:
     idle: Mask  # the item has not sold for longer than chance explains, and its level is 0
 
     def __getitem__(self, where: Any) -> "Outlook":
-        return Outlook(*(part[where].copy() for part in (self.level, self.scale, self.idle)))
+        return Outlook(self.level[where].copy(), self.scale[where].copy(), self.idle[where].copy())
+
+
+class Forecasts(NamedTuple):
+    outlook: Outlook  # before each period, and after the last
+    path: Floats  # (horizon, items): the forecast of each coming period alone
 
 
 class _Candidates(NamedTuple):
-    step: Floats  # the forecasts of one period, with the candidates on axis 1
+    """Each smoothed level under each seasonal index, on axis 1."""
+
+    step: Floats  # (periods + 1, candidates, items): the forecasts of one period
     covered: Floats  # the same of the covered periods
-    own_index: Floats
+    path: Floats  # (horizon, candidates, items)
+    own_index: Floats  # (periods + 1, items): the item's latest season
 
 
 @dataclass(frozen=True)
@@ -49,196 +71,209 @@ class Forecaster:
     """What the panel lends to each of its items."""
 
     cover: int
+    horizon: int
     season: int
+    launch_odds: float  # that a first sale after zeros is a launch, and not a slow item's
     index: Floats  # the panel's seasonal index, as it stood before each period
     weights: Floats  # of the candidates
     spread: float  # a typical error as a share of demand, for an item that has made none yet
+    steady: bool = False  # the panel's periods look independent and alike
 
     @classmethod
     def fit(
-        cls, demand: Floats, given: Floats | None, cover: int, season: int
-    ) -> tuple["Forecaster", Outlook]:
-        """The forecaster for a panel, and that panel's outlook."""
-        season = season if len(demand) > season + 4 else 1
-        demand = _since_launch(demand)
-        index, actual = _panel_index(demand, season), totals(demand, cover)
-        candidates = _candidates(demand, cover, season, index)
+        cls, demand: Floats, given: Floats | None, cover: int, season: int, horizon: int = 0
+    ) -> tuple[Self, Forecasts]:
+        """The forecaster for a panel, and that panel's forecasts."""
+        if len(demand) <= season + _PERIODS_PAST_A_SEASON:
+            season = 1
+        odds = patterns.launch_odds(demand)
+        demand = patterns.since_launch(demand, odds)
+        index = _panel_index(demand, season)
+        candidates = _candidates(demand, cover, horizon, season, index)
+        actual = totals(demand, cover)
         errors = _relative_errors(actual, candidates.covered)
         # In its first cycle a season is unknown, and the candidates cannot be told apart.
         weights = _best_blend(errors[max(len(actual) // 2, season) :])
-        change = ratio(np.abs(np.diff(demand, axis=0)), np.fmax(demand[1:], demand[:-1]), np.nan)
-        spread = np.median(change[change >= 0]) if (change >= 0).any() else 0.5
-        fitted = cls(cover, season, index, weights, float(spread))
-        return fitted, fitted._blend(demand, given, candidates)
+        fitted = cls(cover, horizon, season, odds, index, weights, _typical_change(demand))
+        blend = fitted._blend(demand, candidates)
+        if given is None:
+            fitted = replace(fitted, steady=patterns.is_steady_panel(demand, blend.step))
+        return fitted, fitted._forecasts(demand, given, blend)
 
-    def outlook(self, demand: Floats, given: Floats | None) -> Outlook:
+    def forecasts(self, demand: Floats, given: Floats | None) -> Forecasts:
         """`given` holds the user's forecasts, which replace ours for the items that have them."""
-        demand = _since_launch(demand)
-        return self._blend(demand, given, _candidates(demand, self.cover, self.season, self.index))
+        demand = patterns.since_launch(demand, self.launch_odds)
+        candidates = _candidates(demand, self.cover, self.horizon, self.season, self.index)
+        return self._forecasts(demand, given, self._blend(demand, candidates))
 
-    def _blend(self, demand: Floats, given: Floats | None, candidates: _Candidates) -> Outlook:
-        merit = _merit(_relative_errors(demand, candidates.step))
-        merit *= self.weights[:, None]
-        total = merit.sum(axis=1)
-        step, level = (np.einsum("tkn,tkn->tn", merit, one) / total for one in candidates[:2])
-        surprise = _surprise(demand, candidates.own_index)
+    def _blend(self, demand: Floats, candidates: _Candidates) -> _Candidates:
+        """The weighted mean of the candidates, which loses their axis."""
+        weights = _own_weights(_relative_errors(demand, candidates.step))
+        weights *= self.weights[:, None]
+        _discount_short_memories(weights, demand)
+        total = weights.sum(axis=1)
+        step = np.einsum("tkn,tkn->tn", weights, candidates.step) / total
+        covered = step
+        if self.cover > 1:
+            covered = np.einsum("tkn,tkn->tn", weights, candidates.covered) / total
+        path = np.einsum("kn,hkn->hn", weights[-1], candidates.path) / total[-1]
+        return _Candidates(step, covered, path, candidates.own_index)
+
+    def _forecasts(self, demand: Floats, given: Floats | None, blend: _Candidates) -> Forecasts:
+        step, level, path, own_index = blend
+        idleness = patterns.idleness(demand, own_index)
         if given is not None:
-            theirs = ~np.isnan(given[len(demand) :]).any(axis=0)
-            step, level = (
-                np.where(theirs & (own >= 0), own, ours)
-                for own, ours in ((given[: len(step)], step), (totals(given, self.cover), level))
-            )
-            surprise *= ~theirs
+            coming = given[len(demand) :]
+            theirs = ~np.isnan(coming[: self.cover]).any(axis=0)
+            step = _replaced(step, given, theirs)
+            level = _replaced(level, totals(given, self.cover), theirs)
+            path = _replaced(path, coming, theirs)
+            idleness *= ~theirs
+        scale = self._scale(demand, step, level)
+        if self.steady:
+            steady, mean, size = patterns.steady_items(demand, step)
+            level = np.where(steady, mean * self.cover, level)
+            scale = np.where(steady, size * np.sqrt(self.cover), scale)
+            path = np.where(steady, mean[-1], path)
         # The longer an idle item stays so, the less its old errors say.
-        scale, idle = self._scale(demand, step, level) / np.maximum(surprise, 1), surprise > 1
-        return Outlook(np.where(idle, 0.0, level), scale * (scale > 1e-9 * level), idle)
+        scale /= np.maximum(idleness, 1)
+        scale *= scale > _ROUNDING * level
+        idle = idleness > 1
+        outlook = Outlook(np.where(idle, 0.0, level), scale, idle)
+        return Forecasts(outlook, np.where(idle[-1], 0.0, path))
 
     def _scale(self, demand: Floats, step: Floats, level: Floats) -> Floats:
         """The mean size of past errors, recent and lasting, carried to the coming level."""
         known = ~np.isnan(demand)
-        unforeseen = known & (np.cumsum(known, axis=0) == 1) & ~(step[:-1] > 0)
+        first = known & (np.cumsum(known, axis=0) == 1)
+        unforeseen = first & ~(step[:-1] > 0)
         errors = np.where(unforeseen, self.spread * demand, np.abs(demand - step[:-1]))
-        errors = _tamed(errors, demand)
+        errors = patterns.winsorised(errors, demand)
         step = np.vstack([np.where(unforeseen, demand, step[:-1]), step[-1]])
-        least = 0.02 * _smoothed(demand, _LASTING)
-        past, coming = ((one + least) ** _GROWTH for one in (step, level / self.cover))
-        size = 0.6 * _smoothed(errors, _RECENT, past) + 0.4 * _smoothed(errors, _LASTING, past)
-        untried = _fading_sums(known, 1) == 0  # a new item, which only the user can forecast
-        size = np.where(untried, self.spread * level / self.cover, size * coming)
-        scale: Floats = size * self.cover**0.5
+
+        floor = _LEVEL_FLOOR * smoothed(demand, _LASTING)
+        past_growth = (step + floor) ** GROWTH
+        coming_growth = (level / self.cover + floor) ** GROWTH
+        recent = smoothed(errors, _RECENT, past_growth)
+        lasting = smoothed(errors, _LASTING, past_growth)
+        size = (_RECENT_SHARE * recent + (1 - _RECENT_SHARE) * lasting) * coming_growth
+
+        untried = fading_sums(known, 1) == 0  # a new item, which only the user can forecast
+        size = np.where(untried, self.spread * level / self.cover, size)
+        scale: Floats = size * np.sqrt(self.cover)
         return scale
 
 
-def totals(demand: Floats, cover: int) -> Floats:
-    """Demand over the `cover` periods from each one on. Blanks count as the mean of the rest,
-    unless they are the majority."""
-    if cover == 1:
-        return demand
-    known = _moving_sums(~np.isnan(demand), cover)
-    return ratio(
-        _moving_sums(_or_zero(demand), cover) * cover, known * (2 * known >= cover), np.nan
-    )
+def _replaced(ours: Floats, given: Floats, items: Mask) -> Floats:
+    given = given[: len(ours)]
+    return np.where(items & (given >= 0), given, ours)
 
 
-def ratio(top: NDArray[Any], bottom: NDArray[Any], otherwise: Floats | float = 0.0) -> Floats:
-    with np.errstate(all="ignore"):
-        return np.where(bottom > 0, top / bottom, otherwise)
-
-
-def _or_zero(values: Floats) -> Floats:
-    return np.where(np.isnan(values), 0.0, values)
-
-
-def _moving_sums(values: NDArray[Any], width: int) -> Floats:
-    # Differences of a running sum would lose small values after a huge one.
-    sums = np.zeros((max(len(values) - width + 1, 0), *values.shape[1:]))
-    for start in range(min(width, len(values))):
-        sums += values[start : start + len(sums)]
-    return sums
-
-
-def _fading_sums(values: NDArray[Any], memory: Floats | float, lag: int = 1) -> Floats:
-    """Row t is values[t − lag] + memory × values[t − 2 lag] + memory² × ..."""
-    cycles = -(-len(values) // lag) + 1
-    sums = np.zeros((cycles, lag, *values.shape[1:]))
-    rows = sums.reshape(cycles * lag, *values.shape[1:])[: len(values) + lag]
-    rows[lag:] = values
-    for before, after in pairwise(sums):
-        after += memory * before
-    return rows
-
-
-def _smoothed(values: Floats, memory: float, per: Floats | None = None) -> Floats:
-    """Exponential smoothing that passes over blanks: of the values, or of values per `per`."""
-    exposure = ~np.isnan(values) if per is None else np.where(np.isnan(values), 0.0, per[:-1])
-    sums = _fading_sums(np.stack([_or_zero(values), exposure], axis=1), memory)
-    return ratio(sums[:, 0], sums[:, 1])
-
-
-def _since_launch(demand: Floats) -> Floats:
-    """Zeros before the first sale say nothing of the level."""
-    return np.where(np.logical_or.accumulate(demand > 0), demand, np.nan)
-
-
-def _tamed(values: Floats, demand: Floats) -> Floats:
-    """No more than a multiple of the record so far, so that one freak order fades quickly."""
-    settled = np.cumsum(demand > 0, axis=0) >= _SETTLED
-    limits = np.where(settled, _FREAK * np.fmax.accumulate(demand), np.inf)
-    return np.vstack([values[:1], np.minimum(values[1:], limits[:-1])])
+def _typical_change(demand: Floats) -> float:
+    """The median change from one period to the next, as a share of the larger of the two."""
+    larger = np.fmax(demand[1:], demand[:-1])
+    changes = ratio(np.abs(np.diff(demand, axis=0)), larger, np.nan)
+    changes = changes[changes >= 0]
+    return float(np.median(changes)) if len(changes) else _UNKNOWN_SPREAD
 
 
 def _cycle_means(values: Floats, season: int) -> Floats:
     """The mean of the cycle that ends at each period, or of the first cycle; 0 at a blank."""
     known = ~np.isnan(values)
-    means = ratio(_moving_sums(_or_zero(values), season), _moving_sums(known, season))
+    means = ratio(moving_sums(or_zero(values), season), moving_sums(known, season))
     return np.pad(means, ((season - 1, 0), (0, 0)), mode="edge") * known
 
 
 def _panel_index(demand: Floats, season: int) -> Floats:
-    """The items' mean ratio to their cycle's mean. Those that seldom sell count for less."""
-    say = _cycle_means(np.sign(demand), season)
-    votes = say * ratio(_or_zero(demand), _cycle_means(demand, season))
-    top, bottom = (
-        _fading_sums(one.sum(axis=1, keepdims=True), _CYCLE_MEMORY, season) for one in (votes, say)
-    )
-    return ratio(top, bottom, 1.0)
+    """The items' mean ratio to their cycle's mean, weighted by how often each sells."""
+    weights = _cycle_means(np.sign(demand), season)
+    ratios = ratio(or_zero(demand), _cycle_means(demand, season))
+    weighted = (weights * ratios).sum(axis=1, keepdims=True)
+    total = weights.sum(axis=1, keepdims=True)
+    return _seasonal_ratio(weighted, total, _SEASON_MEMORY, season, 1.0)
+
+
+def _seasonal_ratio(
+    top: Floats, bottom: Floats, memory: float, season: int, otherwise: Floats | float
+) -> Floats:
+    return ratio(fading_sums(top, memory, season), fading_sums(bottom, memory, season), otherwise)
 
 
 def _indices(demand: Floats, season: int, panel: Floats) -> Floats:
-    """Seasonal indices on axis 1: none, the panel's, the item's own shrunk, and its latest."""
+    """(periods + season, indices, items): none, the panel's, the item's own shrunk, its latest."""
     flat = np.ones((len(demand) + season, demand.shape[1]))
     if season == 1:
         return flat[:, None]
-    sold, usual = _or_zero(demand), _cycle_means(demand, season)
-    own, latest = (
-        ratio(_fading_sums(sold, memory, season), _fading_sums(usual, memory, season), panel)
-        for memory in (_CYCLE_MEMORY, 0.5)
-    )
-    cycles = _fading_sums(usual > 0, _CYCLE_MEMORY, season)
-    shrunk = [
-        prior + (own - prior) * cycles / (cycles + doubt)
-        for prior, doubt in ((flat, 2), (panel, 3), (panel, 0.3))
-    ]
-    return np.stack([flat, flat * panel, *shrunk, latest], axis=1).clip(_LEAST_INDEX)
+    sold = or_zero(demand)
+    usual = _cycle_means(demand, season)
+    own = _seasonal_ratio(sold, usual, _SEASON_MEMORY, season, panel)
+    latest = _seasonal_ratio(sold, usual, _LATEST_SEASON_MEMORY, season, panel)
+    seen = fading_sums(usual > 0, _SEASON_MEMORY, season)
+    shrunk = []
+    for prior, worth in zip((flat, panel, panel), _PRIOR_SEASONS, strict=True):
+        shrunk.append(prior + (own - prior) * seen / (seen + worth))
+    indices = np.stack([flat, flat * panel, *shrunk, latest], axis=1)
+    return indices.clip(_LEAST_INDEX)
 
 
-def _candidates(demand: Floats, cover: int, season: int, panel: Floats) -> _Candidates:
-    """Each seasonal index with the level at each memory, and with a trend."""
-    indices, count = _indices(demand, season, panel), len(demand) + 1
+def _levels(demand: Floats, indices: Floats) -> Floats:
+    """(periods + 1, levels, indices, items): the level at each memory, and then with a trend."""
     exposure = indices[: len(demand)] * ~np.isnan(demand)[:, None]
-    terms = np.concatenate([_or_zero(_tamed(demand, demand))[:, None], exposure], axis=1)
-    levels = np.empty((count, len(_LEVEL_MEMORIES) + 1, *exposure.shape[1:]))
+    sold = or_zero(patterns.winsorised(demand, demand))
+    terms = np.concatenate([sold[:, None], exposure], axis=1)
+    levels = np.empty((len(demand) + 1, len(_LEVEL_MEMORIES) + 1, *exposure.shape[1:]))
     for place, memory in enumerate(_LEVEL_MEMORIES):
-        sums = _fading_sums(terms, memory)
+        sums = fading_sums(terms, memory)
         np.divide(sums[:, :1], sums[:, 1:] + _TINY, out=levels[:, place])
     # A smoothed level lags a trend by its mean age, so two of them give the slope.
-    slower, faster = (1 / (1 - memory) for memory in _LEVEL_MEMORIES[-2:])
-    rise = (levels[:, -2] - levels[:, -3]) * (faster / (slower - faster))
-    np.maximum(levels[:, -2] + rise, 0, out=levels[:, -1])
-    shape = count, levels.shape[1] * levels.shape[2], demand.shape[1]
-    step = covered = (levels * indices[:count, None]).reshape(shape)
+    slow_age = 1 / (1 - _LEVEL_MEMORIES[-2])
+    fast_age = 1 / (1 - _LEVEL_MEMORIES[-1])
+    slow, fast = levels[:, -3], levels[:, -2]
+    rise = (fast - slow) * (fast_age / (slow_age - fast_age))
+    np.maximum(fast + rise, 0, out=levels[:, -1])
+    return levels
+
+
+def _candidates(
+    demand: Floats, cover: int, horizon: int, season: int, panel: Floats
+) -> _Candidates:
+    periods, items = demand.shape
+    indices = _indices(demand, season, panel)
+    levels = _levels(demand, indices)
+    count = levels.shape[1] * levels.shape[2]
+
+    def combined(levels: Floats, indices: Floats) -> Floats:
+        return (levels * indices[:, None]).reshape(len(indices), count, items)
+
+    step = combined(levels, indices[: periods + 1])
+    covered = step
     if cover > 1:
-        covered = (levels * _ahead(indices, cover, season)[:, None]).reshape(shape)
-    return _Candidates(step, covered, indices[:count, -1])
+        covered = combined(levels, _covered_indices(indices, cover, season))
+    path = combined(levels[-1], indices[periods + np.arange(horizon) % season])
+    return _Candidates(step, covered, path, indices[: periods + 1, -1])
 
 
-def _ahead(indices: Floats, cover: int, season: int) -> Floats:
+def _covered_indices(indices: Floats, cover: int, season: int) -> Floats:
     """The sum of the indices over the covered periods, as known before the first of them."""
     cycles, rest = divmod(cover, season)
     count = len(indices) - season + 1
-    part = _moving_sums(indices, rest)[:count]
-    return part + cycles * _moving_sums(indices, season) if cycles else part
+    sums = moving_sums(indices, rest)[:count]
+    if cycles:
+        sums += cycles * moving_sums(indices, season)
+    return sums
 
 
 def _relative_errors(actual: Floats, forecasts: Floats) -> Floats:
-    """Candidates' errors over their usual size, and 0 at a blank.
+    """(periods, candidates, items): errors over their usual size, and 0 at a blank.
 
     The size includes the error itself, so that neither a large item nor an outlier decides.
     """
-    errors = _or_zero(actual)[:, None] - forecasts[: len(actual)]
-    squares = np.einsum("tkn,tkn->tn", errors, errors) / errors.shape[1] + 0 * actual
-    size = np.sqrt(_smoothed(squares, _LASTING)[1:])
-    errors *= ratio(~np.isnan(actual), size)[:, None]
+    known = ~np.isnan(actual)
+    errors = or_zero(actual)[:, None] - forecasts[: len(actual)]
+    squares = np.einsum("tkn,tkn->tn", errors, errors) / errors.shape[1]
+    squares[~known] = np.nan
+    size = np.sqrt(smoothed(squares, _LASTING)[1:])
+    errors *= ratio(known, size)[:, None]
     return errors
 
 
@@ -248,30 +283,27 @@ def _best_blend(errors: Floats) -> Floats:
 
     gram = np.einsum("tkn,tln->kl", errors, errors, optimize=True)
     # The ridge spreads the weight where candidates are alike or the errors are few.
-    gram += np.eye(len(gram)) * (0.01 * gram.diagonal().min() + _UNEARNED_LOSS)
-    root = np.linalg.cholesky(gram)
-    weights: Floats = nnls(root.T, np.linalg.solve(root, np.ones(len(gram))))[0]
+    ridge = _RIDGE * gram.diagonal().min() + _PRIOR_LOSS
+    root = np.linalg.cholesky(gram + ridge * np.eye(len(gram)))
+    target = np.linalg.solve(root, np.ones(len(gram)))
+    weights: Floats = nnls(root.T, target)[0]
     return weights / float(weights.sum()) + _LEAST_WEIGHT
 
 
-def _merit(errors: Floats) -> Floats:
-    """How much an item's own errors speak for each candidate: its smoothed loss to the power −4."""
-    losses = _fading_sums(np.square(errors, out=errors), _SCORE_MEMORY)
-    losses += _UNEARNED_LOSS
+def _own_weights(errors: Floats) -> Floats:
+    """An item's weight for each candidate: its smoothed loss to the power −4."""
+    losses = fading_sums(np.square(errors, out=errors), _LOSS_MEMORY)
+    losses += _PRIOR_LOSS
     losses *= losses
     losses *= losses
     return np.reciprocal(losses, out=losses)
 
 
-def _surprise(demand: Floats, index: Floats) -> Floats:
-    """Above 1 where a run of zeros, off-season ones aside, had under one chance in a thousand."""
-    sold, zero = (np.pad(one, ((1, 0), (0, 0))) for one in (demand > 0, demand == 0))
-
-    def at_last_sale(running: NDArray[Any]) -> Floats:
-        return np.maximum.accumulate(running * sold)
-
-    waited = np.cumsum(zero * np.minimum(np.roll(index, 1, axis=0), 1), axis=0)
-    run, zeros = waited - at_last_sale(waited), at_last_sale(np.cumsum(zero, axis=0))
-    chance = (zeros + 1) / (zeros + np.cumsum(sold, axis=0) + 2)
-    surprise: Floats = run * np.minimum(np.log(chance) / np.log(1e-3), 1 / _SHORTEST_IDLE)
-    return surprise
+def _discount_short_memories(weights: NDArray[Any], demand: Floats) -> None:
+    """A level whose memory holds less than one sale only tells how recent the last sale was."""
+    frequency = smoothed(np.sign(demand), _LASTING)
+    frequency[frequency == 0] = 1
+    memories = np.array([*_LEVEL_MEMORIES, _LEVEL_MEMORIES[-1]])
+    sales = frequency[:, None] / (1 - memories[:, None]) / SPARSE_SALES
+    by_level = weights.reshape(len(weights), len(memories), -1, demand.shape[1])
+    by_level *= np.minimum(sales, 1)[:, :, None] ** SPARSE_POWER

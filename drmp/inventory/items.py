@@ -1,94 +1,218 @@
-"""What is asked of each item: a goal, the periods to cover, and how it is bought."""
+"""What is asked of each item: a goal, the periods to cover, how it is bought, and its stock."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from drmp.errors import InputError, Message, Option
+from drmp.inventory.history import DAYS_IN_A_YEAR, History
 from drmp.model import checks
-from drmp.model.arrays import Floats
+from drmp.model.arrays import Floats, Indices
 from drmp.model.measures import Goal, ordering_goal
+from drmp.text import counted, number
 
-GOAL_OPTIONS = "underage", "overage", "service_level"
-COLUMNS = *GOAL_OPTIONS, "lead_time", "review", "pack_size", "stock_position"
-_SYNONYMS = {"pack": "pack_size", "position": "stock_position", "stock": "stock_position"}
+_COSTS = ("underage", "overage")
+_GOALS = (*_COSTS, "service_level")
+_DURATIONS = ("lead_time", "review")
+_COLUMNS = (*_GOALS, *_DURATIONS, "pack_size", "min_order", "stock_position", "on_hand")
+COLUMN_LIST = ", ".join([*_COLUMNS, "due_1", "due_2"])
+_SYNONYMS = {
+    "pack": "pack_size",
+    "position": "stock_position",
+    "stock": "stock_position",
+    "stock_on_hand": "on_hand",
+    "minimum_order": "min_order",
+    "moq": "min_order",
+    "leadtime": "lead_time",
+}
+_DUE = re.compile(r"due_?0*([1-9]\d*)")
+_DAYS_IN = {"day": 1.0, "week": 7.0, "month": DAYS_IN_A_YEAR / 12}
+_WITH_UNIT = re.compile(r"(lead_?time|review)_?[(\[]?(?:in_)?(day|week|month)s?[)\]]?")
+_SPARE_OF_A_PERIOD = 0.05  # so that 31 days are one month
+_MOST_NAME_COLUMNS = 3
+_SMALLEST_PACK = 1e-9
+_EXACT_DIGITS = 9  # so that rounding in the last place buys no further pack
+
+Row = dict[str, Any]  # the cells that are not blank, by column
 
 
 class Terms(NamedTuple):
     goal: Goal
-    cover: int  # lead time + review
+    lead_time: int
+    review: int
+
+    @property
+    def cover(self) -> int:
+        return self.lead_time + self.review
+
+
+class Stock(NamedTuple):
+    """What is on hand and on order. Each array has an entry an item."""
+
+    on_hand: Floats  # NaN if it was not given
+    due: dict[int, Floats]  # by the coming period, from 1, at whose start it arrives
+    undated: Floats  # in the stock position, with no word on when it is there; NaN if no stock is
+
+    @classmethod
+    def unknown(cls, count: int) -> Self:
+        return cls(np.full(count, np.nan), {}, np.full(count, np.nan))
+
+    @property
+    def positions(self) -> Floats:
+        positions = np.nan_to_num(self.on_hand) + self.undated
+        for amounts in self.due.values():
+            positions += amounts
+        return positions
 
 
 @dataclass(frozen=True)
 class Items:
     terms: dict[int, Terms]  # by the item's place in the history
-    faults: dict[int, str]  # why the others have none
     packs: Floats  # NaN where any amount can be bought
-    positions: Floats | None
+    minimums: Floats  # of an order that is placed at all
+    stock: Stock | None = None
+    faults: dict[int, str] = field(default_factory=dict)  # why the others have no terms
+    notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, names: "pd.Index[Any]", table: Any, options: Mapping[str, Any]) -> "Items":
+    def of(cls, history: History, table: Any, options: Mapping[str, Any]) -> Self:
         """An item's row in the table overrides the options, cell by cell."""
-        packs, positions = np.full((2, len(names)), np.nan)
+        count = len(history.names)
+        packs = np.full(count, np.nan)
+        minimums = np.zeros(count)
         if table is None:
-            return cls(dict.fromkeys(range(len(names)), _terms(options)), {}, packs, None)
-        rows, columns, warnings = _rows(table, names)
-        if any(options[name] is not None for name in GOAL_OPTIONS) or not columns & {*GOAL_OPTIONS}:
-            _terms({**options, **dict.fromkeys(columns & {"underage", "overage"}, 1.0)}, options)
-        _cover(options)
-        terms, faults = {}, dict[int, str]()
+            return cls(dict.fromkeys(range(count), _terms(options)), packs, minimums)
+        frame = checks.as_table(table, "items")
+        rows, columns, warnings = _rows(frame, history.names)
+        _check_options(options, columns)
+        units = _units(frame, history.days)
+        stock = Stock.unknown(count)
+        terms = {}
+        faults: dict[int, str] = {}
         for item, matches in enumerate(rows):
             try:
-                if len(matches) > 1:
-                    raise InputError(f"it has {len(matches)} rows")
-                row = {name: _number(cell) for one in matches for name, cell in one.items()}
-                if "pack_size" in row:
-                    packs[item] = checks.as_number(row["pack_size"], "its pack size", least=1e-9)
-                if "stock_position" in row:
-                    positions[item] = checks.as_number(row["stock_position"], "its stock position")
+                row = _only_row(matches, units, history.days)
+                packs[item] = _cell(row, "pack_size", _SMALLEST_PACK)
+                minimums[item] = _cell(row, "min_order", 0, blank=0)
+                _enter_stock(stock, item, row)
                 terms[item] = _terms({**options, **row}, row)
             except InputError as error:
-                faults[item] = Message(
-                    "in the items table, " if matches else "not in the items table: ", error
-                )
-        return cls(
-            terms, faults, packs, positions if "stock_position" in columns else None, warnings
-        )
+                place = "in the items table, " if matches else "not in the items table: "
+                faults[item] = Message(place, error)
+        has_stock = any(map(_is_stock, columns))
+        notes = tuple(_unit_note(name, unit, history.days) for name, unit in units.items())
+        return cls(terms, packs, minimums, stock if has_stock else None, faults, notes, warnings)
 
-    def amounts(self, levels: Floats) -> Floats:
-        """What to order to reach these levels, in whole packs."""
-        assert self.positions is not None
-        missing = np.maximum(levels - self.positions, 0)
-        packed = np.ceil(np.round(missing / self.packs, 9)) * self.packs
-        return np.where(np.isnan(self.packs), missing, packed)
+    def only(self, items: Indices) -> Self:
+        """The terms of these items, by their place among them, with no stock."""
+        terms = {place: self.terms[item] for place, item in enumerate(items.tolist())}
+        packs, minimums = self.packs[items], self.minimums[items]
+        return replace(self, terms=terms, packs=packs, minimums=minimums, stock=None, faults={})
 
-
-def column_name(title: object) -> str:
-    """A title such as Lead time, as it is spelled in `COLUMNS`."""
-    name = re.sub(r"[\s_-]+", "_", str(title).strip().lower())
-    return _SYNONYMS.get(name, name)
+    def orders(self, missing: Floats) -> Floats:
+        """What to buy when so much is missing: nothing, or the minimum at least, in whole packs."""
+        wanted = np.where(missing > 0, np.maximum(missing, self.minimums), np.maximum(missing, 0))
+        packed = np.ceil(np.round(wanted / self.packs, _EXACT_DIGITS)) * self.packs
+        return np.where(np.isnan(self.packs), wanted, packed)
 
 
-def _cover(options: Mapping[str, Any]) -> int:
+def column_name(title: object) -> str | None:
+    """The column of the items table that a title such as "Lead time (days)" names, if any."""
+    name = _folded(title)
+    if match := _WITH_UNIT.fullmatch(name):
+        name = match[1]
+    if match := _DUE.fullmatch(name):
+        return f"due_{match[1]}"
+    name = _SYNONYMS.get(name, name)
+    return name if name in _COLUMNS else None
+
+
+def name_key(name: object) -> str:
+    """Two tables may space a name, encode its accents or store its number in different ways."""
+    if isinstance(name, tuple):
+        return " / ".join(map(name_key, name))
+    if isinstance(name, float) and name.is_integer():
+        name = int(name)
+    return unicodedata.normalize("NFC", " ".join(str(name).split()))
+
+
+def _folded(title: object) -> str:
+    return re.sub(r"[\s_-]+", "_", str(title).strip().lower())
+
+
+def _is_stock(column: str) -> bool:
+    return column in ("stock_position", "on_hand") or column.startswith("due_")
+
+
+def _durations(options: Mapping[str, Any]) -> tuple[int, int]:
     lead_time = checks.as_count(options["lead_time"], "lead_time", least=0)
-    return lead_time + checks.as_count(options["review"], "review", least=1)
+    return lead_time, checks.as_count(options["review"], "review", least=1)
 
 
 def _terms(options: Mapping[str, Any], own: Mapping[str, Any] | None = None) -> Terms:
     """A goal of one kind in `own` displaces one of the other kind."""
-    goal = {name: options[name] for name in GOAL_OPTIONS}
-    stated = {name for name in GOAL_OPTIONS if own and own.get(name) is not None}
+    goal = {name: options[name] for name in _GOALS}
+    stated = {name for name in _GOALS if own and own.get(name) is not None}
     if stated == {"service_level"}:
         goal = {"service_level": goal["service_level"]}
     elif stated and "service_level" not in stated:
         del goal["service_level"]
-    return Terms(ordering_goal(**goal), _cover(options))
+    return Terms(ordering_goal(**goal), *_durations(options))
+
+
+def _check_options(options: Mapping[str, Any], columns: set[str]) -> None:
+    """A bad option is refused, and not noted beside every item. The table may hold the costs."""
+    goal_given = any(options[name] is not None for name in _GOALS)
+    if goal_given or columns.isdisjoint(_GOALS):
+        stand_ins = dict.fromkeys(columns.intersection(_COSTS), 1.0)
+        _terms({**options, **stand_ins}, options)
+    _durations(options)
+
+
+def _units(frame: pd.DataFrame, days: float | None) -> dict[str, str]:
+    """The columns whose titles count in days, weeks or months, and not in periods."""
+    units = {}
+    for title in frame.columns:
+        match = _WITH_UNIT.fullmatch(_folded(title))
+        if not match:
+            continue
+        if days is None:
+            raise InputError(
+                f"the items table's {title!r} counts {match[2]}s, but the history has no evenly "
+                f"spaced dates to tell how long a period is; give periods, under {match[1]!r}"
+            )
+        units[_SYNONYMS.get(match[1], match[1])] = match[2]
+    return units
+
+
+def _unit_note(name: str, unit: str, days: float | None) -> str:
+    return (
+        f"The items table's {name.replace('_', ' ')} is in {unit}s, and was rounded up to whole "
+        f"periods of {number(days, 3)} day{'' if days == 1 else 's'}."
+    )
+
+
+def _only_row(matches: list[Row], units: Mapping[str, str], days: float | None) -> Row:
+    """An item's row as numbers, with its durations in periods."""
+    if len(matches) > 1:
+        raise InputError(f"it has {len(matches)} rows")
+    if not matches:
+        return {}
+    row = {name: _number(cell) for name, cell in matches[0].items()}
+    for name in units.keys() & row.keys():
+        assert days is not None
+        periods = _cell(row, name, 0) * _DAYS_IN[units[name]] / days
+        row[name] = math.ceil(periods - _SPARE_OF_A_PERIOD)
+        if name == "review" and periods > 0:
+            row[name] = max(row[name], 1)
+    return row
 
 
 def _number(cell: Any) -> Any:
@@ -99,59 +223,85 @@ def _number(cell: Any) -> Any:
         return cell
 
 
-def _key(name: object) -> str:
-    """Two tables may space a name, encode its accents or store its number in different ways."""
-    if isinstance(name, tuple):
-        return " / ".join(map(_key, name))
-    if isinstance(name, float) and name.is_integer():
-        name = int(name)
-    return unicodedata.normalize("NFC", " ".join(str(name).split()))
+def _cell(row: Row, name: str, least: float = -np.inf, blank: float = np.nan) -> float:
+    if name not in row:
+        return blank
+    words = "stock on hand" if name == "on_hand" else name.replace("_", " ")
+    return checks.as_number(row[name], f"its {words}", least=least)
 
 
-def _counts_from_zero(labels: "pd.Index[Any]") -> bool:
-    return labels.equals(pd.RangeIndex(len(labels)))
+def _enter_stock(stock: Stock, item: int, row: Row) -> None:
+    """A stock position holds what is on hand and what is due, and perhaps more."""
+    position = _cell(row, "stock_position")
+    on_hand = _cell(row, "on_hand")
+    due = {int(name[4:]): _cell(row, name, 0) for name in row if name.startswith("due_")}
+    if math.isnan(position) and math.isnan(on_hand):
+        return
+    stock.on_hand[item] = on_hand
+    for period, amount in due.items():
+        if period not in stock.due:
+            stock.due[period] = np.zeros(len(stock.on_hand))
+        stock.due[period][item] = amount
+    dated = sum(due.values()) + (0 if math.isnan(on_hand) else on_hand)
+    stock.undated[item] = 0 if math.isnan(position) else position - dated
 
 
 def _rows(
-    table: Any, names: "pd.Index[Any]"
-) -> tuple[list[list[dict[Any, Any]]], set[str], tuple[str, ...]]:
-    """For each series its rows without their blanks; the columns in use; and warnings."""
-    frame, labels = checks.as_table(table, "items"), list(map(_key, names))
-    frame = frame.set_axis(list(map(column_name, frame.columns)), axis=1)
-    used, others = (
-        frame.loc[:, frame.columns.isin(COLUMNS)],
-        frame.loc[:, ~frame.columns.isin(COLUMNS)],
-    )
+    frame: pd.DataFrame, names: "pd.Index[Any]"
+) -> tuple[list[list[Row]], set[str], tuple[str, ...]]:
+    """For each series its rows; the columns in use; and warnings."""
+    labels = list(map(name_key, names))
+    columns = [column_name(title) for title in frame.columns]
+    is_used = np.array([name is not None for name in columns], dtype=bool)
+    used = frame.loc[:, is_used].set_axis([name for name in columns if name], axis=1)
     if used.empty or used.columns.has_duplicates:
-        raise InputError(
-            Option("items"), f" needs rows, and some of {', '.join(COLUMNS)}, each once"
-        )
-    # The names are in one column, or in several side by side, or else in the index.
-    cells, width = [list(map(_key, row)) for row in others.to_numpy(object)], others.shape[1]
-    spans = [slice(at, at + size) for size in (1, 2, 3) for at in range(width - size + 1)]
-    options = [([" / ".join(row[span]) for row in cells], span) for span in spans]
-    index = list(map(_key, frame.index)), slice(0)
-    if frame.index.name is not None or not _counts_from_zero(frame.index):
-        options.insert(0, index)
-    elif _counts_from_zero(names):  # row numbers would otherwise pass for item numbers
-        options.append(index)
-    if not options:
-        raise InputError(Option("items"), f" needs a column of names, such as {labels[0]!r}")
-    keys, span = max(options, key=lambda option: len({*option[0]} & {*labels}))
-    unused = [name for name in others.columns.delete(range(width)[span]) if name]
-    by_name: dict[str, list[dict[Any, Any]]] = {}
+        raise InputError(Option("items"), f" needs rows, and some of {COLUMN_LIST}, each once")
+    keys, unused = _keys(frame.loc[:, ~is_used], names, labels)
+
+    by_name: dict[str, list[Row]] = {}
     for key, row in zip(keys, used.to_dict("records"), strict=True):
-        filled = {name: cell for name, cell in row.items() if not pd.isna(cell) and cell != ""}
+        filled = {str(name): cell for name, cell in row.items() if not pd.isna(cell) and cell != ""}
         by_name.setdefault(key, []).append(filled)
     strangers = sorted(by_name.keys() - set(labels))
     if len(strangers) == len(by_name):
         raise InputError(Option("items"), f" names none of the series, such as {labels[0]!r}")
-    warnings = [f"the items table's column {name!r} is not used" for name in unused]
-    if absent := [label for label in labels if label not in by_name]:
-        warnings.append(f"{len(absent):,} series are not in the items table, such as {absent[0]!r}")
+
+    warnings = [f"the items table's column {name!r} is not used" for name in unused if name]
+    absent = [label for label in labels if label not in by_name]
+    if absent:
+        count = counted(len(absent), "series is", "series are")
+        warnings.append(f"{count} not in the items table, such as {absent[0]!r}")
     if strangers:
-        warnings.append(
-            f"{len(strangers):,} of the items table's items have no history, "
-            f"such as {strangers[0]!r}"
-        )
+        count = counted(len(strangers), "item")
+        warnings.append(f"the items table has {count} with no history, such as {strangers[0]!r}")
     return [by_name.get(label, []) for label in labels], set(used.columns), tuple(warnings)
+
+
+def _keys(
+    others: pd.DataFrame, names: "pd.Index[Any]", labels: list[str]
+) -> tuple[list[str], list[Any]]:
+    """Each row's name, and the columns that have no part in it.
+
+    The names are in one column, or in several side by side, or else in the index.
+    """
+    cells = [list(map(name_key, row)) for row in others.to_numpy(object)]
+    width = others.shape[1]
+    candidates = []
+    for size in range(1, _MOST_NAME_COLUMNS + 1):
+        for start in range(width - size + 1):
+            span = slice(start, start + size)
+            candidates.append(([" / ".join(row[span]) for row in cells], span))
+    in_index = (list(map(name_key, others.index)), slice(0))
+    if others.index.name is not None or not _counts_from_zero(others.index):
+        candidates.insert(0, in_index)
+    elif _counts_from_zero(names):  # row numbers would otherwise pass for item numbers
+        candidates.append(in_index)
+    if not candidates:
+        raise InputError(Option("items"), f" needs a column of names, such as {labels[0]!r}")
+    known = set(labels)
+    keys, span = max(candidates, key=lambda candidate: len(known.intersection(candidate[0])))
+    return keys, list(others.columns.delete(range(width)[span]))
+
+
+def _counts_from_zero(labels: "pd.Index[Any]") -> bool:
+    return labels.equals(pd.RangeIndex(len(labels)))

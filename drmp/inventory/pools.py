@@ -1,10 +1,13 @@
 """The scaled errors of like items, pooled into weighted samples."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Self
 
 import numpy as np
 
-from drmp.inventory.forecast import Outlook, ratio
+from drmp.inventory.forecast import Outlook
+from drmp.inventory.smoothing import ratio
 from drmp.model.ambiguity import Ambiguity, Constraints
 from drmp.model.arrays import Floats, Indices
 from drmp.model.measures import Goal
@@ -12,14 +15,22 @@ from drmp.solvers.answers import answer
 from drmp.solvers.ball import Ball
 from drmp.solvers.methods import Method
 
-_LEAST_ERRORS, _MOST_BANDS = 1000, 8
+_LEAST_ERRORS = 1000  # in a pool
+_MOST_BANDS = 8
+_POOLS_TO_HALVE = 4  # with errors for so many pools, each band is divided by size too
+
 # A pool is kept as its quantiles on slices of probability that narrow toward the tails.
-_CUTS = np.concatenate([[0], 1 / (1 + np.exp(np.linspace(8, -8, 399))), [1]])
-WEIGHTS, _MIDDLES = np.diff(_CUTS), (_CUTS[1:] + _CUTS[:-1]) / 2
+_SLICES, _LARGEST_LOG_ODDS = 400, 8
+_LOG_ODDS = np.linspace(-_LARGEST_LOG_ODDS, _LARGEST_LOG_ODDS, _SLICES - 1)
+_CUTS = np.concatenate([[0], 1 / (1 + np.exp(-_LOG_ODDS)), [1]])
+_MIDDLES = (_CUTS[1:] + _CUTS[:-1]) / 2
+WEIGHTS = np.diff(_CUTS)
+
 # A few errors say nothing of a tail, so each pool starts with Laplace's law of mean size 1.
 _PRIOR = np.where(_MIDDLES < 0.5, np.log(2 * _MIDDLES), -np.log(2 - 2 * _MIDDLES))
 _PRIOR_ERRORS = 10
 _PRIOR_IDLE = 200  # an idle item is taken to stay so, until many others have come back
+_DRAWS_FOR_A_SUM = 1 << 13
 
 
 @dataclass(frozen=True)
@@ -28,26 +39,30 @@ class Pools:
 
     steadiness: Floats  # the edges between its bands
     sizes: Floats  # for each band, the scale that divides it in two, or infinity
-    errors: Floats  # a pool a row, ascending, with the chances in WEIGHTS
+    errors: Floats  # (pools, slices), ascending, with the chances in WEIGHTS; the idle pool is last
 
     @classmethod
-    def fit(cls, outlook: Outlook, actual: Floats) -> "Pools":
+    def fit(cls, outlook: Outlook, actual: Floats) -> Self:
         """From past outlooks with a positive scale, each with the demand that followed."""
-        level, scale, idle = outlook.level, outlook.scale, outlook.idle
-        count = np.count_nonzero(~idle) // _LEAST_ERRORS
-        halved = count >= 4
-        bands = int(np.clip(count // 2 if halved else count, 1, _MOST_BANDS))
-        steady = (level / scale)[~idle]
-        edges = np.quantile(steady, np.arange(1, bands) / bands) if bands > 1 else np.zeros(0)
-        band, sizes = np.searchsorted(edges, steady), np.full(bands, np.inf)
-        for one in np.unique(band) if halved else ():
-            sizes[one] = np.median(scale[~idle][band == one])
+        active = outlook[~outlook.idle]
+        affordable = len(active.level) // _LEAST_ERRORS
+        halved = affordable >= _POOLS_TO_HALVE
+        bands = int(np.clip(affordable // 2 if halved else affordable, 1, _MOST_BANDS))
+        steadiness = active.level / active.scale
+        edges = np.zeros(0)
+        if bands > 1:
+            edges = np.quantile(steadiness, np.arange(1, bands) / bands)
+        sizes = np.full(bands, np.inf)
+        if halved:
+            band = np.searchsorted(edges, steadiness)
+            for one in np.unique(band):
+                sizes[one] = np.median(active.scale[band == one])
+
         pool = cls(edges, sizes, np.zeros(0)).of(outlook)
-        errors = (actual - level) / scale
+        errors = (actual - outlook.level) / outlook.scale
         rows = [_condensed(errors[pool == one], _PRIOR, _PRIOR_ERRORS) for one in range(2 * bands)]
-        return cls(
-            edges, sizes, np.array([*rows, _condensed(errors[idle], 0 * _PRIOR, _PRIOR_IDLE)])
-        )
+        rows.append(_condensed(errors[outlook.idle], np.zeros(_SLICES), _PRIOR_IDLE))
+        return cls(edges, sizes, np.array(rows))
 
     def of(self, outlook: Outlook) -> Indices:
         """The pool of each outlook."""
@@ -55,13 +70,42 @@ class Pools:
         pool = 2 * band + (outlook.scale > self.sizes[band])
         return np.where(outlook.idle, 2 * len(self.sizes), pool)
 
+    def centred(self) -> Self:
+        """With a mean error of 0 in every pool but the idle one."""
+        errors = self.errors.copy()
+        errors[:-1] -= (errors[:-1] @ WEIGHTS)[:, None]
+        return replace(self, errors=errors)
+
+    def summed(self, periods: int) -> Self:
+        """The pools for a sum of so many independent periods, whose scale grows as their root."""
+        if periods == 1:
+            return self
+        root = np.sqrt(periods)
+        sums = np.zeros((len(self.errors), _DRAWS_FOR_A_SUM))
+        for slices in sobol_slices(periods, _DRAWS_FOR_A_SUM):
+            sums += self.errors[:, slices]
+        errors = np.quantile(sums / root, _MIDDLES, axis=1, method="inverted_cdf").T
+        return type(self)(self.steadiness * root, self.sizes * root, errors)
+
     @property
     def medians(self) -> Floats:
-        return self.errors[:, len(WEIGHTS) // 2]
+        return self.errors[:, _SLICES // 2]
+
+    def tail_means(self, pool: Indices, least: Floats) -> Floats:
+        """The mean of each pool's errors that are at least `least`, or NaN if it has none."""
+        means = np.full(len(pool), np.nan)
+        mass = np.cumsum(WEIGHTS[::-1])[::-1]
+        for one in np.unique(pool):
+            errors = self.errors[one]
+            tails = np.cumsum((errors * WEIGHTS)[::-1])[::-1] / mass
+            first = np.searchsorted(errors, least[pool == one])
+            means[pool == one] = np.append(tails, np.nan)[first]
+        return means
 
     def deltas(self, radius: Floats | float) -> Floats:
         """δ for each radius and pool. A radius is a distance, in the pool's mean absolute error."""
-        distances: Floats = np.multiply.outer(radius, np.minimum(np.abs(self.errors) @ WEIGHTS, 1))
+        sizes = np.minimum(np.abs(self.errors) @ WEIGHTS, 1)
+        distances: Floats = np.multiply.outer(radius, sizes)
         return distances**2
 
     def safety_factors(self, goal: Goal, radius: Floats | float) -> Floats:
@@ -72,16 +116,36 @@ class Pools:
         """
         deltas = self.deltas(radius)
         errors = np.tile(self.errors, (np.size(radius), 1))
-        weights = np.broadcast_to(WEIGHTS, errors.shape)
-        ambiguity = Ambiguity(errors, weights, Constraints(moments="free"))
-        ball = Ball.of(ambiguity, deltas.reshape(-1, 1))
-        return answer(goal, ball, Method()).value.reshape(deltas.shape)
+        return robust_orders(errors, WEIGHTS, deltas.ravel(), goal).reshape(deltas.shape)
+
+
+def robust_orders(samples: Floats, weights: Floats | float, deltas: Floats, goal: Goal) -> Floats:
+    """The exact solver's order, with free moments, for each ascending row of `samples`."""
+    counts = np.broadcast_to(weights, samples.shape)
+    ambiguity = Ambiguity(samples, counts, Constraints(moments="free"))
+    ball = Ball.of(ambiguity, deltas[:, None])
+    return answer(goal, ball, Method()).value.ravel()
+
+
+@lru_cache(maxsize=8)
+def sobol_slices(periods: int, draws: int) -> Indices:
+    """(periods, draws): the slices of a pool that independent periods fall in.
+
+    The points are Sobol's, unscrambled so that every run draws the same. `draws` is a power of 2.
+    """
+    from scipy.stats import qmc
+
+    points = qmc.Sobol(periods, scramble=False).random(draws)
+    middles = points.T + 0.5 / draws
+    return np.searchsorted(_CUTS, middles) - 1
 
 
 def _condensed(errors: Floats, prior: Floats, worth: float) -> Floats:
+    """The quantiles of the errors together with a prior that counts as `worth` of them."""
     values = np.concatenate([prior, errors])
     weights = np.concatenate([worth * WEIGHTS, np.ones(len(errors))])
     order = np.argsort(values)
     running = np.cumsum(weights[order])
-    quantiles: Floats = values[order[np.searchsorted(running, _MIDDLES * running[-1])]]
+    places = np.searchsorted(running, _MIDDLES * running[-1])
+    quantiles: Floats = values[order[places]]
     return quantiles

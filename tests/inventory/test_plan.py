@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import norm, poisson
 
 import drmp
-from drmp.inventory import policy
+from drmp.inventory import demand_model
 from drmp.inventory.history import History
 from drmp.inventory.usual_rules import Windows
 from drmp.model.measures import ordering_goal
@@ -58,13 +58,13 @@ def test_the_dates_give_the_season_and_a_missing_row_is_unknown(frequency, seaso
 @pytest.mark.parametrize("lead_time", [0, 2])
 def test_no_later_value_reaches_an_earlier_order(lead_time, monkeypatch):
     """The comparison is the one place that makes earlier orders with later values in reach."""
-    levels, made = policy.Policy.levels, []
+    levels, made = demand_model.DemandModel.levels, []
 
     def spy(self, *arguments):
         made[-1][len(self.history.demand)] = levels(self, *arguments)
         return made[-1][len(self.history.demand)]
 
-    monkeypatch.setattr(policy.Policy, "levels", spy)
+    monkeypatch.setattr(demand_model.DemandModel, "levels", spy)
     sales = shop(40, 5)
     changed = sales.copy()
     changed.iloc[34:] = changed.iloc[34:] * 1.5 + 0.25
@@ -77,9 +77,9 @@ def test_no_later_value_reaches_an_earlier_order(lead_time, monkeypatch):
 
 def test_the_errors_that_are_pooled_come_from_forecasts_that_saw_no_later_value():
     sales = shop()
-    forecaster = policy.Policy(History.of(sales), 3).forecaster
+    forecaster = demand_model.DemandModel(History.of(sales), 3).forecaster
     changed = np.vstack([sales[:50], 3 * sales[:49:-1]])
-    found, other = (forecaster.outlook(one, None) for one in (sales.to_numpy(), changed))
+    found, other = (forecaster.forecasts(one, None).outlook for one in (sales.to_numpy(), changed))
     for name in "level", "scale":
         same = (getattr(found, name) == getattr(other, name)).all(axis=1)
         assert list(same) == [True] * 51 + [False] * 34
@@ -134,7 +134,9 @@ def test_the_radius_answers_errors_that_have_grown():
 @pytest.mark.parametrize("goal", [{"service_level": 0.95}, {"underage": 9, "overage": 1}])
 @pytest.mark.parametrize("radius", [0, 0.1])
 def test_a_level_is_the_solvers_order_for_its_scenarios(goal, radius, monkeypatch):
-    monkeypatch.setattr(policy.Policy, "choose", lambda *_: policy.Choice(radius, 0))
+    monkeypatch.setattr(
+        demand_model.DemandModel, "choose", lambda *_: demand_model.Choice(radius, 0)
+    )
     found = drmp.plan(shop() + 100.5, **goal)
     item, row = found.explain("item 7"), found.loc["item 7"]
     atoms, chances = item.scenarios.atoms, item.scenarios.probabilities
@@ -146,13 +148,15 @@ def test_a_level_is_the_solvers_order_for_its_scenarios(goal, radius, monkeypatc
 
 @pytest.mark.parametrize("radius", [0, 0.02, 0.3])
 def test_rounding_to_whole_units_keeps_the_certified_service(radius, monkeypatch):
-    monkeypatch.setattr(policy.Policy, "choose", lambda *_: policy.Choice(radius, 0))
+    monkeypatch.setattr(
+        demand_model.DemandModel, "choose", lambda *_: demand_model.Choice(radius, 0)
+    )
     found = drmp.plan(shop() // 9, service_level=0.9)
     assert 0.05 < max(found.explain(name).bound.value for name in found.index) <= 0.1 + 1e-12
 
 
 def test_whole_units_are_rounded_by_cost(monkeypatch):
-    monkeypatch.setattr(policy.Policy, "choose", lambda *_: policy.Choice(0.0, 0))
+    monkeypatch.setattr(demand_model.DemandModel, "choose", lambda *_: demand_model.Choice(0.0, 0))
     found = drmp.plan(shop().assign(loose=lambda sales: sales["item 3"] / 7), underage=3, overage=1)
     assert found["quantity"]["loose"] % 1
     for name in found.index[:-1]:
@@ -170,10 +174,10 @@ def test_the_units_do_not_matter(factor):
 
 
 def test_neither_the_order_of_the_items_nor_the_chunks_matter(monkeypatch):
-    monkeypatch.setattr(policy, "_CELLS_TO_FIT", 1)
+    monkeypatch.setattr(demand_model, "_CELLS_TO_FIT", 1)
     sales = shop(30, 500)
     found = drmp.plan(sales, service_level=0.9)["quantity"]
-    monkeypatch.setattr(policy, "_CELLS_AT_ONCE", 1)
+    monkeypatch.setattr(demand_model, "_CELLS_AT_ONCE", 1)
     assert drmp.plan(sales.iloc[:, ::-1], service_level=0.9)["quantity"][::-1].equals(found)
 
 

@@ -1,0 +1,347 @@
+"""What is decided for each item of a panel: its level, its order, its notes and its proof."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from drmp.errors import InputError, Message
+from drmp.inventory import lost_sales as shelf
+from drmp.inventory.demand_model import RULES, DemandModel
+from drmp.inventory.forecast import Forecasts
+from drmp.inventory.history import History
+from drmp.inventory.items import Items, Stock, Terms
+from drmp.inventory.pools import robust_orders
+from drmp.model.arrays import Floats, Indices, Mask
+from drmp.model.measures import Goal, Newsvendor, ServiceLevel
+from drmp.risk.bounds import bound
+from drmp.risk.certificates import stock_certificate
+from drmp.risk.results import Bound, Distribution
+from drmp.typing import Progress
+
+Key = TypeVar("Key", bound=Hashable)
+
+_FEW_VALUES = 6
+_MOST_GOALS = 100
+_PATH_CELLS_AT_ONCE = 1 << 16
+DELTA_PERIODS = "cover"
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Why an item has its stock level.
+
+    Attributes
+    ----------
+    quantity : float
+        The stock level.
+    scenarios : Distribution
+        Demand over the covered periods. With lost sales, it leaves out what is lost before the
+        order arrives, so each scenario is the stock position that would just be enough.
+    bound : Bound
+        What the level risks if demand strays up to δ from the scenarios: the chance of a stockout
+        or, with unit costs, the expected units short. It has the worst case and the certificate.
+    history : Series
+        The demand that was planned from, with sold-out periods filled in.
+    cover : int
+        The periods that the level covers.
+    sales : Series
+        What was sold in the periods that were sold out, and NaN in the others.
+    whole : bool
+        Whether stock and demand come in whole units.
+    """
+
+    quantity: float
+    scenarios: Distribution
+    bound: Bound
+    history: "pd.Series[float]"
+    cover: int
+    sales: "pd.Series[float]"
+    whole: bool
+
+    def certificate(self) -> dict[str, Any]:
+        """The bound's certificate, with the stock level that it speaks of."""
+        return stock_certificate(self.bound, self.quantity, whole=self.whole)
+
+
+class Decisions:
+    """Each array has an entry an item, which is NaN if the item has a fault."""
+
+    def __init__(
+        self,
+        history: History,
+        items: Items,
+        *,
+        lost_sales: bool = False,
+        progress: Progress | None = None,
+    ) -> None:
+        self.history = history
+        self.filled = shelf.filled_in(history)
+        self.items = items
+        self.lost_sales = lost_sales
+        self.faults = items.faults | history.faults
+        self.terms = {item: one for item, one in items.terms.items() if item not in self.faults}
+        self.models: dict[int, DemandModel] = {}  # by the periods that their errors span
+
+        count = len(history.names)
+        self.stock = items.stock or Stock.unknown(count)
+        self.positions = self.stock.positions
+        self.quantity = np.full(count, np.nan)
+        self.forecast = np.full(count, np.nan)
+        self.delta = np.full(count, np.nan)
+        self.lost = np.zeros(count)  # before the order arrives
+        self.rule = np.full(count, "", dtype=object)
+        self.idle = np.zeros(count, dtype=bool)
+        self._supplies: dict[int, Floats] = {}  # of the items whose shelves are simulated
+
+        if progress:
+            progress(len(self.faults))
+        simulated = self._simulated()
+        self._horizon = max((self.terms[item].cover for item in simulated), default=0)
+        covers = {item: one.cover for item, one in self.terms.items() if item not in simulated}
+        for cover, group in groups(covers):
+            self._set_levels(self._model(cover), group, progress)
+        if simulated:
+            self._simulate_shelves(np.array(sorted(simulated)), progress)
+        if lost_sales:
+            self._count_supply()
+
+    def _simulated(self) -> set[int]:
+        """Lost sales change nothing for an item whose whole stock is there at once."""
+        if not self.lost_sales:
+            return set()
+        late = np.zeros(len(self.rule), dtype=bool)
+        for period, amounts in self.stock.due.items():
+            if period > 1:
+                late |= amounts > 0
+        return {item for item, one in self.terms.items() if one.lead_time or late[item]}
+
+    def _model(self, cover: int) -> DemandModel:
+        if cover not in self.models:
+            horizon = self._horizon if cover == 1 else 0
+            self.models[cover] = DemandModel(self.filled, cover, horizon)
+        return self.models[cover]
+
+    def _shared_terms(self, group: Indices) -> Iterator[tuple[Terms, Indices]]:
+        """Each set of terms, with its places in the group."""
+        terms = [self.terms[item] for item in group.tolist()]
+        if len({one.goal for one in terms}) > _MOST_GOALS:
+            # Each takes a solve, and cost is flat near its least.
+            terms = [one._replace(goal=_rounded(one.goal, 2)) for one in terms]
+        return groups(dict(enumerate(terms)))
+
+    def _set_levels(self, model: DemandModel, group: Indices, progress: Progress | None) -> None:
+        coming = model.coming(group, progress).outlook
+        self.forecast[group] = coming.level
+        self.idle[group] = coming.idle
+        choose = cache(model.choose)
+        for terms, places in self._shared_terms(group):
+            items = group[places]
+            choice = choose(_rounded(terms.goal, 1))
+            self.quantity[items], rules = model.levels(items, coming[places], terms.goal, choice)
+            self.delta[items] = model.deltas(coming[places], choice.radius)
+            self.rule[items] = np.take(RULES, rules)
+
+    def _simulate_shelves(self, group: Indices, progress: Progress | None) -> None:
+        model = self._model(1)
+        outlook, path = model.coming(group, progress)
+        self.idle[group] = outlook.idle
+        self.rule[group] = RULES[0]
+        radius_for = cache(model.radius)
+        for terms, places in self._shared_terms(group):
+            items = group[places]
+            coming = Forecasts(outlook[places], path[: terms.cover, places])
+            self.forecast[items] = coming.path.sum(axis=0)
+            radius = radius_for(_rounded(terms.goal, 1))
+            periods = terms.cover if DELTA_PERIODS == "cover" else terms.review
+            self.delta[items] = periods * model.deltas(coming.outlook, radius)
+            self._order_for_shelves(items, coming, terms)
+
+    def _order_for_shelves(self, items: Indices, coming: Forecasts, terms: Terms) -> None:
+        supply = shelf.supply_of(self.stock, items, terms)
+        unknown = np.isnan(supply).any(axis=0)
+        if unknown.any():
+            supply[:, unknown] = self._typical_supply(items, coming, terms)[:, unknown]
+        self._supplies.update(zip(items.tolist(), supply.T, strict=True))
+        whole = self.history.whole[items] & (supply == np.rint(supply)).all(axis=0)
+        step = max(_PATH_CELLS_AT_ONCE // shelf.path_count(terms), 1)
+        for start in range(0, len(items), step):
+            part = slice(start, start + step)
+            some = Forecasts(coming.outlook[part], coming.path[:, part])
+            paths = shelf.simulate(self.models[1], items[part], some, terms, supply[:, part])
+            paths.needs.sort(axis=1)
+            levels = robust_orders(paths.needs, 1.0, self.delta[items[part]], terms.goal)
+            levels = np.maximum(levels, 0)
+            self.quantity[items[part]] = np.where(whole[part], np.rint(levels), levels)
+            self.lost[items[part]] = paths.lost
+
+    def _typical_supply(self, items: Indices, coming: Forecasts, terms: Terms) -> Floats:
+        """A shelf in steady running holds the lead time's forecast and a cycle's safety stock."""
+        pools = self.models[1].pools
+        factors = pools.safety_factors(terms.goal, 0.0)[pools.of(coming.outlook)]
+        safety = factors * coming.outlook.scale * np.sqrt(terms.review)
+        positions = coming.path[: terms.lead_time].sum(axis=0) + np.maximum(safety, 0)
+        return shelf.spread_out(self.history.stockable(positions, items), terms)
+
+    def _count_supply(self) -> None:
+        """With lost sales a position owes nothing, and holds only what comes within the cover."""
+        for terms, items in groups(self.terms):
+            self.positions[items] = shelf.supply_of(self.stock, items, terms).sum(axis=0)
+
+    @property
+    def orders(self) -> Floats:
+        """What to buy; NaN where the stock is unknown."""
+        return self.items.orders(self.quantity - self.positions)
+
+    def table(self) -> dict[str, Any]:
+        """A row for each series. One with no answer has NaN, and the reason in `note`."""
+        table: dict[str, Any] = {
+            "series": self.history.names.to_numpy(dtype=object),
+            "quantity": self.quantity,
+        }
+        if self.lost_sales or self.items.stock is not None:
+            table["order"] = self.orders
+        table["forecast"] = self.forecast
+        if self.lost_sales:
+            table["lost_before_arrival"] = np.where(np.isnan(self.quantity), np.nan, self.lost)
+        service_levels = np.full(len(self.rule), np.nan)
+        for item, terms in self.terms.items():
+            service_levels[item] = terms.goal.level.below
+        return table | {
+            "safety_stock": self.quantity - self.forecast + self.lost,
+            "cover": self._covers(),
+            "service_level": service_levels,
+            "n": np.count_nonzero(~np.isnan(self.history.demand), axis=0),
+            "rule": self.rule,
+            "delta": self.delta,
+            "note": self._notes(),
+        }
+
+    def _covers(self) -> Floats:
+        covers = np.full(len(self.rule), np.nan)
+        covers[list(self.terms)] = [one.cover for one in self.terms.values()]
+        return covers
+
+    def _notes(self) -> Any:
+        notes = np.full(len(self.rule), "", dtype=object)
+        for text, concerned in (self._history_cautions() | self._input_cautions()).items():
+            for item in np.flatnonzero(concerned).tolist():
+                notes[item] += "; " + text if notes[item] else text
+        for item, fault in self.history.forecast_faults.items():
+            earlier = f"{notes[item]}; " if notes[item] else ""
+            notes[item] = Message(
+                earlier, "its forecasts cannot be read, so ours are used: ", fault
+            )
+        for item, fault in self.faults.items():
+            notes[item] = fault
+        return notes
+
+    def _history_cautions(self) -> dict[str, Mask]:
+        history = self.history
+        known = ~np.isnan(history.demand)
+        started = np.logical_or.accumulate(history.demand > 0)
+        has_sold = started[-1]
+        seen = (started & known).sum(axis=0)
+        few = seen < _FEW_VALUES
+        blank_at_end = _run_at_end(~known)
+        forgotten = has_sold & (self.forecast == 0) & (history.forecasts is None)  # sales too old
+        cautions = {
+            "never sold": ~has_sold,
+            f"under {_FEW_VALUES} values since its first sale": has_sold & few,
+            "its history is under twice its cover, so the safety stock is a guess": (
+                ~few & (seen < 2 * self._covers())
+            ),
+            "seems to have stopped selling": self.idle | forgotten,
+            "its latest periods are blank": blank_at_end > blank_at_end.min(),
+            "negative periods count as 0": history.returns > 0,
+        }
+        if history.sold_out is not None:
+            text = f"sold out for {_FEW_VALUES} periods or more, so its demand is a guess"
+            cautions[text] = _run_at_end(history.sold_out) >= _FEW_VALUES
+        return cautions
+
+    def _input_cautions(self) -> dict[str, Mask]:
+        cautions = {}
+        if self.items.stock is not None:
+            cautions["no stock position"] = np.isnan(self.positions)
+        if self.lost_sales:
+            too_late = np.zeros(len(self.rule), dtype=bool)
+            for period, amounts in self.stock.due.items():
+                too_late |= (amounts > 0) & (period > self._covers())
+            cautions["what is due after the covered periods is not counted"] = too_late
+            negative = np.nan_to_num(self.stock.on_hand) + np.minimum(self.stock.undated, 0) < 0
+            cautions["negative stock counts as 0"] = negative
+        if self.history.forecasts is not None:
+            coming = self.history.forecasts[len(self.history.demand) :]
+            too_few = _run_at_end(coming[::-1] >= 0) < self._covers()
+            too_few[list(self.history.forecast_faults)] = False
+            cautions["no forecast given for the coming periods, so ours is used"] = too_few
+        return cautions
+
+    def place_of(self, name: Any) -> int:
+        places = [item for item, label in enumerate(self.history.names) if label == name]
+        if len(places) != 1:
+            raise InputError(f"{len(places) or 'no'} series have the name {name!r}")
+        return places[0]
+
+    def explain(self, item: int) -> Explanation:
+        name = self.history.names[item]
+        if item in self.faults:
+            raise InputError(f"{name!r} has no plan: ", self.faults[item])
+        terms = self.terms[item]
+        quantity = float(self.quantity[item])
+        atoms, chances = self._scenarios(item)
+        whole = bool(self.history.whole[item] and (atoms == np.rint(atoms)).all())
+        whole &= quantity.is_integer()
+        problem, tau = "excess", quantity
+        if isinstance(terms.goal, ServiceLevel):  # a stockout is demand strictly above the level
+            problem = "stockout"
+            tau = quantity + 1 if whole else np.nextafter(quantity, np.inf)
+        delta = self.delta[item]
+        worst = bound(atoms, problem, tau=tau, delta=delta, weights=chances, moments="free")
+
+        periods = self.history.periods
+        demand = pd.Series(self.filled.demand[:, item], periods, name=name)
+        sold_out = False if self.history.sold_out is None else self.history.sold_out[:, item]
+        sales = pd.Series(np.where(sold_out, self.history.demand[:, item], np.nan), periods)
+        scenarios = Distribution(atoms, chances)
+        return Explanation(quantity, scenarios, worst, demand, terms.cover, sales, whole)
+
+    def _scenarios(self, item: int) -> tuple[Floats, Floats]:
+        terms = self.terms[item]
+        if item not in self._supplies:
+            return self.models[terms.cover].scenarios(item)
+        model = self.models[1]
+        items = np.array([item])
+        supply = self._supplies[item][:, None]
+        needs = shelf.simulate(model, items, model.coming(items), terms, supply).needs[0]
+        atoms, counts = np.unique(needs, return_counts=True)
+        return atoms, counts / len(needs)
+
+
+def groups(keys: Mapping[int, Key]) -> Iterator[tuple[Key, Indices]]:
+    """Each distinct key, with the places that have it."""
+    places: dict[Key, list[int]] = {}
+    for place, key in keys.items():
+        places.setdefault(key, []).append(place)
+    return ((key, np.array(group)) for key, group in places.items())
+
+
+def _run_at_end(flags: Mask) -> Indices:
+    """For each column, how many of its last rows are true."""
+    runs: Indices = np.logical_and.accumulate(flags[::-1]).sum(axis=0)
+    return runs
+
+
+def _rounded(goal: Goal, digits: int) -> Goal:
+    """Unit costs whose tail has only so many digits, for similar ones to share their work."""
+    if isinstance(goal, ServiceLevel):
+        return goal
+    level = goal.level
+    tail = float(f"{min(level.below, level.above):.{digits}g}")
+    if level.below > 0.5:
+        return Newsvendor((1 - tail, tail))
+    return Newsvendor((tail, 1 - tail))
