@@ -1,4 +1,7 @@
-"""The paper's figures and tables, and the ledger of its claims."""
+"""The paper's figures and tables, and the ledger of its claims.
+
+Priorities start the long jobs first, so that no core is idle while one of them ends the run.
+"""
 
 from drmp.paper import exhibits
 from drmp.paper.datasets import CASE_STUDIES
@@ -40,6 +43,7 @@ rule solve_case_studies:
         method=one_of(METHODS if WITH_PAPER else []),
     log:
         "results/logs/solve_case_studies/{method}.log",
+    priority: 2
     threads: 1
     resources:
         mem_mb=memory_for_input,
@@ -58,7 +62,7 @@ rule draw_sample_figures:
         code=CODE,
     log:
         "results/logs/draw_sample_figures.log",
-    priority: 1  # a long job, which should not be left for last
+    priority: 2
     threads: 1
     resources:
         mem_mb=MEMORY_MB,
@@ -79,7 +83,7 @@ rule draw_curve_figures:
         code=CODE,
     log:
         "results/logs/draw_curve_figures.log",
-    priority: 1
+    priority: 2
     threads: 1
     resources:
         mem_mb=MEMORY_MB,
@@ -116,7 +120,7 @@ rule compare_meshes:
         code=CODE,
     log:
         "results/logs/compare_meshes.log",
-    priority: 2  # the claims and the second half of the figures wait for it
+    priority: 3  # the claims and the second half of the figures wait for it
     threads: 1
     resources:
         mem_mb=MEMORY_MB,
@@ -144,6 +148,7 @@ rule check_claims:
         code=CODE,
     log:
         "results/logs/check_claims.log",
+    priority: 1
     threads: 1
     resources:
         mem_mb=MEMORY_MB,
