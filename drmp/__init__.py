@@ -10,6 +10,8 @@ _HOMES = {
     "Bound": "risk.results",
     "CertificateError": "certificate",
     "Distribution": "risk.results",
+    "End": "risk.expectation",
+    "Expectation": "risk.expectation",
     "InputError": "errors",
     "Order": "risk.results",
     "Portfolio": "portfolio.bound",
@@ -20,6 +22,7 @@ _HOMES = {
     "cvar": "risk.value_at_risk",
     "dual_value": "risk.dual",
     "each_column": "risk.columns",
+    "expectation": "risk.expectation",
     "order_quantity": "inventory.order",
     "plan": "inventory.plan",
     "portfolio_cvar": "portfolio.bound",
@@ -56,6 +59,9 @@ if TYPE_CHECKING:
     from drmp.risk.bounds import trajectory as trajectory
     from drmp.risk.columns import each_column as each_column
     from drmp.risk.dual import dual_value as dual_value
+    from drmp.risk.expectation import End as End
+    from drmp.risk.expectation import Expectation as Expectation
+    from drmp.risk.expectation import expectation as expectation
     from drmp.risk.results import Bound as Bound
     from drmp.risk.results import Distribution as Distribution
     from drmp.risk.results import Order as Order

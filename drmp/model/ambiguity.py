@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drmp.errors import InputError, Message, Option
+from drmp.errors import InputError, Message, Option, joined
 from drmp.model import checks
-from drmp.model.arrays import Floats, Indices, Mask, row_sums
+from drmp.model.arrays import ROUNDING, Floats, Indices, Mask, row_sums
 from drmp.model.problems import Problem
 from drmp.model.samples import CACHED_VALUES, Leaves, Samples, Scale, merge_ties, standardise
 
@@ -26,11 +26,18 @@ class Constraints:
     std: float | None = None
     support_min: float | None = None
     moments: str = "pinned"
+    support_max: float | None = None  # only the solver of payoffs honours it
 
     def __post_init__(self) -> None:
-        for name, least in (("mean", -np.inf), ("std", 0), ("support_min", -np.inf)):
-            if (value := getattr(self, name)) is not None:
+        for name in ("mean", "std", "support_min", "support_max"):
+            value = getattr(self, name)
+            if value is not None:
+                least = 0 if name == "std" else -np.inf
                 object.__setattr__(self, name, checks.as_number(value, name, least=least))
+        floor, cap = self.support
+        if cap < floor:
+            limits = Option("support_max"), f" = {cap:g} is below ", Option("support_min")
+            raise InputError(*limits, f" = {floor:g}")
         if self.moments not in MOMENTS:
             raise InputError(Option("moments"), f" must be pinned or free, not {self.moments!r}")
         if self.free and not self.own_moments:
@@ -44,6 +51,13 @@ class Constraints:
     @property
     def own_moments(self) -> bool:
         return self.mean is None and self.std is None
+
+    @property
+    def support(self) -> tuple[float, float]:
+        """The floor and the cap on outcomes, each infinite if there is none."""
+        floor = -np.inf if self.support_min is None else self.support_min
+        cap = np.inf if self.support_max is None else self.support_max
+        return floor, cap
 
 
 @dataclass(frozen=True)
@@ -108,6 +122,14 @@ class Ambiguity:
         if rows.all():
             return self
         return Ambiguity(self.values[rows], self.counts[rows], self.constraints)
+
+    def only(self, row: int) -> "Ambiguity":
+        """One row, without its padding."""
+        if len(self.values) == 1:
+            return self
+        size = np.count_nonzero(self.counts[row])
+        values = self.values[None, row, :size]
+        return Ambiguity(values, self.counts[None, row, :size], self.constraints)
 
     @cached_property
     def leaves(self) -> Leaves:
@@ -200,22 +222,22 @@ class Ambiguity:
         own, required = self.empirical, self.required
         excess += self.moves(values)
         if problem.order == 0:  # an image that misses τ by rounding alone is on it
-            rounding = 2.0**-50 * (np.abs(tau) + np.abs(own.mean) + own.std + required.std)
+            rounding = ROUNDING * (np.abs(tau) + np.abs(own.mean) + own.std + required.std)
             excess[np.abs(excess) <= rounding[:, None]] = 0.0
         return excess
 
     def range_faults(self) -> dict[int, str]:
         """The rows whose least or largest value rules them out at any radius, and why."""
-        least, largest = self.values[:, 0], self.values[:, -1]
+        least = self.values[:, 0]
+        largest = self.values[:, -1]
+        floor, cap = self.constraints.support
         faults: dict[int, str] = {}
-        limit = self.constraints.support_min
-        if limit is not None:
-            for row in np.flatnonzero(least < limit):
-                faults[int(row)] = Message(
-                    f"the sample holds {least[row]:g}, below ",
-                    Option("support_min"),
-                    f" = {limit:g}",
-                )
+        for row in np.flatnonzero(largest > cap):
+            holds = f"the sample holds {largest[row]:.12g}, above "
+            faults[int(row)] = Message(holds, Option("support_max"), f" = {cap:.12g}")
+        for row in np.flatnonzero(least < floor):
+            holds = f"the sample holds {least[row]:.12g}, below "
+            faults[int(row)] = Message(holds, Option("support_min"), f" = {floor:.12g}")
         huge = np.maximum(-least, largest) > checks.LARGEST_VALUE
         span = np.where(huge, 1.0, largest) - np.where(huge, 0.0, least)
         for row in np.flatnonzero(huge | ((span > 0) & (span < checks.SMALLEST_SPREAD))):
@@ -226,18 +248,28 @@ class Ambiguity:
         return faults
 
     def moment_faults(self) -> dict[int, str]:
-        """The rows whose required moments no distribution above the floor has."""
-        if self.floor is None:
+        """The rows whose required moments no distribution on the support has."""
+        if self.constraints.own_moments:
             return {}
-        mean, std = self.required.mean, self.required.std
-        return {
-            int(row): Message(
-                "impossible moments: no distribution at or above ",
-                Option("support_min"),
-                f" = {self.constraints.support_min:g} has mean {mean[row]:g} and std {std[row]:g}",
-            )
-            for row in np.flatnonzero((self.floor > 0) | ((self.floor == 0) & (std > 0)))
-        }
+        required = self.required
+        floor, cap = self.constraints.support
+        below = (required.centre - floor) + required.offset
+        above = (cap - required.centre) - required.offset
+        # The variance is at most below × above (Bhatia and Davis), and 0 if either is.
+        room = np.where(below == 0, 0.0, above) * np.where(above == 0, 0.0, below)
+        impossible = (below < 0) | (above < 0) | (required.std**2 > room * (1 + 16 * ROUNDING))
+
+        limits = []
+        if floor > -np.inf:
+            limits.append(Message("at or above ", Option("support_min"), f" = {floor:g}"))
+        if cap < np.inf:
+            limits.append(Message("at or below ", Option("support_max"), f" = {cap:g}"))
+        faults: dict[int, str] = {}
+        for row in np.flatnonzero(impossible):
+            moments = f" has mean {required.mean[row]:g} and std {required.std[row]:g}"
+            nothing = "impossible moments: no distribution "
+            faults[int(row)] = Message(nothing, joined(" and ", limits), moments)
+        return faults
 
 
 def raise_first(faults: dict[int, str]) -> None:

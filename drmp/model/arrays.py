@@ -7,6 +7,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
+ROUNDING = 2.0**-50  # of a few operations on floats, relative to their size
 # Longer samples are never padded to share a batch.
 LONGEST_BATCHED = 4096
 

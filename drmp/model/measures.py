@@ -10,6 +10,7 @@ from drmp.errors import InputError, Message, Option
 from drmp.model import checks
 from drmp.model.ambiguity import Ambiguity, Constraints
 from drmp.model.arrays import Floats
+from drmp.model.payoff import Payoff
 from drmp.model.problems import Problem
 
 _PERCENTILE = re.compile(r"p\s*(\d+\.?\d*)|(\d+\.?\d*)\s*(?:%|th)")
@@ -57,6 +58,18 @@ class PartialMoment:
 
 
 @dataclass(frozen=True)
+class ExpectedPayoff:
+    """Both ends of Eψ(X), for any piecewise quadratic ψ."""
+
+    payoff: Payoff
+
+    @property
+    def sign(self) -> int:
+        """The tail that raises the payoff; the upper one, unless the payoff never rises."""
+        return self.payoff.direction(-np.inf, np.inf) or 1
+
+
+@dataclass(frozen=True)
 class ValueAtRisk:
     level: Level
     sign: int = 1
@@ -90,7 +103,7 @@ class Newsvendor:
 
 
 Goal = Newsvendor | ServiceLevel
-Measure = PartialMoment | ValueAtRisk | ConditionalValueAtRisk | Newsvendor
+Measure = PartialMoment | ExpectedPayoff | ValueAtRisk | ConditionalValueAtRisk | Newsvendor
 
 
 def ordering_goal(

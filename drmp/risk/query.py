@@ -1,5 +1,6 @@
 """A question, apart from its data. The library, the command line and the workflow all build one."""
 
+import inspect
 import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -11,12 +12,15 @@ from drmp.errors import InputError, Option
 from drmp.model import defaults
 from drmp.model.ambiguity import FREE, Ambiguity, Constraints, raise_first
 from drmp.model.arrays import Floats, Indices, Mask
-from drmp.model.measures import Measure, Newsvendor, PartialMoment
+from drmp.model.measures import ExpectedPayoff, Measure, PartialMoment
 from drmp.radius import Radius
+from drmp.radius.confidence import GIVE_A_RADIUS, require_limit
 from drmp.solvers.answers import Answer, answer, bounds
 from drmp.solvers.ball import Ball
 from drmp.solvers.bounds import Bounds
 from drmp.solvers.methods import EXACT, Method
+
+_CONFIDENCE = Option("confidence")
 
 
 class Posed(NamedTuple):
@@ -53,20 +57,31 @@ class Query:
         mean: float | None = None,
         std: float | None = None,
         support_min: float | None = None,
+        support_max: float | None = None,
         method: str = defaults.METHOD,
         mesh: int = defaults.MESH,
     ) -> "Query":
         """From a user's options, which must agree with one another."""
-        solver, freed_by = Method(method, mesh), FREE
-        if radius.kind == "confidence":
-            freed_by, remedy = Option("confidence"), ("; give ", Option("delta"), " instead")
-            if isinstance(measure, Newsvendor):
-                raise InputError(freed_by, " needs ", Option("service_level"), ", not unit costs")
-            if moments == "pinned" or mean is not None or std is not None:
-                raise InputError(freed_by, " frees the moments, so they cannot be pinned", *remedy)
-            moments = moments or "free"
-        constraints = Constraints(mean, std, support_min, moments or "pinned")
+        solver = Method(method, mesh)
+        confident = radius.kind == "confidence"
+        if confident and not moments:
+            moments = "free"
+        if confident and (moments == "pinned" or mean is not None or std is not None):
+            fault = " frees the moments, so they cannot be pinned"
+            raise InputError(_CONFIDENCE, fault, GIVE_A_RADIUS)
+        constraints = Constraints(mean, std, support_min, moments or "pinned", support_max)
+        if confident:
+            require_limit(measure, constraints)
+
+        if isinstance(measure, ExpectedPayoff):
+            if not solver.exact:
+                raise InputError(
+                    f"method {solver.name!r} solves only the six problems; use ", EXACT
+                )
+        elif support_max is not None:
+            raise InputError(Option("support_max"), " needs ", Option("payoff"))
         if not solver.exact and (constraints.free or support_min is not None):
+            freed_by = _CONFIDENCE if confident else FREE
             unmet = freed_by if constraints.free else Option("support_min")
             raise InputError(f"method {solver.name!r} cannot honour ", unmet, "; use ", EXACT)
         return cls(measure, radius, constraints, solver)
@@ -81,29 +96,35 @@ class Query:
 
     def pose(self, ambiguity: Ambiguity, deltas: Floats | None = None) -> Posed:
         """Set the problem up for each row, at the query's radius or else at all of `deltas`."""
-        rows, faults = np.arange(len(ambiguity.values)), dict[int, str]()
+        rows = np.arange(len(ambiguity.values))
+        faults: dict[int, str] = {}
 
         def without(found: dict[int, str]) -> Mask:
+            """Set these rows aside with their faults, and say which are left."""
             nonlocal rows, ambiguity
             faults.update({int(rows[row]): reason for row, reason in found.items()})
             sound = np.ones(len(rows), dtype=bool)
             sound[list(found)] = False
-            rows, ambiguity = rows[sound], ambiguity[sound]
+            rows = rows[sound]
+            ambiguity = ambiguity[sound]
             return sound
 
         for check in (Ambiguity.range_faults, Ambiguity.moment_faults, self.method.faults):
             if not without(check(ambiguity)).any():
                 return Posed(rows, None, faults, {})
         radii = self.radius.radii(ambiguity, self.measure)
-        grid = radii.deltas[:, None] if deltas is None else np.tile(deltas, (len(rows), 1))
+        if deltas is None:
+            grid = radii.deltas.reshape(len(rows), -1)
+        else:
+            grid = np.tile(deltas, (len(rows), 1))
         ball = Ball.of(ambiguity, grid)
         sound = without(ball.faults | radii.faults)
         if not sound.any():
             return Posed(rows, None, faults, {})
+        if not sound.all():
+            ball = Ball.of(ambiguity, grid[sound])
         cautions = {text: mask[sound] for text, mask in radii.warnings.items() if mask[sound].any()}
-        return Posed(
-            rows, ball if sound.all() else Ball.of(ambiguity, grid[sound]), faults, cautions
-        )
+        return Posed(rows, ball, faults, cautions)
 
     def ball(
         self,
@@ -114,8 +135,11 @@ class Query:
         condense: bool = True,
     ) -> tuple[Ball, tuple[str, ...]]:
         """One sample as a panel of one: its ball and the warnings, or an error."""
-        radii = (1 if deltas is None else len(deltas)) if condense else None
-        posed = self.pose(Ambiguity.of_sample(sample, weights, self.constraints, radii), deltas)
+        radii = None
+        if condense:
+            radii = 1 if deltas is None else len(deltas)
+        ambiguity = Ambiguity.of_sample(sample, weights, self.constraints, radii)
+        posed = self.pose(ambiguity, deltas)
         raise_first(posed.faults)
         assert posed.ball is not None
         return posed.ball, tuple(posed.warnings)
@@ -125,7 +149,7 @@ class Query:
     ) -> Solved:
         ball, cautions = self.ball(sample, weights, condense=condense)
         for message in cautions:
-            warnings.warn(message, UserWarning, stacklevel=3)
+            warn_caller(message)
         fields = {
             "delta": ball.deltas.item(),
             "moments": self.constraints.moments,
@@ -140,3 +164,13 @@ class Query:
         ball, _ = self.ball(sample, weights, deltas)
         taus = self.measure.thresholds(ball.ambiguity)
         return bounds(ball, self.measure.problem, taus, self.method)
+
+
+def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the line that called into the package, however deep this call is."""
+    frame = inspect.currentframe()
+    level = 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("drmp."):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, category, stacklevel=level)

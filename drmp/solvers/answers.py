@@ -19,11 +19,11 @@ from drmp.model.measures import (
 from drmp.model.problems import Problem, problem_of
 from drmp.solvers.ball import Ball
 from drmp.solvers.bounds import Bounds
-from drmp.solvers.free import tail_measures as free
 from drmp.solvers.free import FreeBounds
+from drmp.solvers.free import tail_measures as free
 from drmp.solvers.methods import Method
-from drmp.solvers.pinned import tail_measures as pinned
 from drmp.solvers.pinned import PinnedBounds
+from drmp.solvers.pinned import tail_measures as pinned
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from drmp.model.ambiguity import Ambiguity
 from drmp.model.arrays import Floats, Mask
-from drmp.solvers import exact
+from drmp.solvers import exact, payoff
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,8 @@ class Ball:
 
 def _slack_for_floor(ambiguity: Ambiguity) -> Floats:
     """Other moments can push the sample's image through the floor, and lifting it has a cost."""
+    if ambiguity.constraints.support_max is not None and not ambiguity.constraints.own_moments:
+        return payoff.least_slack(ambiguity)
     floor, own = ambiguity.floor, ambiguity.empirical
     if floor is None or ambiguity.constraints.own_moments:
         return np.zeros_like(own.std)
