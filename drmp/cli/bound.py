@@ -1,19 +1,26 @@
 """`drmp bound`."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 
 from drmp.cli import options
-from drmp.cli.outputs import add_outputs, check_outputs
-from drmp.cli.publish import publish, publish_panel
+from drmp.cli.outputs import OutputPath, add_outputs, check_outputs
+from drmp.cli.publish import progress_bar, publish, publish_panel
 from drmp.cli.reading import add_reading, read
+from drmp.data.writing import write_text
+from drmp.errors import InputError, Option
+from drmp.model.arrays import Floats
 from drmp.model.measures import PartialMoment
 from drmp.model.problems import find_problem
-from drmp.studies import bound
+from drmp.report.account import certificate_text
+from drmp.risk.query import Query
+from drmp.studies import bound, expectation
 
-PURPOSE = "the worst case of a tail probability, an expected excess or a semideviation"
+PURPOSE = "the worst case of a tail probability, an expected excess, a semideviation or any payoff"
 EXAMPLES = [
     "bound sales.csv --problem excess --tau p90",
     "bound sales.csv --problem UFPM --tau 221.77 --delta 290 --certificate proof.json",
+    "bound claims.csv --payoff 'min(max(x - 150, 0), 50)' --support-min 0",
     "bound parts.csv --all --problem UZPM --tau 5 --relative 0.1 --support-min 0 --out all.csv",
 ]
 NOTES = options.PROBLEM_LIST
@@ -24,10 +31,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_radius(parser)
     options.add_model(parser)
     add_outputs(parser, plot=True, proof=True, report=True)
+    about = "for a payoff, the proof of the lower end (default: NAME.lower.json beside NAME.json)"
+    parser.add_argument("--lower-certificate", type=OutputPath, metavar="JSON", help=about)
     add_reading(parser)
 
 
 def run(arguments: Namespace) -> None:
+    if options.wants_both_ends(arguments):
+        _run_payoff(arguments)
+        return
+    if arguments.lower_certificate:
+        raise InputError(Option("lower_certificate"), " needs ", Option("payoff"))
     measure = PartialMoment(find_problem(arguments.problem), arguments.tau)
     query = options.query(arguments, measure)
     check_outputs(arguments)
@@ -36,6 +50,31 @@ def run(arguments: Namespace) -> None:
         publish_panel(reading, [query], arguments)
     else:
         publish(bound.study(reading, query), arguments)
+
+
+def _run_payoff(arguments: Namespace) -> None:
+    query = options.query(arguments, options.payoff_of(arguments))
+    upper_path = arguments.certificate or ""
+    if upper_path.endswith(".json") and not arguments.lower_certificate:
+        arguments.lower_certificate = OutputPath(upper_path.removesuffix("json") + "lower.json")
+    check_outputs(arguments)
+    reading = read(arguments)
+
+    def ask(sample: Floats) -> list[Query]:
+        return [replace(query, measure=options.payoff_of(arguments, sample))]
+
+    if arguments.all:
+        with progress_bar(len(reading.series)) as progress:
+            account = expectation.each_series(reading, ask, progress)
+        publish(account, arguments, as_rows=True)
+        return
+    (query,) = ask(reading.series[0].values)
+    account = expectation.study(reading, query)
+    paths = {"upper": upper_path, "lower": arguments.lower_certificate}
+    if paths["lower"]:
+        write_text(paths["lower"], certificate_text(account.certificates["lower"]()))
+    written = [f"The proof of the {end} end is in {path}." for end, path in paths.items() if path]
+    publish(replace(account, notes=[*account.notes, *written]), arguments)
 
 
 def caveats(query: object) -> list[str]:  # TEMPORARY

@@ -6,24 +6,54 @@ from typing import Any
 
 from drmp.errors import InputError, Option, joined
 from drmp.model.ambiguity import MOMENTS
+from drmp.model.arrays import Floats
 from drmp.model.defaults import COMMAND_LINE, LEVEL, METHOD, SEED
-from drmp.model.measures import Measure
-from drmp.model.problems import PROBLEMS
+from drmp.model.formula import parse_payoff, problem_payoff
+from drmp.model.measures import ExpectedPayoff, Measure, resolve_tau
+from drmp.model.problems import PROBLEMS, find_problem
 from drmp.radius import KINDS, Radius
 from drmp.risk.query import Query
 from drmp.solvers.methods import EXACT
 
 Add = Callable[..., Action]
-PROBLEM_LIST = "problems:\n" + "\n".join(
+_PROBLEMS = "\n".join(
     f"  {problem.tag}  {problem.name:<20} {problem.formula}" for problem in PROBLEMS.values()
 )
+PROBLEM_LIST = f"""problems:
+{_PROBLEMS}
+
+payoffs, in x with numbers, + - * / ^, min, max, abs, and comparisons that count as 0 or 1:
+  'min(max(x - 150, 0), 50)'   '100 <= x <= 200'   'abs(x - 120)'"""
 
 
 def add_problem(parser: ArgumentParser) -> Add:
-    add = parser.add_argument_group("the question").add_argument
-    add("--problem", required=True, help="a tag or a name from the list below")
-    add("--tau", required=True, help="the threshold: a number, mean, or a percentile such as p90")
+    add = parser.add_argument_group("the question (--problem and --tau, or --payoff)").add_argument
+    add("--problem", help="a tag or a name from the list below")
+    add("--tau", help="the threshold: a number, mean, or a percentile such as p90")
+    add("--payoff", metavar="TEXT", help="a formula in x, whose expectation is bounded both ways")
+    about = "the largest possible outcome; a problem then gets both ends, as a payoff does"
+    add("--support-max", type=float, metavar="X", help=about)
     return add
+
+
+def wants_both_ends(arguments: Namespace) -> bool:
+    """Whether the question is for the solver of payoffs. It must be asked in just one way."""
+    given = [name for name in ("problem", "tau") if getattr(arguments, name) is not None]
+    if arguments.payoff is not None and given:
+        raise InputError(Option("payoff"), " cannot go with ", Option(given[0]))
+    if arguments.payoff is None and len(given) < 2:
+        raise InputError(
+            "give ", Option("problem"), " and ", Option("tau"), ", or ", Option("payoff")
+        )
+    return arguments.payoff is not None or arguments.support_max is not None
+
+
+def payoff_of(arguments: Namespace, sample: Floats | None = None) -> ExpectedPayoff:
+    """The payoff, or the problem as one. Until there is a sample, 0 stands in for its τ."""
+    if arguments.payoff is not None:
+        return ExpectedPayoff(parse_payoff(arguments.payoff))
+    tau = 0.0 if sample is None else resolve_tau(arguments.tau, sample, mean=arguments.mean)
+    return ExpectedPayoff(problem_payoff(find_problem(arguments.problem), tau))
 
 
 def add_goal(parser: ArgumentParser) -> Add:
@@ -68,7 +98,8 @@ def add_model(parser: ArgumentParser) -> None:
 
 def model(arguments: Namespace) -> dict[str, Any]:
     names = ("moments", "mean", "std", "support_min", "method")
-    return {name: getattr(arguments, name) for name in names}
+    given = {name: getattr(arguments, name) for name in names}
+    return given | {"support_max": getattr(arguments, "support_max", None)}
 
 
 def number_list(words: list[str], name: str) -> list[float]:

@@ -5,20 +5,22 @@ from dataclasses import replace
 
 from drmp.cli import options
 from drmp.cli.outputs import add_outputs, check_outputs
-from drmp.cli.publish import publish, publish_panel
+from drmp.cli.publish import progress_bar, publish, publish_panel
 from drmp.cli.reading import add_reading, read
 from drmp.model import checks
-from drmp.model.measures import PartialMoment
+from drmp.model.arrays import Floats
+from drmp.model.measures import Measure, PartialMoment
 from drmp.model.problems import find_problem
 from drmp.radius import Radius
 from drmp.risk.query import Query
 from drmp.risk.saturation import curve_shares
-from drmp.studies import bound
+from drmp.studies import bound, expectation
 
 PURPOSE = "the same bound as the radius grows"
 EXAMPLES = [
     "trajectory sales.csv --problem excess --tau p90 --plot curve.png",
     "trajectory sales.csv --problem UZPM --tau 200 --deltas 1,10,100 --out curve.csv",
+    "trajectory sales.csv --payoff '100 <= x <= 200' --plot band.png",
 ]
 NOTES = options.PROBLEM_LIST
 
@@ -38,21 +40,36 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    measure = PartialMoment(find_problem(arguments.problem), arguments.tau)
+    both_ends = options.wants_both_ends(arguments)
+    measure: Measure
+    if both_ends:
+        measure = options.payoff_of(arguments)
+    else:
+        measure = PartialMoment(find_problem(arguments.problem), arguments.tau)
     query = Query.of(measure, Radius("delta", 0), **options.model(arguments))
-    shares = curve_shares(arguments.points)
+    radii = [Radius("relative", share) for share in curve_shares(arguments.points)]
     deltas = None
     if arguments.deltas:
         deltas = checks.as_deltas(options.number_list(arguments.deltas, "deltas"))
+        radii = [Radius("delta", delta) for delta in deltas]
     check_outputs(arguments)
     reading = read(arguments)
-    if arguments.all:
-        if deltas is None:
-            radii = [Radius("relative", share) for share in shares]
-        else:
-            radii = [Radius("delta", delta) for delta in deltas]
+
+    def ask(sample: Floats) -> list[Query]:
+        payoff = options.payoff_of(arguments, sample)
+        return [replace(query, measure=payoff, radius=radius) for radius in radii]
+
+    if arguments.all and both_ends:
+        with progress_bar(len(reading.series)) as progress:
+            account = expectation.each_series(reading, ask, progress)
+        publish(account, arguments, as_rows=True)
+    elif arguments.all:
         publish_panel(reading, [replace(query, radius=radius) for radius in radii], arguments)
-        return
-    if deltas is None:
-        deltas = bound.radii(reading.series[0].values, query, arguments.points)
-    publish(bound.trajectory(reading, query, deltas), arguments)
+    else:
+        sample = reading.series[0].values
+        study = expectation if both_ends else bound
+        if both_ends:
+            query = replace(query, measure=options.payoff_of(arguments, sample))
+        if deltas is None:
+            deltas = study.radii(sample, query, arguments.points)
+        publish(study.trajectory(reading, query, deltas), arguments)

@@ -1,0 +1,333 @@
+"""Both ends of a payoff's expectation: at one radius, as the radius grows, or for every series."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from drmp.data.reading import Reading, Series
+from drmp.errors import InputError, Message, SolverError, joined
+from drmp.model.arrays import Floats
+from drmp.model.defaults import LEVEL
+from drmp.model.measures import ExpectedPayoff
+from drmp.model.payoff import Payoff
+from drmp.radius import Radius
+from drmp.report.account import Account, Drawing, Rows
+from drmp.report.blocks import Cell, Certified, Table, Text
+from drmp.risk.expectation import End, Expectation, band, both_ends
+from drmp.risk.query import Query
+from drmp.risk.results import fields_of_set
+from drmp.risk.saturation import curve_shares
+from drmp.studies import common, panel
+from drmp.text import counted, digits_apart, number, percent
+from drmp.typing import Columns, Progress
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PLOT_POINTS = 61
+_TRIAL_RADII = 21  # at which to look for where a band levels off
+_LEVEL = 1e-6  # a band so near its full width, relatively, has levelled off
+_BEYOND_CHOSEN = 1.05  # so that a chosen radius is not on a picture's edge
+_ENDS = ["least", "sample", "largest"]
+_PANEL_FIGURES = ("delta_lower", "delta_upper", "lower", "empirical", "upper")
+_BELOW_ZERO = Message(
+    "the sample is never negative, but the scenario behind an end is. ", common.ADD_A_FLOOR
+)
+
+
+@common.keeps_warnings
+def study(reading: Reading, query: Query, unit: str = "") -> Account:
+    """Both ends at the query's radius. `unit` is the values', for the pictures."""
+    (series,) = reading.series
+    result = both_ends(query, series.values)
+    ends = {"upper": result.upper, "lower": result.lower}
+
+    def curve() -> Columns:
+        reaching = max(result.lower.delta, result.upper.delta)
+        deltas = radii(series.values, query, _PLOT_POINTS, reaching)
+        return band(query, series.values, None, deltas)
+
+    def draw_ends() -> "Figure":
+        from drmp.plots.payoff import plot_ends
+
+        return plot_ends(series.values, _payoff(query), result, title=series.name, unit=unit)
+
+    least, own, largest = _shown(result.lower.value, result.empirical, result.upper.value)
+    claim = f"the expectation of {result.payoff} is at least {least} and at most {largest}"
+    return Account(
+        title=_title(query),
+        answer=f"{_condition(query)}, {claim}. The sample's own figure is {own}.",
+        warnings=[
+            *reading.warnings,
+            *common.radius_warnings(query),
+            *result.warnings,
+            *([_BELOW_ZERO] if _goes_negative(series.values, result) else []),
+        ],
+        details=[
+            *_bootstrap_notice(query, series.values),
+            _table(query, result),
+            _conditions(query, result),
+        ],
+        drawings={
+            "plot": _band_drawing(curve, query, series.name, unit, result),
+            "worst_case": Drawing("The distributions behind the two ends", draw_ends),
+        },
+        certificates={name: end.certificate for name, end in ends.items()},
+        notes=reading.notes,
+        recipe=reading.recipe.as_json(),
+        fields=_fields(series.name, result),
+        exports={"worst_case": lambda: _distributions(ends)},
+    )
+
+
+@common.keeps_warnings
+def trajectory(reading: Reading, query: Query, deltas: Floats, unit: str = "") -> Account:
+    """Both ends at each of these radii, in place of the query's own."""
+    (series,) = reading.series
+    text = _payoff(query).text
+    curve = band(query, series.values, None, deltas)
+
+    last = deltas.argmax()
+    least, own, largest = _shown(*(curve[name][last] for name in ("lower", "empirical", "upper")))
+    answer = (
+        f"The expectation of {text} is at least {least} and at most {largest} at "
+        f"δ = {number(deltas[last])}. The sample's own figure is {own}."
+    )
+    rows = list(zip(deltas, curve["lower"], curve["empirical"], curve["upper"], strict=True))
+    caption = (
+        f"The ends are over all distributions with {_constraints(query)} within δ of the sample."
+    )
+    if not query.constraints.free:
+        limits = _shown(curve["classical_lower"][0], curve["classical_upper"][0])
+        caption += f" For large δ they reach {limits[0]} and {limits[1]}."
+    fields = {
+        "series": series.name,
+        "payoff": text,
+        "n": len(series.values),
+        "support_min": query.constraints.support_min,
+        "support_max": query.constraints.support_max,
+        "moments": query.constraints.moments,
+        "rows": Rows(curve),
+    }
+    return Account(
+        title=_title(query),
+        answer=answer,
+        warnings=reading.warnings,
+        details=[Table(["δ", *_ENDS], rows, caption, precise=True)],
+        drawings={"plot": _band_drawing(lambda: curve, query, series.name, unit)},
+        notes=reading.notes,
+        recipe=reading.recipe.as_json(),
+        fields=fields,
+        results=curve,
+    )
+
+
+@common.keeps_warnings
+def each_series(
+    reading: Reading, ask: Callable[[Floats], Sequence[Query]], progress: Progress | None = None
+) -> Account:
+    """A row for each series and each query that `ask` gives it. A fault stops no other series."""
+    rows = []
+    warned = Counter[str]()
+    queries: Sequence[Query] = []
+    for series in reading.series:
+        notes = [series.error] if series.error else []
+        results = []
+        try:
+            if not series.error:
+                queries = ask(series.values)
+                results = [both_ends(query, series.values) for query in queries]
+        except (InputError, SolverError) as error:
+            notes = [Message(error)]
+        warned.update({text for result in results for text in result.warnings})
+        rows += _panel_rows(series, results, notes)
+        if progress:
+            progress(1)
+
+    names = ["series", "n", "payoff", *_PANEL_FIGURES, "note"]
+    table = {name: [row.get(name, np.nan) for row in rows] for name in names}
+    answered = len({row["series"] for row in rows if "upper" in row})
+    answer = f"Both ends were found for {answered:,} of {len(reading.series):,} series."
+    if answered < len(reading.series):
+        answer += " The notes of the others say why not."
+    shown = ["series", "payoff", "lower", "empirical", "upper", "note"]
+    cells = [[row.get(name) for name in shown] for row in rows[: panel.MOST_ROWS]]
+    caption = (
+        f"These are {len(cells):,} of {counted(len(rows), 'row')}." if rows[len(cells) :] else ""
+    )
+    details: list[Table | Text] = [
+        Table(["series", "payoff", *_ENDS, "note"], cells, caption, searchable=True)
+    ]
+    warnings = [*reading.warnings, *panel.unread_warnings(reading.series)]
+    if queries:
+        scope = f"{_constraints(queries[0])} within its radius δ of its series"
+        conditions = f"Each end is over all distributions with {scope}. {_assumed(queries[0])}"
+        details.append(Text(conditions))
+        warnings += common.radius_warnings(queries[0])
+    return Account(
+        title="Both ends of an expectation",
+        answer=answer,
+        warnings=[*warnings, *panel.counted_warnings(warned)],
+        details=details,
+        notes=reading.notes,
+        recipe=reading.recipe.as_json(),
+        fields={"rows": Rows(table)},
+        results=table,
+    )
+
+
+def radii(sample: Floats, query: Query, points: int, reaching: float = 0.0) -> Floats:
+    """From the least possible radius to where both ends level off, or to `reaching`."""
+    widest = replace(query, radius=Radius("relative", 1))
+    ball, _ = widest.ball(sample)
+    least = ball.least.item()
+    span = ball.ambiguity.price.item()
+    if query.constraints.free:  # the ends may never level off
+        span = 2 * reaching or span
+    elif span:
+        spans = span * curve_shares(_TRIAL_RADII)[1:]
+        curve = band(query, sample, None, least + spans)
+        width = curve["upper"] - curve["lower"]
+        level = width >= (1 - _LEVEL) * width[-1]
+        if width[-1] > 0:
+            span = spans[level.argmax()]
+    span = max(span, _BEYOND_CHOSEN * (reaching - least)) or 1.0
+    return least + span * curve_shares(points)
+
+
+def _panel_rows(
+    series: Series, results: Sequence[Expectation], faults: Sequence[str]
+) -> Iterator[dict[str, Any]]:
+    row = {"series": series.name, "n": len(series.values)}
+    if not results:
+        yield row | {"payoff": "", "note": joined("; ", faults)}
+    for result in results:
+        lower, upper = result.lower, result.upper
+        figures = lower.delta, upper.delta, lower.value, result.empirical, upper.value
+        words = {"payoff": result.payoff, "note": joined("; ", result.warnings)}
+        yield row | words | dict(zip(_PANEL_FIGURES, figures, strict=True))
+
+
+def _payoff(query: Query) -> Payoff:
+    assert isinstance(query.measure, ExpectedPayoff)
+    return query.measure.payoff
+
+
+def _title(query: Query) -> str:
+    return f"The expectation of {_payoff(query).text}"
+
+
+def _shown(*values: float) -> list[str]:
+    digits = digits_apart(*values)
+    return [number(value, digits) for value in values]
+
+
+def _condition(query: Query) -> str:
+    if query.confidence:
+        return f"{common.condition(query)} for each end"
+    return "Within the radius"
+
+
+def _table(query: Query, result: Expectation) -> Table:
+    lower, upper = result.lower, result.upper
+    certified = Certified(lower.value, "lower"), Certified(upper.value, "upper")
+    rows: list[list[Cell]] = [["expectation", certified[0], result.empirical, certified[1]]]
+    if query.confidence:
+        rows.append(["radius δ", lower.delta, None, upper.delta])
+    if not query.constraints.free:
+        rows.append(["limit for large δ", lower.classical, None, upper.classical])
+    return Table(["", *_ENDS], rows, precise=True)
+
+
+def _constraints(query: Query, result: Expectation | None = None) -> str:
+    words = "the pinned mean and standard deviation"
+    if query.constraints.free:
+        words = "any mean and standard deviation"
+    elif result is not None:
+        words = f"mean {number(result.mean)} and standard deviation {number(result.std)}"
+    limits = {"below": query.constraints.support_min, "above": query.constraints.support_max}
+    given = [f"{side} {number(limit)}" for side, limit in limits.items() if limit is not None]
+    return f"{words}, never {' or '.join(given)}," if given else words
+
+
+def _conditions(query: Query, result: Expectation) -> Text:
+    radius = "its radius"
+    if result.delta is not None:
+        origin = "" if query.radius.kind == "delta" else f" ({query.radius})"
+        radius = f"the radius δ = {number(result.delta)}{origin}"
+    scope = f"{_constraints(query, result)} within {radius} of the sample (n = {result.n:,})"
+    return Text(f"Each end is over all distributions with {scope}. {_assumed(query)}")
+
+
+def _assumed(query: Query) -> str:
+    if not query.confidence:
+        return "The ends hold if the true distribution is one of them."
+    together = percent(max(2 * query.confidence - 1, 0), 1).replace(".0%", "%")
+    return f"For both ends together, the confidence is {together}. {common.assumed(query)}"
+
+
+def _bootstrap_notice(query: Query, sample: Floats) -> list[Text]:
+    """How little a bootstrap can cover, and the ends under a confidence if there are any."""
+    if query.radius.kind != "bootstrap":
+        return []
+    constraints = query.constraints
+    try:
+        confident = Query.of(
+            query.measure,
+            Radius("confidence", LEVEL),
+            support_min=constraints.support_min,
+            support_max=constraints.support_max,
+        )
+        result = both_ends(confident, sample)
+    except InputError:  # the payoff both rises and falls, or the sample is constant
+        return [Text(common.BOOTSTRAP_CAVEAT, "notice")]
+    least, largest = _shown(result.lower.value, result.upper.value)
+    comparison = " With ", common.USUAL_CONFIDENCE, f" the ends are {least} and {largest}."
+    return [Text(Message(common.BOOTSTRAP_CAVEAT, *comparison), "notice")]
+
+
+def _goes_negative(sample: Floats, result: Expectation) -> bool:
+    if result.support_min is not None or sample.min() < 0:
+        return False
+    return bool(min(result.lower.worst_case.atoms[0], result.upper.worst_case.atoms[0]) < 0)
+
+
+def _fields(name: str, result: Expectation) -> dict[str, Any]:
+    fields: dict[str, Any] = {"series": name}
+    for field in ("payoff", "n", "mean", "std", "support_min", "support_max", "delta"):
+        fields[field] = getattr(result, field)
+    lower, upper = result.lower, result.upper
+    fields |= {"lower": lower.value, "empirical": result.empirical, "upper": upper.value}
+    fields |= {"classical_lower": lower.classical, "classical_upper": upper.classical}
+    fields |= {"delta_lower": lower.delta, "delta_upper": upper.delta}
+    return fields | {"gap": max(lower.gap, upper.gap)} | fields_of_set(result)
+
+
+def _distributions(ends: dict[str, End]) -> Columns:
+    cases = [end.worst_case for end in ends.values()]
+    return {
+        "end": np.repeat(list(ends), [len(case.atoms) for case in cases]),
+        "atom": np.concatenate([case.atoms for case in cases]),
+        "probability": np.concatenate([case.probabilities for case in cases]),
+    }
+
+
+def _band_drawing(
+    curve: Callable[[], Columns],
+    query: Query,
+    name: str,
+    unit: str,
+    chosen: Expectation | None = None,
+) -> Drawing:
+    text = _payoff(query).text
+
+    def draw() -> "Figure":
+        from drmp.plots.payoff import plot_band
+
+        pinned = not query.constraints.free
+        return plot_band(curve(), text, title=name, unit=unit, pinned=pinned, chosen=chosen)
+
+    return Drawing(f"The least and the largest expectation of {text} against the radius", draw)
