@@ -38,6 +38,12 @@ class Solution:
         """Whether each worst case on the whole line happens to respect a limit."""
         return limited.respects(self.queries, limit, self.transport, split=True)
 
+    def shortfall(self) -> Floats:
+        """For order 1 with no floor: E(t − Y)₊, which is the value plus t, without cancellation."""
+        transport = self.transport
+        rest, depth, _ = self.queries.sums.below.joined(transport.atom, transport.kept)
+        return rest * (self.queries.t - transport.rest_level + transport.rest_slope * depth)
+
     def distribution(self) -> tuple[Floats, Floats]:
         """The outcomes and their probabilities, for one query on the only sample."""
         outcomes, masses, top = self._moved_atoms()

@@ -29,6 +29,7 @@ from drmp.solvers.pinned.standard_form import StandardForm
 _OPEN_GAP = 10 * CERTIFIED_GAP  # a bracket allows for the worst rounding, some ten times the usual
 _VALUE_ROUNDING = 1e-14  # relative
 _HEIGHT_ROUNDING = 2.0**-50  # relative
+_CANCELLED = 1e-6  # a difference so small beside its terms has kept only ten digits
 _FAR_FROM_ZERO = 100  # deviations; from there λ₂ would lose the digits that a proof needs
 
 
@@ -112,7 +113,7 @@ class PinnedBounds(Bounds):
         """Fill in the chosen radii, first in standard units and then in the data's."""
         exactly = chosen
         if not self.method.exact:
-            # A constant sample leaves nothing to search: every method's answer is the classical one.
+            # A constant sample leaves nothing to search: every method gives the classical bound.
             varies = self.ball.ambiguity.empirical.std > 0
             for row in np.flatnonzero(chosen.any(axis=1) & varies).tolist():
                 self._minimise_dual(row, chosen[row])
@@ -121,6 +122,8 @@ class PinnedBounds(Bounds):
             self._solve_exactly(exactly)
 
         self.value = self._form.value(self.value)
+        if self._form.uses_other_side and self._solution is not None:
+            self._restore_lost_digits(exactly, self._solution)
         self.gap = np.minimum(self.gap * self._form.unit, self.classical[:, None])
         if self.method.exact:
             self.value = self._within_limits(self.value)
@@ -145,6 +148,15 @@ class PinnedBounds(Bounds):
         self.gap[chosen] = solution.gap
         self.attained[chosen] = solution.transport.escape == 0
         self._multipliers[:, chosen] = solution.transport.multipliers
+
+    def _restore_lost_digits(self, chosen: Mask, solution: exact.Solution) -> None:
+        """A small excess is not found as the difference of the shortfall and τ − μ."""
+        row = solution.queries.row
+        excess = solution.shortfall()
+        cancels = (excess < _CANCELLED * np.abs(solution.queries.t)) & (
+            solution.gap <= CERTIFIED_GAP
+        )
+        self.value[chosen] = np.where(cancels, excess * self._form.unit[row, 0], self.value[chosen])
 
     def _within_limits(self, values: Floats) -> Floats:
         """Keep rounding from breaking empirical ≤ value ≤ classical."""
@@ -171,7 +183,7 @@ class PinnedBounds(Bounds):
             self._bracket(doubtful, unproven & doubtful, reached, warn)
 
     def _settle_least_radius(self, row: int, unproven: Mask) -> float:
-        """Where the set is only the nearest distributions, hold the value to theirs; return that."""
+        """Return the nearest distributions' value, and hold to it where they are the whole set."""
         floor = self.ball.ambiguity.constraints.support_min
         assert floor is not None
         worst = _worst_nearest(self.ball.nearest[row], self.problem, self.tau[row], floor)

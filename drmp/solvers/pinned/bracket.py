@@ -42,7 +42,7 @@ def may_hide_a_step(form: StandardForm, slack: Floats, least: Floats) -> Mask:
 
 
 def bracket(form: StandardForm, row: Indices, slack: Floats, least: Floats) -> Floats:
-    """The lower and upper ends in standard units, shape (2, queries). `least` is the least slack."""
+    """Lower and upper ends in standard units, shape (2, queries). `least` is the least slack."""
     reach = np.sqrt(2 * slack)[:, None]
     least = np.maximum(least, LEAST_SLACK[0])[:, None]
 
