@@ -4,6 +4,7 @@ Figures are made without pyplot and without changing Matplotlib's settings, so d
 no effect on the caller's own plots.
 """
 
+import string
 import textwrap
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -44,7 +45,7 @@ _FORMATS: dict[str, dict[str, Any]] = {
 _SETTINGS: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "drmp"}  # journals refuse Type 3
 _DPI = 160
 # All that our own labels use: ASCII, and the letters and signs of the formulas.
-OUR_CHARACTERS = "".join(map(chr, range(32, 127))) + "βδλμξστ²₁₂ᵢ₊×−√≤≥→"
+_COMMON_LETTERS = frozenset(string.printable + "βδλμξστ²₁₂ᵢ₊×−√≤≥→")
 
 
 class Margins(NamedTuple):
@@ -136,20 +137,21 @@ def save(figure: Figure, *paths: str | Path) -> None:
 def save_all(
     figures: Iterable[tuple[str, Figure]], paths: Mapping[str, Sequence[str | Path]]
 ) -> None:
-    """Save many named figures quickly. Their text must keep to `OUR_CHARACTERS`.
+    """Save many named figures quickly.
 
     Given a generator, it also spares each figure the search for a place for its titles.
     """
     with _small_font() as font, matplotlib.rc_context({"axes.titley": 1.0}):
         for name, figure in figures:
             for text in figure.findobj(Text):
-                text.get_fontproperties().set_file(font)
+                if _COMMON_LETTERS.issuperset(text.get_text()):
+                    text.get_fontproperties().set_file(font)
             save(figure, *paths[name])
 
 
 @contextmanager
 def _small_font() -> Iterator[Path]:
-    """The usual font cut down to `OUR_CHARACTERS`.
+    """The usual font cut down to `_COMMON_LETTERS`.
 
     Each PDF embeds the letters that it uses, and finding them among the font's thousands takes
     half of the time that a PDF needs. A job with many figures does that once here.
@@ -159,8 +161,8 @@ def _small_font() -> Iterator[Path]:
     options = subset.Options(glyph_names=True, notdef_outline=True, legacy_kern=True)
     options.drop_tables += ["FFTM", "GDEF", "GPOS", "GSUB", "MATH"]
     subsetter = subset.Subsetter(options)
-    subsetter.populate(text=OUR_CHARACTERS)
-    with TemporaryDirectory() as folder:
+    subsetter.populate(text="".join(_COMMON_LETTERS))
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         path = Path(folder, "small.ttf")
         with subset.load_font(str(findfont("DejaVu Sans")), options) as font:
             subsetter.subset(font)

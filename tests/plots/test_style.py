@@ -1,8 +1,10 @@
 import matplotlib
+import numpy as np
 import pytest
+from matplotlib.image import imread
 
 from drmp.errors import InputError
-from drmp.plots.style import new_figure, plain, save
+from drmp.plots.style import Margins, new_figure, plain, save, save_all
 
 
 def titled(title):
@@ -39,3 +41,22 @@ def test_a_bad_path_is_named_and_leaves_nothing(tmp_path):
     with pytest.raises(InputError, match=r"folder\.png"):
         save(titled(""), tmp_path / "folder.png")
     assert [path.name for path in tmp_path.iterdir()] == ["folder.png"]
+
+
+@pytest.mark.parametrize("label", ["δ ≤ 0.25 (Today's)", "Größe я"])
+def test_saving_many_draws_each_letter_as_saving_one_does(label, tmp_path):
+    def labelled():
+        figure, (axes,) = new_figure(size=(4, 2), margins=Margins(0.5, 0.1, 0.6, 0.1))
+        axes.set_xlabel(label)
+        return figure
+
+    save(labelled(), tmp_path / "one.png")
+    save_all([("name", labelled())], {"name": [tmp_path / "many.png"]})
+    np.testing.assert_array_equal(imread(tmp_path / "many.png"), imread(tmp_path / "one.png"))
+
+
+def test_margins_are_in_inches():
+    margins = Margins(left=1, right=0.5, bottom=0.75, top=0.25, across=0.5, down=1)
+    figure, (top_left, _, _, bottom_right) = new_figure(2, 2, size=(8, 4), margins=margins)
+    assert top_left.bbox.extents / figure.dpi == pytest.approx([1, 2.75, 4, 3.75])
+    assert bottom_right.bbox.extents / figure.dpi == pytest.approx([4.5, 0.75, 7.5, 1.75])
