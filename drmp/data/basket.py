@@ -15,6 +15,7 @@ Days = NDArray[np.datetime64]
 
 # Exchanges keep different holidays, so two members' months can end this many days apart.
 _SLACK = np.timedelta64(7, "D")
+_MOST_NAMES = 20  # in a message
 
 
 def basket_returns(prices: Floats, *, rebalance: bool) -> Floats:
@@ -23,11 +24,11 @@ def basket_returns(prices: Floats, *, rebalance: bool) -> Floats:
     Rebalanced, the weights are equal again at every date. Otherwise the basket is bought once, in
     equal amounts of money, and held.
     """
-    members = simple_returns(prices)
-    returns: Floats = (
-        members.mean(axis=1) if rebalance else simple_returns((prices / prices[0]).mean(axis=1))
-    )
-    return returns
+    if rebalance:
+        returns: Floats = simple_returns(prices).mean(axis=1)
+        return returns
+    worth = (prices / prices[0]).mean(axis=1)
+    return simple_returns(worth)
 
 
 def read_basket(
@@ -87,7 +88,9 @@ def _find(ticker: str, table: Sequence[Series]) -> Series:
             if series.error:
                 raise InputError(f"cannot read the prices of {ticker}: ", series.error)
             return series
-    names = ", ".join(series.name for series in table[:20]) + (", …" if len(table) > 20 else "")
+    names = ", ".join(series.name for series in table[:_MOST_NAMES])
+    if len(table) > _MOST_NAMES:
+        names += ", …"
     raise InputError(f"the price table has no ticker {ticker}; it has {names}")
 
 
@@ -106,8 +109,10 @@ def _month_end_prices(series: Series, start: str | None, end: str | None) -> tup
     if not wanted.any():
         raise InputError(f"{series.name} has no prices in the period asked for")
     last = month_ends(series.dates[wanted])
-    days, prices = series.dates[wanted][last], series.values[wanted][last]
-    if (bad := prices <= 0).any():
+    days = series.dates[wanted][last]
+    prices = series.values[wanted][last]
+    bad = prices <= 0
+    if bad.any():
         raise InputError(f"{series.name} has the price {prices[bad][0]:g} on {days[bad][0]}")
     return days, prices
 
@@ -120,7 +125,8 @@ def _common_months(members: dict[str, Days], start: str | None, end: str | None)
     last = span.max() if end is None else max(span.max(), np.datetime64(end) - _SLACK)
     months = np.arange(first.astype("datetime64[M]"), last.astype("datetime64[M]") + 1)
     for ticker, days in members.items():
-        if len(lacking := np.setdiff1d(months, days.astype("datetime64[M]"))):
+        lacking = np.setdiff1d(months, days.astype("datetime64[M]"))
+        if len(lacking):
             raise InputError(
                 f"{ticker} has no price in {len(lacking)} of the {len(months)} months from "
                 f"{months[0]} to {months[-1]}, the first being {lacking[0]}; "
@@ -128,7 +134,8 @@ def _common_months(members: dict[str, Days], start: str | None, end: str | None)
             )
     latest: Days = np.max(list(members.values()), axis=0)
     for ticker, days in members.items():
-        if (stale := latest - days > _SLACK).any():
+        stale = latest - days > _SLACK
+        if stale.any():
             raise InputError(
                 f"{ticker} has no price from {days[stale][0] + 1} to {latest[stale][0]}, "
                 "where the other tickers' month ends"

@@ -98,13 +98,14 @@ def _request(
 def _closes(ticker: str, reply: Any) -> dict[datetime.date, float]:
     try:
         chart = reply.json()["chart"]
-        if error := chart.get("error"):
-            raise _no_prices(ticker, f"it says {error['description']!r}")
-        if not (result := (chart.get("result") or [None])[0]):
+        if chart.get("error"):
+            raise _no_prices(ticker, f"it says {chart['error']['description']!r}")
+        result = _first(chart.get("result"))
+        if not result:
             raise _no_prices(ticker, "its result is empty")
         if not result.get("timestamp"):
             raise _no_prices(ticker, "it has no timestamps; are the dates right?")
-        adjusted = (result["indicators"].get("adjclose") or [{}])[0].get("adjclose") or []
+        adjusted = _first(result["indicators"].get("adjclose")).get("adjclose") or []
         if pd.isna(adjusted).all():
             fault = f"Yahoo sent no adjusted close for {ticker}, and a split would pass for a loss"
             raise InputError(f"{fault}; leave the ticker out, {_REMEDY}")
@@ -118,6 +119,11 @@ def _closes(ticker: str, reply: Any) -> dict[datetime.date, float]:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError, OSError) as error:
         raise _no_prices(ticker, f"it is malformed: {type(error).__name__}: {error}") from None
+
+
+def _first(objects: Any) -> Any:
+    """Yahoo wraps an object in a list, which may be empty or null."""
+    return objects[0] if objects else {}
 
 
 def _trading_day(moment: datetime.datetime) -> datetime.date:

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from drmp.certificate import CERTIFIED_GAP
+from drmp.data.records import record_columns
 from drmp.model.arrays import Floats
 from drmp.model.problems import PROBLEMS
 
@@ -45,27 +46,28 @@ def compare(rows: Iterable[Row]) -> list[Agreement]:
     curves: dict[tuple[str, str, str], list[Row]] = defaultdict(list)
     for row in rows:
         curves[row["dataset"], row["problem"], row["method"]].append(row)
-    return [
-        _compare_curves(curves[dataset, problem, method], curves[dataset, problem, "exact"])
-        for dataset, problem, method in list(curves)
-        if method != "exact"
-    ]
+    agreements = []
+    for (dataset, problem, method), curve in list(curves.items()):
+        if method != "exact":
+            agreements.append(_compare_curves(curve, curves[dataset, problem, "exact"]))
+    return agreements
 
 
 def require_agreement(agreements: Iterable[Agreement]) -> None:
-    if faults := [fault for agreement in agreements if (fault := agreement.fault())]:
+    faults = list(filter(None, map(Agreement.fault, agreements)))
+    if faults:
         raise RuntimeError(
             "the solvers disagree, which is a bug in drmp:\n  " + "\n  ".join(faults)
         )
 
 
 def agreement_table(agreements: Sequence[Agreement]) -> dict[str, list[Any]]:
-    names = [field.name for field in fields(Agreement)]
-    return {name: [getattr(agreement, name) for agreement in agreements] for name in names}
+    return record_columns(Agreement, agreements)
 
 
 def _compare_curves(rows: Sequence[Row], exact: Sequence[Row]) -> Agreement:
-    first, deltas = rows[0], _column(rows, "delta")
+    first = rows[0]
+    deltas = _column(rows, "delta")
     if not np.array_equal(deltas, _column(exact, "delta")):
         raise ValueError(f"{first['method']} and exact were solved at different radii")
     scale = (float(first["std"]) or 1.0) ** PROBLEMS[first["problem"]].order
