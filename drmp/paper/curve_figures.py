@@ -52,7 +52,7 @@ _MARKERS: dict[str, dict[str, Any]] = {
     "quoted": {"marker": "s", "color": INK, "label": "Paper's text", **_HOLLOW},
 }
 _MILLION = 1e6
-_MOST_TICKS = 5
+_MOST_TICKS = 6  # on an axis; ticks take much of the time of drawing
 
 
 @dataclass(frozen=True)

@@ -103,6 +103,7 @@ class Reason:
     text: str
     weight: str = "unexplained"  # or conclusion, number or slip: what it changes
     picture: str = ""  # the figure that shows it
+    quotes: str = ""  # the id of the claim whose result the report's summary gives
 
 
 @cache

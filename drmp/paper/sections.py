@@ -217,10 +217,15 @@ def _in_words(names: Sequence[str]) -> str:
 
 
 def _in_brief(finding: Finding) -> str:
-    """What follows a finding's title: both figures if it is one number, and what it changes."""
-    claim, *others = finding.claims
-    if claim.kind == "number" and not others:
-        return f": the paper has {claim.paper}, and we find {_our_value(claim)}. {finding.effect}"
+    """What follows a finding's title: the result that sums it up, and what it changes."""
+    for claim in finding.claims:
+        if claim.id != finding.reason.quotes:
+            continue
+        if claim.kind == "number":
+            return (
+                f": the paper has {claim.paper}, and we find {_our_value(claim)}. {finding.effect}"
+            )
+        return f": {claim.ours}. {finding.effect}"
     return f". {finding.effect}"
 
 
@@ -242,13 +247,11 @@ def _estimates_section(estimates: Sequence[Estimate]) -> Section:
 
 
 def _folded_claims(title: str, claims: Sequence[PaperClaim]) -> list[Block]:
-    """Open unless all are reproduced."""
     if not claims:
         return []
     counts = Counter(claim.verdict for claim in claims)
     tally = ", ".join(f"{verdict}: {counts[verdict]}" for verdict in VERDICTS if counts[verdict])
-    is_open = counts[REPRODUCED] < len(claims)
-    return [Folded(f"{title} ({tally})", [_claims_table(claims)], is_open)]
+    return [Folded(f"{title} ({tally})", [_claims_table(claims)])]
 
 
 def _claims_table(claims: Sequence[PaperClaim], *, with_reasons: bool = False) -> Table:
@@ -259,8 +262,7 @@ def _claims_table(claims: Sequence[PaperClaim], *, with_reasons: bool = False) -
         details = [f"{claim.location}.", claim.note]
         if with_reasons:
             details.append(claim.reason)
-        proofs = [Link("certificate", path) for path in claim.certificate.split()]
-        described = Detailed(claim.claim, " ".join(filter(None, details)), proofs)
+        described = Detailed(claim.claim, " ".join(filter(None, details)), _proof_links(claim))
         row: list[Cell] = [described, claim.paper, _our_value(claim)]
         if has_numbers:
             row.append(_difference(claim))
@@ -269,12 +271,24 @@ def _claims_table(claims: Sequence[PaperClaim], *, with_reasons: bool = False) -
     return Table(["Claim", "Paper", "Ours", *difference, "Verdict"], rows, cards=True)
 
 
+def _proof_links(claim: PaperClaim) -> list[Link]:
+    paths = claim.certificate.split()
+    if len(paths) == 1:
+        return [Link("certificate", paths[0])]
+    return [Link(f"certificate {place}", path) for place, path in enumerate(paths, start=1)]
+
+
 def _our_value(claim: PaperClaim) -> str:
     """A number has the digits of the figures' labels, or one more than the paper prints."""
     if claim.kind != "number":
         return str(claim.ours)
     printed_digits = len(claim.paper.replace(".", "").lstrip("0"))
-    return number(float(claim.ours), max(DIGITS, printed_digits + 1))
+    text = number(float(claim.ours), max(DIGITS, printed_digits + 1))
+    _, _, printed_decimals = claim.paper.partition(".")
+    _, _, decimals = text.partition(".")
+    if len(decimals) < len(printed_decimals):  # 15.5 beside 15.80 would pass for a rougher figure
+        return f"{float(claim.ours):.{len(printed_decimals)}f}"
+    return text
 
 
 def _difference(claim: PaperClaim) -> str:

@@ -186,7 +186,7 @@ def mesh_accuracy(row: Printed, ours: Reproduction) -> Tested:
     tried = [mesh.worst_point(ours.meshes, example, int(row.at), name) for name in mesh.PLACEMENTS]
     best = min(tried, key=lambda point: point.error)
     meeting = sum(point.error <= row.value for point in tried)
-    errors = ", ".join(f"{point.error:.3g} ({point.placement})" for point in tried)
+    errors = ", ".join(f"{point.error:.4g} ({point.placement})" for point in tried)
     note = (
         f"The largest difference over the plotted δ, by placement of the mesh: {errors}. The best "
         f"placement has its largest at δ = {best.delta:g}: SM {best.sm:.6g}, DD {best.dd:.6g}."
@@ -203,10 +203,9 @@ def one_mesh(row: Printed, ours: Reproduction) -> Tested:
         misses[name] = sum(point.error > row.value for point in worst)
     counts = ", ".join(f"{count} ({name})" for name, count in misses.items())
     note = f"Examples missed, by placement of the mesh: {counts}. {_OUR_METHODS}"
-    fewest = min(misses.values())
-    most = max(misses.values())
-    found = f"each placement misses on {fewest} to {most} of {len(mesh.EXAMPLES)}"
-    return Tested(fewest == 0, found, note)
+    seen = " or ".join(str(count) for count in sorted(set(misses.values())))
+    found = f"each placement misses on {seen} of the {len(mesh.EXAMPLES)} examples"
+    return Tested(0 in misses.values(), found, note)
 
 
 def mesh_convergence(row: Printed, ours: Reproduction) -> Tested:

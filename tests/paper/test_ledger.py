@@ -86,7 +86,7 @@ def test_each_placement_misses_on_three_or_four_examples_and_only_lost_sales_on_
             missed[point.placement].add((point.dataset, point.problem))
     assert {len(examples) for examples in missed.values()} == {3, 4}
     assert set.intersection(*missed.values()) == {("iphone", "UFPM")}
-    assert claims["mesh-all-examples"].ours == "each placement misses on 3 to 4 of 6"
+    assert claims["mesh-all-examples"].ours == "each placement misses on 3 or 4 of the 6 examples"
     assert "our implementations" in claims["mesh-all-examples"].note
 
 

@@ -11,14 +11,10 @@ from drmp.model.problems import PROBLEMS
 from drmp.paper import datasets, exhibits, printed
 
 LETTERS = {
-    "alpha": "α",
-    "beta": "β",
-    "mu": "μ",
-    "psi": "ψ",
-    "sigma": "σ",
-    "sum": "Σ",
-    "tau": "τ",
-    "xi": "ξ",
+    **{r"\alpha": "α", r"\beta": "β", r"\mu": "μ", r"\psi": "ψ", r"\sigma": "σ", r"\tau": "τ"},
+    **{r"\xi": "ξ", r"\sum_{i=1}^n": "Σ", r"\frac{1}{n}": "1/n", r"\%": "%", "$": "", "^2": "²"},
+    r"\mathcal{O}": "O",
+    **{"_{n+1}": "ₙ₊₁", "_{n+2}": "ₙ₊₂", "_0": "₀", "_2": "₂", "_i": "ᵢ", "_k": "ₖ", "_n": "ₙ"},
 }
 
 
@@ -50,11 +46,9 @@ def test_every_plotted_coordinate_is_recorded_with_its_digits(paper_source):
 
 
 def test_the_papers_column_holds_only_its_own_digits_and_words(paper_source):
-    source = paper_source.replace(r"\frac{1}{n}", "1/n")
-    source = re.sub(r"\\mathcal\{(\w)\}", r"\1", source)
-    source = source.replace(r"\%", "%").replace("$", "")
-    for name, letter in LETTERS.items():
-        source = source.replace(f"\\{name}", letter)
+    source = paper_source
+    for latex, letters in LETTERS.items():
+        source = source.replace(latex, letters)
     for row in printed.everything():
         words = " ?".join(map(re.escape, row.paper.split()))
         assert words, row.id

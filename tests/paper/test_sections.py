@@ -53,6 +53,16 @@ def test_it_opens_with_the_theory_and_a_link_to_the_paper(html):
     assert 'href="https://arxiv.org/abs/2010.05398"' in opening
 
 
+def test_the_opening_gives_the_lost_sales_and_the_misses_of_each_placement(html):
+    opening = section(html, "verdicts")
+    assert "the paper has 4.45, and we find 5.445" in opening
+    assert "each placement misses on 3 or 4 of the 6 examples" in opening
+
+
+def test_our_value_has_no_fewer_decimals_than_the_papers(html):
+    assert ">15.50<" in section(html, "why-figure-6")
+
+
 def test_the_theory_is_not_said_to_hold_if_a_check_fails(page, claim_rows):
     rows = [row | {"verdict": "differs"} if row["id"] == "lemma-2.3" else row for row in claim_rows]
     opening = section(page(rows=rows), "verdicts")

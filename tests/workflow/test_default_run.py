@@ -7,6 +7,7 @@ import sys
 import time
 
 import pytest
+from matplotlib.image import imread
 
 from drmp.paper.datasets import CASE_STUDIES
 from drmp.pipeline.launch import reproduce
@@ -52,6 +53,21 @@ def test_all_figures_and_tables_are_there(paper_run):
     assert len(paper_run.contents("claims.csv", "report.html", "coverage.csv")) == 2
 
 
+def test_no_figure_runs_into_its_edge(paper_run):
+    """Their margins are fixed, and not fitted to the labels."""
+    for path in (paper_run.results / "figures").glob("*.png"):
+        pixels = imread(path)
+        for edge in (pixels[:2], pixels[-2:], pixels[:, :2], pixels[:, -2:]):
+            assert (edge == 1).all(), path.name
+
+
+def test_each_file_that_the_report_links_to_is_there(paper_run):
+    page = (paper_run.results / "report.html").read_text(encoding="utf-8")
+    linked = set(re.findall(r'href="(?!#|https:|data:)([^"]+)"', page))
+    assert {"bounds.csv", "figures/figure_6.pdf", "certificates/iphone-ufpm-0.95.json"} <= linked
+    assert {name for name in linked if not (paper_run.results / name).is_file()} == set()
+
+
 def test_every_column_is_described(paper_run):
     described = (ROOT / "docs" / "results.md").read_text()
     columns = {name for table in ("bounds.csv", "agreement.csv") for name in paper_run.table(table)}
@@ -62,7 +78,7 @@ def test_a_second_run_has_nothing_to_do(paper_run):
     assert paper_run.run() == set()
 
 
-def test_a_killed_run_resumes_to_the_same_tables_as_another_run(paper_run, workflow):
+def test_a_killed_run_resumes_to_the_same_bytes_as_another_run(paper_run, workflow):
     launch = (
         "import sys; from drmp.pipeline.launch import reproduce; reproduce(sys.argv[1], cores=2)"
     )
@@ -76,8 +92,8 @@ def test_a_killed_run_resumes_to_the_same_tables_as_another_run(paper_run, workf
     time.sleep(1)  # for the rest of the killed processes to go
 
     assert reproduce(workflow.folder, cores=2) == 0
-    tables = ("*.csv", "data/*", "tables/*", "certificates/*.json")
-    assert workflow.contents(*tables) == paper_run.contents(*tables)
+    results = ("*.csv", "*.html", "data/*", "tables/*", "figures/*", "certificates/*.json")
+    assert workflow.contents(*results) == paper_run.contents(*results)
 
 
 def test_every_rule_that_runs_a_script_declares_what_it_needs():
