@@ -16,6 +16,7 @@ _HOMES = {
     "Order": "risk.results",
     "Portfolio": "portfolio.bound",
     "Risk": "risk.value_at_risk",
+    "SolverError": "errors",
     "bootstrap_delta": "radius.rules",
     "bound": "risk.bounds",
     "classical_bound": "model.classical",
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from drmp.certificate import verify as verify
     from drmp.data.frames import read as read
     from drmp.errors import InputError as InputError
+    from drmp.errors import SolverError as SolverError
     from drmp.inventory.order import order_quantity as order_quantity
     from drmp.inventory.plan import plan as plan
     from drmp.model.classical import classical_bound as classical_bound
