@@ -54,7 +54,8 @@ def run(arguments: Namespace) -> None:
 
 
 def _are_gains(reading: Reading, arguments: Namespace) -> bool:
-    gains, losses = Option("gains", True), Option("losses", True)
+    gains = Option("gains", True)
+    losses = Option("losses", True)
     if arguments.losses and arguments.gains:
         raise InputError("the values are either ", losses, " or ", gains, ", not both")
     if arguments.losses or arguments.gains or arguments.returns:

@@ -52,24 +52,33 @@ def dual_value(
     >>> drmp.dual_value([10, 12], "USPM", (0.125, -20, 0.875), tau=11, delta=1)
     inf
     """
-    found, delta = find_problem(problem), checks.as_number(delta, "delta", least=0)
+    found = find_problem(problem)
+    delta = checks.as_number(delta, "delta", least=0)
     lambdas = checks.require_finite(checks.as_numbers(multipliers, "multipliers"), "multipliers")
     if lambdas.shape[:1] != (3,):
         raise InputError("multipliers must be the three values (λ₁, λ₂, λ₃)")
+    lambda1, lambda2, lambda3 = lambdas
     ambiguity = Ambiguity.of_sample(sample, weights, Constraints(mean, std, support_min))
     raise_first(ambiguity.range_faults())
-    own, required, sign = ambiguity.empirical, ambiguity.required, found.sign
-    shift, counts = ambiguity.shift.item(), ambiguity.counts[0]
-    limit = {} if support_min is None else {"floor" if sign > 0 else "ceiling": sign * support_min}
-    moves = standard_dual(
+
+    # F at the sample's own moments needs no standard units. A lower problem is reflected.
+    sign = found.sign
+    floor = -np.inf if support_min is None else support_min
+    counts = ambiguity.counts[0]
+    at_own_moments = standard_dual(
         found.order,
         sign * ambiguity.values[0],
         counts / counts.sum(),
         sign * thresholds(tau, ambiguity).item(),
         delta / 2,
-        np.stack([lambdas[0], sign * lambdas[1], lambdas[2]]),
-        **limit,
+        np.stack([lambda1, sign * lambda2, lambda3]),
+        floor=floor if sign > 0 else -np.inf,
+        ceiling=np.inf if sign > 0 else -floor,
     )
+
+    # Other moments add what they change of EX and EX², at their prices.
+    own, required = ambiguity.empirical, ambiguity.required
+    shift = ambiguity.shift.item()
     growth = (shift * (own.mean + required.mean) + required.std**2 - own.std**2).item()
-    value = moves + lambdas[1] * shift + lambdas[2] * growth
+    value = at_own_moments + lambda2 * shift + lambda3 * growth
     return value if np.ndim(value) else float(value)

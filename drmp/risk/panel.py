@@ -1,7 +1,7 @@
 """Many series at once, one row of results each. A series that cannot be solved gets a note."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,9 +17,8 @@ from drmp.risk.query import Query
 from drmp.risk.volatility import STORM, Restated, check_model, ends_in_storm
 from drmp.solvers.answers import Answer, answer
 from drmp.solvers.ball import Ball
+from drmp.typing import Columns, Progress
 
-Columns = dict[str, NDArray[Any]]
-Progress = Callable[[float], object]  # told how many more series are done
 BELOW_ZERO = "the worst case goes below 0 (see support_min)"
 
 _CELLS_AT_ONCE = 1 << 17  # a batch of so many values stays in the processor's cache
@@ -54,7 +53,10 @@ def tabulate(
     if warned is not None:
         warned.update({text: len(places) for text, places in rows.warnings.items() if places})
 
-    table: Columns = {"series": np.fromiter(series, dtype=object, count=len(series)), "n": sizes}
+    table: dict[str, Any] = {
+        "series": np.fromiter(series, dtype=object, count=len(series)),
+        "n": sizes,
+    }
     table |= rows.figures
     if query.constraints.free:
         table["moments"] = np.full(len(sizes), "free", dtype=object)
@@ -67,7 +69,7 @@ def interleaved(tables: Sequence[Columns]) -> Columns:
     return {name: np.column_stack([table[name] for table in tables]).ravel() for name in tables[0]}
 
 
-def with_errors(table: Mapping[str, Any], errors: Mapping[Any, str]) -> Columns:
+def with_errors(table: Columns, errors: Mapping[Any, str]) -> Columns:
     """Put the reason that a series could not be read in place of its note."""
     notes = map(errors.get, table["series"], table["note"])
     return {**table, "note": np.fromiter(notes, dtype=object)}

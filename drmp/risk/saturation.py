@@ -13,6 +13,11 @@ from drmp.radius import Radius
 from drmp.risk.query import Query
 from drmp.risk.results import Distribution
 
+_CLASSICAL = Radius("relative", 1)  # with pinned moments, it reaches every classical worst case
+_ESCAPING = 1e-20  # a smaller mass has gone far away, and adds no correlation
+_NO_RISE = 1e-9  # of the whole range of radii: the bound starts at its limit
+_PAST_CHOSEN = 1.05  # a curve runs a little beyond the radius that is marked on it
+
 
 def saturation_delta(
     sample: ArrayLike, problem: str, *, tau: float | str, **constraints: Any
@@ -21,19 +26,26 @@ def saturation_delta(
 
     Of all classical worst cases the solver returns the nearest, so this is its distance.
     """
-    query = Query.of(
-        PartialMoment(find_problem(problem), tau), Radius("relative", 1), **constraints
-    )
+    measure = PartialMoment(find_problem(problem), tau)
+    query = Query.of(measure, _CLASSICAL, **constraints)
     solved = query.solve(sample, condense=False)
     ambiguity = solved.ball.ambiguity
     worst = Distribution._merged(*solved.answer.proof().worst_case())
     # E[YZ] under the monotone coupling, from the integral of the sample's quantile function.
-    z, masses = ambiguity.samples.z[0], ambiguity.samples.weights()[0]
-    levels, integral = (np.append(0, np.cumsum(terms)) for terms in (masses, masses * z))
-    shares = np.diff(np.interp(np.append(0, np.cumsum(worst.probabilities)), levels, integral))
+    z = ambiguity.samples.z[0]
+    masses = ambiguity.samples.weights()[0]
+    levels = _from_zero(worst.probabilities)
+    integral = np.interp(levels, _from_zero(masses), _from_zero(masses * z))
     y = ambiguity.required.standardise(worst.atoms)
-    correlation = (y * shares)[worst.probabilities > 1e-20].sum()  # an escaping mass adds none
-    return float((ambiguity.moment_cost + ambiguity.price * np.clip(1 - correlation, 0, 1)).item())
+    products = y * np.diff(integral)
+    correlation = products[worst.probabilities > _ESCAPING].sum()
+    slack = np.clip(1 - correlation, 0, 1)
+    return float((ambiguity.moment_cost + ambiguity.price * slack).item())
+
+
+def _from_zero(terms: Floats) -> Floats:
+    """Running sums, starting with the empty one."""
+    return np.append(0, np.cumsum(terms))
 
 
 def curve_shares(points: int) -> Floats:
@@ -52,12 +64,16 @@ def useful_radii(
 ) -> Floats:
     """Radii from the least possible to the last that matters, for one problem or for any."""
     measure = PartialMoment(find_problem(problem or "UFPM"), tau)
-    ball, _ = Query.of(measure, Radius("relative", 1), **constraints).ball(sample)
-    least, span = ball.least.item(), ball.ambiguity.price.item()
+    ball, _ = Query.of(measure, _CLASSICAL, **constraints).ball(sample)
+    least = ball.least.item()
+    span = ball.ambiguity.price.item()
     if ball.ambiguity.constraints.free:  # the bound never levels off
         span = 2 * reaching or span
     elif problem is not None:
         rising = saturation_delta(sample, problem, tau=tau, **constraints) - least
-        if rising > 1e-9 * span:  # else the bound starts at its limit, and any span will do
+        if rising > _NO_RISE * span:
             span = rising
-    return least + (max(span, 1.05 * (reaching - least)) or 1.0) * curve_shares(points)
+    span = max(span, _PAST_CHOSEN * (reaching - least))
+    if span == 0:  # a constant sample has no scale
+        span = 1.0
+    return least + span * curve_shares(points)

@@ -1,4 +1,20 @@
-"""The paper's dual function F(λ), for an upper problem in standard form."""
+"""The paper's dual function F(λ), for an upper problem in standard form.
+
+`standard_dual` sums over the atoms. The paper's two algorithms use other coordinates: with
+ξ = λ₁ + λ₃, b = λ₁/ξ and a = −λ₂/(2ξ), an atom that gains nothing from the tail moves to a + b z.
+With u = a + b z − t, the paper's lemmas give
+
+    F = ξ (2 b slack + a² + (1 − b)²) + Σ wᵢ φ(uᵢ)
+
+    φ(u) = (1 − ξ min(u, 0)²)₊      order 0
+           (u + 1/(4ξ))₊            order 1
+           u₊² ξ/(ξ − 1)            order 2
+
+Since b ≥ 0, the atoms on one piece of φ are a run of the sorted sample, so `Tails` and `Runs`, made
+once, give F in constant time.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,7 +49,10 @@ def standard_dual(
     lambda1, lambda2, lambda3 = np.asarray(multipliers)[..., None]
     xi = lambda1 + lambda3
     pull = lambda2 + 2 * lambda3 * z
-    to_t, lowest, highest = (np.asarray(level)[..., None] - z for level in (t, floor, ceiling))
+    # The moves that take each atom to t and to the limits.
+    to_t = np.asarray(t)[..., None] - z
+    lowest = np.asarray(floor)[..., None] - z
+    highest = np.asarray(ceiling)[..., None] - z
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         free_move = _summit(pull, xi)
         move = np.clip(free_move, lowest, highest)
@@ -57,3 +76,51 @@ def standard_dual(
 def _summit(slope: Floats, curvature: Floats) -> Floats:
     """The d with the largest −d (slope + curvature · d). A line has it at an end, unless level."""
     return np.where(slope == 0, 0.0, -slope / (2 * np.abs(curvature)))
+
+
+class Tails(NamedTuple):
+    """Entry k describes the atoms from k up; entry n is the empty tail."""
+
+    mass: Floats
+    mean: Floats
+    spread: Floats  # Σ w (z − mean)²
+
+
+def tail_sums(z: Floats, weights: Floats) -> Tails:
+    """From n atoms, ascending. Nothing cancels, since order 2 divides the result by ξ − 1."""
+    mass = _from_the_top(weights)
+    moment = _from_the_top(weights * z)
+    mean = np.append(moment[:-2] / mass[:-2], [z[-1], 0.0])
+    # Welford's update: what each atom adds to the spread of those above it.
+    added_spread = weights[:-1] * mass[1:-1] / mass[:-2] * (mean[1:-1] - z[:-1]) ** 2
+    return Tails(mass, mean, _from_the_top(np.append(added_spread, 0.0)))
+
+
+def _from_the_top(terms: Floats) -> Floats:
+    return np.append(np.cumsum(terms[::-1])[::-1], 0.0)
+
+
+class Runs(NamedTuple):
+    """Entry j less entry k is the sum of w (z − anchor)ᵖ over atoms k to j − 1, for p = 0, 1, 2."""
+
+    anchor: float
+    mass: Floats
+    first: Floats
+    second: Floats
+
+
+def run_sums(z: Floats, weights: Floats, t: float) -> Runs:
+    """Sum outward from t, since order 0 multiplies runs close to t by a large ξ."""
+    anchor = float(np.clip(t, z[0], z[-1]))
+    split = np.searchsorted(z, anchor)
+
+    def outward(terms: Floats) -> Floats:
+        return np.append(-_from_the_top(terms[:split]), np.cumsum(terms[split:]))
+
+    offsets = z - anchor
+    return Runs(anchor, outward(weights), outward(weights * offsets), outward(weights * offsets**2))
+
+
+def to_multipliers(a: Floats, b: Floats, xi: Floats) -> Floats:
+    """The paper's (λ₁, λ₂, λ₃), stacked."""
+    return np.stack([xi * b, -2 * xi * a, xi - xi * b])

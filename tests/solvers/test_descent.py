@@ -6,8 +6,8 @@ from scipy.optimize import minimize_scalar
 
 import drmp
 from drmp.solvers import descent
+from drmp.solvers.descent import line_search
 from drmp.solvers.descent.arrangement import Arrangement, Atoms
-from drmp.solvers.descent.line_search import line_search
 from drmp.solvers.descent.walk import Walk
 from drmp.solvers.dual import standard_dual
 from tests.solvers.dual_cases import (

@@ -1,6 +1,6 @@
 """For one ξ: the lines on which F changes form, and the quadratic that it is between them.
 
-A point is (c, b), where c = a − t and so u = c + b z in the notation of `dual_sums`. For a fixed ξ
+A point is (c, b), where c = a − t and so u = c + b z in the notation of `dual`. For a fixed ξ
 that is an affine image of the paper's (λ₁, λ₂), with the edge λ₁ = 0 at b = 0.
 
 A fan is the n lines c + b zᵢ = level, which meet on the edge at its apex, c = level. Order 0 has
@@ -14,8 +14,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from drmp.model.arrays import Floats
-from drmp.solvers.dual_sums import run_sums, tail_sums
+from drmp.solvers.dual import run_sums, tail_sums
 
 # In order 0, a region with all but one atom between the fans is flat in some direction. This trace
 # of curvature puts its minimum far along that direction, so that the step ends on a line.
@@ -28,11 +30,13 @@ class Atoms:
     def __init__(self, z: Floats, weights: Floats, t: float) -> None:
         self.t = t
         self.z: list[float] = z.tolist()
-        self.tails: list[tuple[float, float, float]] = list(
-            zip(*(column.tolist() for column in tail_sums(z, weights)), strict=True)
-        )
-        self._anchor, *runs = run_sums(z, weights, t)
-        self._mass, self._first, self._second = (column.tolist() for column in runs)
+        # For each k: the mass, mean and spread of the atoms from k up.
+        self.tails: list[list[float]] = np.column_stack(tail_sums(z, weights)).tolist()
+        runs = run_sums(z, weights, t)
+        self._anchor = runs.anchor
+        self._mass: list[float] = runs.mass.tolist()
+        self._first: list[float] = runs.first.tolist()
+        self._second: list[float] = runs.second.tolist()
 
     def run(self, start: int, stop: int) -> tuple[float, float, float]:
         """The mass, mean and spread of atoms `start` to `stop` − 1."""
@@ -73,17 +77,20 @@ class Form(NamedTuple):
         """The step to the minimum of this quadratic over the whole plane."""
         _, pivot, lift_slope, turn_slope, lift_curvature, turn_curvature = self
         unit = 1 + _RIDGE
-        lift_lift, cross = unit + lift_curvature, unit * pivot
+        # Newton's step, by Cramer's rule on the Hessian's three entries.
+        lift_lift = unit + lift_curvature
+        cross = unit * pivot
+        turn_turn = unit + turn_curvature + cross * pivot
         determinant = lift_lift * (unit + turn_curvature) + lift_curvature * cross * pivot
         determinant = max(determinant, _RIDGE**2)
-        turn_turn = unit + turn_curvature + cross * pivot
         lift = -(turn_turn * lift_slope + cross * turn_slope) / determinant
         turn = -(cross * lift_slope + lift_lift * turn_slope) / determinant
         return Direction(pivot, lift, turn)
 
     def to_minimum_along(self, ray: Direction) -> Direction | None:
         """The step to the minimum along a ray, or None if the ray does not descend."""
-        lift, turn = ray.lift_at(self.pivot), ray.turn
+        lift = ray.lift_at(self.pivot)
+        turn = ray.turn
         slope = self.lift_slope * lift + self.turn_slope * turn
         if slope >= 0:
             return None
@@ -94,28 +101,42 @@ class Form(NamedTuple):
 
 
 class Arrangement:
+    """The fans of one problem at one ξ. `levels` has the level of each, ascending."""
+
     def __init__(self, order: int, atoms: Atoms, slack: float, xi: float) -> None:
-        self.order, self.atoms, self.slack, self.xi = order, atoms, slack, xi
-        self.levels = ((-1 / math.sqrt(xi), 0.0), (-0.25 / xi,), (0.0,))[order]
+        self.order = order
+        self.atoms = atoms
+        self.slack = slack
+        self.xi = xi
+        self.levels: tuple[float, ...] = (0.0,)
+        if order == 0:
+            self.levels = (-1 / math.sqrt(xi), 0.0)
+        elif order == 1:
+            self.levels = (-0.25 / xi,)
 
     def form(self, region: Sequence[int], c: float, b: float) -> Form:
         """F about (c, b), were every atom to keep the piece of φ that it has in `region`."""
         atoms, xi = self.atoms, self.xi
         mass, mean, spread = atoms.tails[region[0]]
+        # Σ w φ is `linear`, whose slope in c is 2ξ · `push`, plus ξ · `bend` · Σ w u² over a run.
+        linear = push = bend = 0.0
         if self.order == 0:
-            linear, push, bend = mass, 0.0, -1.0
+            linear = mass
+            bend = -1.0
             mass, mean, spread = atoms.run(*region)
         elif self.order == 1:
-            linear, push, bend = mass * (c + b * mean + 0.25 / xi), 0.5 * mass / xi, 0.0
+            linear = mass * (c + b * mean + 0.25 / xi)
+            push = 0.5 * mass / xi
         else:
-            linear, push, bend = 0.0, 0.0, 1 / (xi - 1)
-        a, u = c + atoms.t, c + b * mean
+            bend = 1 / (xi - 1)
+        a = c + atoms.t
+        u = c + b * mean
         squares = a * a + (1 - b) * (1 - b) + bend * (mass * u * u + spread * b * b)
         return Form(
             linear + xi * (2 * b * self.slack + squares),
-            mean,
-            a + push + bend * mass * u,
-            b - 1 + self.slack - mean * a + bend * spread * b,
-            bend * mass,
-            bend * spread,
+            pivot=mean,
+            lift_slope=a + push + bend * mass * u,
+            turn_slope=b - 1 + self.slack - mean * a + bend * spread * b,
+            lift_curvature=bend * mass,
+            turn_curvature=bend * spread,
         )

@@ -20,7 +20,9 @@ class Walk:
 
     def __init__(self, atoms: Atoms) -> None:
         self.z = atoms.z
-        self.c, self.b = -atoms.t, 1.0  # every atom stays where it is
+        # It starts where every atom stays as it is.
+        self.c = -atoms.t
+        self.b = 1.0
         self.places: Places = (0,)
         self.evaluations = 0
         self._forms: dict[Places, Form] = {}
@@ -44,7 +46,8 @@ class Walk:
 
     def _enter(self, arrangement: Arrangement) -> None:
         """Place the point among new lines. If it was on a line of the first fan, keep it there."""
-        self.arrangement, place = arrangement, self.places[0]
+        self.arrangement = arrangement
+        place = self.places[0]
         if place % 2:
             self.c = arrangement.levels[0] - self.b * self.z[place // 2]
         c, b = self.c, self.b
@@ -77,7 +80,8 @@ class Walk:
     def _into_regions(self, fans: list[int]) -> Iterator[Move]:
         """The adjacent regions whose own minimum lies on their side of the lines through here."""
         here = self.places
-        for region in product(*[(at - 1, at + 1) if at % 2 else (at,) for at in here]):
+        sides = [(at - 1, at + 1) if at % 2 else (at,) for at in here]
+        for region in product(*sides):
             step = self._form(region).to_minimum()
             enters = all(
                 (here[fan] - region[fan]) * step.lift_at(self.z[here[fan] // 2]) > 0 for fan in fans
@@ -115,12 +119,15 @@ class Walk:
         n = len(self.z)
         yield self._with(fan, 0), Direction(0.0, 1.0, 0.0)
         yield self._with(fan, 2 * n), Direction(0.0, -1.0, 0.0)
-        steepest = bisect_left(
-            range(n - 1), True, key=lambda k: self._form(self._with(fan, 2 * k + 2)).lift_slope <= 0
-        )
+
+        def slope_has_turned(atom: int) -> bool:
+            return self._form(self._with(fan, 2 * atom + 2)).lift_slope <= 0
+
+        steepest = bisect_left(range(n - 1), True, key=slope_has_turned)
         yield self._with(fan, 2 * steepest + 1), Direction(self.z[steepest], 0.0, 1.0)
 
     def _with(self, fan: int, place: int) -> Places:
+        """The places, with this one for one fan."""
         return (*self.places[:fan], place, *self.places[fan + 1 :])
 
     def _advance(self, places: Places, step: Direction) -> bool:
@@ -145,13 +152,19 @@ class Walk:
 
     def _first_line(self, step: Direction) -> tuple[float, tuple[int, int] | None]:
         """The share of the step that can be taken, and the fan and place of the line there."""
-        share, line = 1.0, None
+        share = 1.0
+        line = None
         for fan, place in enumerate(self.places):
             if place % 2:
                 continue
             for atom, toward in ((place // 2 - 1, 1), (place // 2, -1)):
-                if 0 <= atom < len(self.z) and toward * (lift := step.lift_at(self.z[atom])) > 0:
-                    gap = self.arrangement.levels[fan] - self.c - self.b * self.z[atom]
-                    if gap / lift < share:
-                        share, line = max(gap / lift, 0.0), (fan, 2 * atom + 1)
+                if not 0 <= atom < len(self.z):
+                    continue
+                lift = step.lift_at(self.z[atom])
+                if toward * lift <= 0:
+                    continue
+                gap = self.arrangement.levels[fan] - self.c - self.b * self.z[atom]
+                if gap / lift < share:
+                    share = max(gap / lift, 0.0)
+                    line = (fan, 2 * atom + 1)
         return share, line

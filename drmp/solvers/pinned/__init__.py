@@ -153,9 +153,8 @@ class PinnedBounds(Bounds):
         """A small excess is not found as the difference of the shortfall and τ − μ."""
         row = solution.queries.row
         excess = solution.shortfall()
-        cancels = (excess < _CANCELLED * np.abs(solution.queries.t)) & (
-            solution.gap <= CERTIFIED_GAP
-        )
+        cancels = excess < _CANCELLED * np.abs(solution.queries.t)
+        cancels &= solution.gap <= CERTIFIED_GAP
         self.value[chosen] = np.where(cancels, excess * self._form.unit[row, 0], self.value[chosen])
 
     def _within_limits(self, values: Floats) -> Floats:

@@ -82,7 +82,8 @@ def _cancelled(form: StandardForm, row: Indices) -> Floats:
 def _value_of_a_member(form: StandardForm, row: int) -> float:
     """That of one nearest to the sample, with an atom in doubt left out of the tail."""
     sample = form.sample(row)
-    outcomes, masses = sample.z[0], sample.weights()[0]
+    outcomes = sample.z[0]
+    masses = sample.weights()[0]
     floor = form.ambiguity.floor
     if floor is not None:
         nearest, _ = exact.nearest_above(sample, floor[[row]])

@@ -128,7 +128,8 @@ class StandardForm:
     def on_their_sides(self, atoms: Floats, in_tail: Mask) -> Floats:
         """Undo any rounding that carried an atom across τ, where order 0 would feel it."""
         if self.problem.order == 0:
-            sign, tau = self.problem.sign, self.tau[0]
+            sign = self.problem.sign
+            tau = self.tau[0]
             crossed = (sign * (atoms - tau) >= 0) != in_tail
             just_outside = np.nextafter(tau, -sign * np.inf)
             atoms[crossed] = np.where(in_tail, tau, just_outside)[crossed]

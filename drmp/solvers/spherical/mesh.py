@@ -21,7 +21,7 @@ Rescale = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 
 def direction(theta: Floats, tilt: Floats) -> tuple[Floats, Floats]:
-    """The (a, b) of `dual_sums` for these angles."""
+    """The (a, b) of `dual` for these angles."""
     sine = np.sin(tilt)
     scale = 1 / (sine + np.cos(tilt))
     return -0.5 / np.tan(theta) * scale, sine * scale
@@ -44,7 +44,8 @@ class Mesh:
     def __init__(self, size: int, placement: Placement = PLACEMENT) -> None:
         if size < 3:
             raise InputError(f"the mesh needs at least 3 points a side, not {size}")
-        half_turn, turn = size - placement.theta_closed, size - placement.phi_closed
+        half_turn = size - placement.theta_closed  # steps of θ
+        turn = size - placement.phi_closed  # steps of φ
         self.spacing = 2 * np.pi / turn
         # Counted in steps, so that rounding cannot admit a pole or φ = −π/4, where ξ = 0.
         steps = np.arange(-size, size) + placement.shift
@@ -59,15 +60,19 @@ class Mesh:
         """θ and tilt of the best direction for each slack; `rescale` maps it to standard form."""
         distinct, position = np.unique(slacks, return_inverse=True)
         least, theta, tilt = np.full((3, len(distinct)), np.inf)
+        if not len(slacks):
+            return theta, tilt
         rows = max(_DIRECTIONS_IN_MEMORY // len(self.thetas), 1)
-        for first in range(0, len(self.tilts) if len(slacks) else 0, rows):
+        for first in range(0, len(self.tilts), rows):
             tilts = self.tilts[first : first + rows]
-            a, b = np.broadcast_arrays(*rescale(*direction(self.thetas, tilts[:, None])))
+            a, b = direction(self.thetas, tilts[:, None])
+            a, b = np.broadcast_arrays(*rescale(a, b))  # (tilts, thetas)
             sweep = _Sweep(search, a.ravel(), b.ravel(), distinct)
             row, column = np.unravel_index(sweep.winners, a.shape)
             better = sweep.least < least
             least[better] = sweep.least[better]
-            theta[better], tilt[better] = self.thetas[column[better]], tilts[row[better]]
+            theta[better] = self.thetas[column[better]]
+            tilt[better] = tilts[row[better]]
         return theta[position], tilt[position]
 
 
@@ -81,10 +86,15 @@ class _Sweep:
     """
 
     def __init__(self, search: RadialSearch, a: Floats, b: Floats, slacks: Floats) -> None:
-        self._search, self._a, self._b, self._slacks = search, a, b, slacks
+        self._search = search
+        self._a = a
+        self._b = b
+        self._slacks = slacks
         self.winners = np.zeros(len(slacks), dtype=np.intp)
-        self.least, self._slopes = np.zeros((2, len(slacks)))
-        everyone, last = np.arange(len(a)), len(slacks) - 1
+        self.least = np.zeros(len(slacks))
+        self._slopes = np.zeros(len(slacks))  # of each winner's value, in the slack
+        everyone = np.arange(len(a))
+        last = len(slacks) - 1
         at_first = self._contest(0, everyone)
         if last > 0:
             self._between(0, last, everyone, at_first, self._contest(last, everyone))
@@ -94,10 +104,12 @@ class _Sweep:
         values, xi = np.empty((2, len(entrants)))
         for start in range(0, len(entrants), _DIRECTIONS_IN_CACHE):
             part = slice(start, start + _DIRECTIONS_IN_CACHE)
-            a, b = self._a[entrants[part]], self._b[entrants[part]]
+            a = self._a[entrants[part]]
+            b = self._b[entrants[part]]
             values[part], xi[part] = self._search(a, b, self._slacks[index])
         best = np.argmin(values)
-        self.winners[index], self.least[index] = entrants[best], values[best]
+        self.winners[index] = entrants[best]
+        self.least[index] = values[best]
         self._slopes[index] = 2 * xi[best] * self._b[entrants[best]]
         return np.asarray(values)
 
@@ -110,7 +122,9 @@ class _Sweep:
         margin = _ROUNDING * (abs(self.least[low]) + abs(self.least[high]))
         keep = (1 - share) * at_low + share * at_high <= ceiling + margin
         keep[[np.argmin(at_low), np.argmin(at_high)]] = True
-        entrants, at_low, at_high = entrants[keep], at_low[keep], at_high[keep]
+        entrants = entrants[keep]
+        at_low = at_low[keep]
+        at_high = at_high[keep]
         middle = (low + high) // 2
         at_middle = self._contest(middle, entrants)
         self._between(low, middle, entrants, at_low, at_middle)

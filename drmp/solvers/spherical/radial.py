@@ -1,6 +1,6 @@
 """The exact search over the radius, for many directions at once.
 
-In the coordinates of `dual_sums` a direction is a pair (a, b), and the radius is proportional to ξ.
+In the coordinates of `dual` a direction is a pair (a, b), and the radius is proportional to ξ.
 Along it F = ξ·cost + Σ wᵢ φ(uᵢ), and the slack enters only through the cost.
 """
 
@@ -9,8 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from drmp.model.arrays import Floats, Indices, Mask
-from drmp.solvers.dual import EDGE_STEP
-from drmp.solvers.dual_sums import run_sums, tail_sums
+from drmp.solvers.dual import EDGE_STEP, run_sums, tail_sums
 
 _TINY = 1e-100  # stands in for a zero that is divided by
 # Near the poles, order 0's slope is the difference of two huge sums. Erring upward by this share
@@ -21,12 +20,13 @@ _ROUNDING = 1e-13
 class RadialSearch:
     """Call with a, b and slack for the least F along each direction, and the ξ that gives it.
 
-    For order 0 the value is F − 1. Most directions there end at the paper's ε with F just above 1,
-    and only the digits after that 1 tell which of them is closer to a descent.
+    The three broadcast together. For order 0 the value is F − 1. Most directions there end at the
+    paper's ε with F just above 1, and only the digits after that 1 tell which is nearer a descent.
     """
 
     def __init__(self, order: int, z: Floats, weights: Floats, t: float) -> None:
-        self.z, self.t = z, t
+        self.z = z
+        self.t = t
         self._search = (self._order_0, self._order_1, self._order_2)[order]
         self._tails = tail_sums(z, weights)
         self._runs = run_sums(z, weights, t)
@@ -44,10 +44,13 @@ class RadialSearch:
         anchor, mass, first, second = self._runs
         stop = self._atoms_below_t(c, b)
         offset = c + b * anchor
-        factors = offset * offset, 2 * offset * b, b * b
+        constant = offset * offset
+        linear = 2 * offset * b
+        quadratic = b * b
 
         def squares(k: Indices) -> Floats:
-            return factors[0] * mass[k] + factors[1] * first[k] + factors[2] * second[k]
+            """The running sum of w u²."""
+            return constant * mass[k] + linear * first[k] + quadratic * second[k]
 
         # With the atoms from k up drawn to t, the slope in ξ is this plus squares(k).
         slope = cost * (1 + _ROUNDING) - squares(stop)
@@ -61,7 +64,8 @@ class RadialSearch:
 
         Were the tail to be the atoms from k up, its slope would vanish at m = √cost · reachₖ.
         """
-        z, reach, root = self.z, self._reach, np.sqrt(cost)
+        z, reach = self.z, self._reach
+        root = np.sqrt(cost)
         start = _count(lambda k: c + b * z[k] + root * reach[k + 1] < 0, len(z), c.shape)
         start = np.minimum(start, len(z) - 1)
         m = np.maximum(root * reach[start], -(c + b * z[start]))
@@ -71,8 +75,8 @@ class RadialSearch:
     def _order_2(self, c: Floats, b: Floats, cost: Floats) -> tuple[Floats, Floats]:
         """F = ξ·cost + tail·ξ/(ξ − 1), whose slope vanishes at ξ = 1 + √(tail/cost)."""
         start = self._atoms_below_t(c, b)
-        mass, mean, spread = (column[start] for column in self._tails)
-        tail = mass * (c + b * mean) ** 2 + spread * b * b
+        mass, mean, spread = self._tails
+        tail = mass[start] * (c + b * mean[start]) ** 2 + spread[start] * b * b
         excess = np.maximum(np.sqrt(tail / cost), EDGE_STEP)
         return (1 + excess) * (cost + tail / excess), 1 + excess
 
