@@ -8,6 +8,7 @@ from dataclasses import fields
 from typing import Any
 
 from drmp.data.reading import InputFile, Reading, ReadOptions, read_all, read_one
+from drmp.data.reading.options import each_condition
 from drmp.errors import Option, Retry
 
 _NEGATIVE_NUMBER = re.compile(r"-\d+|-\d*\.\d+")  # which argparse takes for a value
@@ -67,7 +68,8 @@ def _with_option(argv: list[str], option: Option) -> list[str]:
     end = argv.index("--") if "--" in argv else len(argv)
     words = _without(argv[:end], option)
     if option.value is not False:
-        words += option.as_words()
+        for one in each_condition(option):
+            words += one.as_words()
     return words + argv[end:]
 
 

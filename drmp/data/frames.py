@@ -1,4 +1,4 @@
-"""A file as a DataFrame."""
+"""A file, or a long table, as a DataFrame with a column for each series."""
 
 import warnings
 from dataclasses import fields
@@ -8,35 +8,37 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from drmp.data.reading import Reading, ReadOptions, Series, read_all
+from drmp.data.reading import Reading, ReadOptions, Series, Source, read_all
 from drmp.data.reading.names import listing, quote, suggestion
-from drmp.data.reading.source import Source
 from drmp.errors import InputError
 from drmp.model.arrays import Floats
 
 
-def read(path: Source, **options: Any) -> pd.DataFrame:
-    """Read every series of a file, as the command line does under `--all`.
+def read(path: Source | pd.DataFrame, **options: Any) -> pd.DataFrame:
+    """Read every series of a file or a DataFrame, as the command line does under `--all`.
 
     With `per`, a period's value is the sum of its lines, and 0 if it has none. With `returns`, it
     is 100 × (price ÷ previous price − 1).
 
     Parameters
     ----------
-    path : str, path or open file
-        A table of text, a workbook or a Parquet file, perhaps in gzip or zip.
+    path : str, path, open file or DataFrame
+        A table of text, a workbook or a Parquet file, perhaps in gzip or zip. A DataFrame
+        may be wide, long as `unique_id, ds, y` is, or a log.
     **options
         The reader's options, named as the flags are but with underscores: `column`, `series`,
         `per`, `by`, `count`, `date`, `skip_closed`, `missing`, `returns`, `monthly`, `sheet`,
-        `table`, `layout`, `header`, `separator`, `decimal`, `date_order` and `encoding`.
-        `by` and `missing` take one value or a list.
+        `table`, `layout`, `header`, `separator`, `decimal`, `date_order`, `encoding`, `fill_down`,
+        `where`, `blank` and `until`. `by`, `missing`, `fill_down` and `where` take one
+        value or a list.
 
     Returns
     -------
     DataFrame
         A row for each period, oldest first, and a column for each series, with NaN where a value
         is missing. The index is a DatetimeIndex if the file has dates. `attrs["notes"]` says what
-        was read and skipped, and `attrs["warnings"]` what may make an answer wrong.
+        was read and skipped, and `attrs["warnings"]` what may make an answer wrong. `attrs["recipe"]`
+        holds the options that give this reading again.
 
     Warns
     -----
@@ -62,16 +64,29 @@ def read(path: Source, **options: Any) -> pd.DataFrame:
     for name in options.keys() - known:
         hint = suggestion(name, known) or f"; there are {listing(known)}"
         raise InputError(f"{quote(name)} is not an option of the reader{hint}")
-    if not (isinstance(path, str | PathLike) or callable(getattr(path, "read", None))):
-        raise InputError(f"read takes a path or an open file, not a {type(path).__name__}")
+    is_open_file = callable(getattr(path, "read", None))
+    if not (is_open_file or isinstance(path, str | PathLike | pd.DataFrame)):
+        kind = type(path).__name__
+        raise InputError(f"read takes a path, an open file or a DataFrame, not a {kind}")
     reading = read_all(path, ReadOptions(**options))
     frame = to_frame(reading)
-    # The use is unknown here. Holes are common in prices, but a day that repeats marks a log.
-    is_log = isinstance(frame.index, pd.DatetimeIndex) and frame.index.normalize().has_duplicates
-    frame.attrs["warnings" if is_log else "notes"] += map(str, reading.as_demand)
+    frame.attrs["recipe"] = reading.recipe.as_json()
+    for remark in reading.as_demand:
+        applies = _is_log(frame) if remark is reading.not_periods else _are_counts(frame)
+        frame.attrs["warnings" if applies else "notes"].append(str(remark))
     for message in frame.attrs["warnings"]:
         warnings.warn(message, UserWarning, stacklevel=2)
     return frame
+
+
+def _is_log(frame: pd.DataFrame) -> bool:
+    """Holes are common in prices, but a day that repeats marks a log."""
+    return isinstance(frame.index, pd.DatetimeIndex) and frame.index.normalize().has_duplicates
+
+
+def _are_counts(frame: pd.DataFrame) -> bool:
+    """What the values are for is unknown here, but whole numbers are likely demand."""
+    return not (frame.to_numpy() % 1 > 0).any()
 
 
 def to_frame(reading: Reading) -> pd.DataFrame:
@@ -91,9 +106,8 @@ def to_frame(reading: Reading) -> pd.DataFrame:
 def _aligned(series: list[Series]) -> pd.DataFrame:
     """Rows match by time or, where some series has none, by position."""
     columns = list(map(_with_blanks, series))
-    times = [
-        t for one in series if (t := one.dates if one.times is None else one.times) is not None
-    ]
+    own_times = [one.dates if one.times is None else one.times for one in series]
+    times = [own for own in own_times if own is not None]
     if len(times) < len(series) or len({own.dtype.kind for own in times}) > 1:
         times = [np.arange(len(column)) for column in columns]
     if all(own is times[0] or np.array_equal(own, times[0]) for own in times):

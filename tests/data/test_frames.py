@@ -81,5 +81,5 @@ def test_holes_are_only_noted_since_prices_have_them(read):
 def test_an_open_file_is_read():
     for file in (io.StringIO("é\n4\n7\n"), io.BytesIO(gzip.compress("é\n4\n7\n".encode()))):
         assert drmp.read(file).to_dict("list") == {"é": [4, 7]}
-    with pytest.raises(drmp.InputError, match="not a DataFrame"):
-        drmp.read(pd.DataFrame({"x": [1]}))
+    with pytest.raises(drmp.InputError, match="not a list"):
+        drmp.read([4, 7])

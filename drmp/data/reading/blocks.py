@@ -7,12 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from drmp.data.reading.grid import Bytes, Grid
-from drmp.data.reading.names import SUMMARY, counted, find
+from drmp.data.reading.names import SUMMARY, Remarks, find
 from drmp.data.reading.numbers import parse_numbers
-from drmp.data.reading.options import COUNT_LINES, ReadOptions
+from drmp.data.reading.options import COUNT_LINES, MOST_OFFERED, ReadOptions, retry
 from drmp.data.reading.shapes import WITH_UNIT, Kind
 from drmp.errors import InputError, Message, Option
 from drmp.model.arrays import Indices, Mask
+from drmp.text import counted
 
 _MOST_DETAILS = 20
 _COMMENT = re.compile(r"#(?: |$)|#[^\W\d]+ |```|[-=_+:| ]{4,}$")
@@ -49,10 +50,10 @@ def find_blocks(grid: Grid, *, count: bool = False) -> list[Block]:
     ]
 
 
-def choose_block(grid: Grid, options: ReadOptions, notes: list[str]) -> Block:
+def choose_block(grid: Grid, options: ReadOptions, remarks: Remarks) -> Block:
     blocks = find_blocks(grid, count=options.count)
     if not blocks:
-        raise InputError(_why_no_table(grid))
+        raise InputError(_why_no_table(grid, options))
     sizes = [len(block.numeric) for block in blocks]
     tables = [b for b in blocks if len(b.numeric) == max(sizes) or not is_details(grid, b)]
     if options.table is not None:
@@ -65,7 +66,7 @@ def choose_block(grid: Grid, options: ReadOptions, notes: list[str]) -> Block:
         chosen = _evident_table(grid, tables, options)
     if len(tables) > 1:
         others = _catalogue(grid, tables, without=chosen)
-        notes.append(Message("Skipped other tables, which ", Option("table"), f" picks: {others}."))
+        remarks.note("Skipped other tables, which ", Option("table"), f" picks: {others}.")
     return chosen
 
 
@@ -186,9 +187,17 @@ def _evident_table(grid: Grid, tables: list[Block], options: ReadOptions) -> Blo
     first, *later = [b for b in tables if mentions(grid, b, options.column)] or tables
     for block in later:
         if len(block.numeric) > len(first.numeric) or not _has_own_header(grid, block):
-            several = "there are several tables; pick one with "
-            raise InputError(several, Option("table"), f": {_catalogue(grid, tables)}")
+            raise _several_tables(grid, tables)
     return first
+
+
+def _several_tables(grid: Grid, tables: list[Block]) -> InputError:
+    offers = [
+        retry(f"for {grid.span(block.filled[0], block.numeric[-1])}", table=number)
+        for number, block in enumerate(tables[:MOST_OFFERED], start=1)
+    ]
+    several = "there are several tables; pick one with "
+    return InputError(several, Option("table"), f": {_catalogue(grid, tables)}", *offers)
 
 
 def _has_own_header(grid: Grid, block: Block) -> bool:
@@ -210,7 +219,7 @@ def _catalogue(grid: Grid, tables: list[Block], without: Block | None = None) ->
     return "; ".join(entries) + (f"; {len(tables):,} in all" if len(tables) > 10 else "")
 
 
-def _why_no_table(grid: Grid) -> str:
+def _why_no_table(grid: Grid, options: ReadOptions) -> str:
     filled = np.flatnonzero(grid.strongest)
     if not len(filled):
         return "it is empty"
@@ -218,8 +227,9 @@ def _why_no_table(grid: Grid) -> str:
     if len(with_unit):
         return f"{grid.place(with_unit[0])} is not a number, and no other cell is one"
     row = filled[min(1, len(filled) - 1)]
-    unsplit = grid.width == 1 and grid.sheet is None and re.search(r"\d", grid.text(row, 0))
-    hint = [" (if that is several cells, set ", Option("separator"), ")"] if unsplit else []
+    found = f"no numbers found; {grid.line(row)} reads {grid.preview(row)}"
     if Kind.DATE in grid.kinds:
-        hint = ["; ", COUNT_LINES]
-    return Message(f"no numbers found; {grid.line(row)} reads {grid.preview(row)}", *hint)
+        return Message(found, "; ", COUNT_LINES, options.counting())
+    if grid.width == 1 and grid.sheet is None and re.search(r"\d", grid.text(row, 0)):
+        return Message(found, " (if that is several cells, set ", Option("separator"), ")")
+    return found

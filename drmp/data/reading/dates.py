@@ -1,17 +1,16 @@
 """From cells to moments in time, under each order of day and month that the cells allow."""
 
 import re
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drmp.data.reading.grid import Bytes, Grid
-from drmp.data.reading.results import Dates
 from drmp.data.reading.shapes import CLOCK, MONTHS, date_shape
 from drmp.model.arrays import Floats, Indices
 
+Dates = NDArray[np.datetime64]
 Integers = NDArray[np.int64]
 Fields = dict[str, Integers]
 
@@ -28,67 +27,14 @@ _POSITIONS = {
 # "Jan-05" is a month of 2005 or, under this reading, a day of no known year.
 YEARLESS = "yearless"
 
-
-_MONTH_END_DAYS = 4
-_DAYS_IN_MONTH = 365.25 / 12
-_MONTHS_IN = {1: "month", 3: "quarter", 12: "year"}
-_DAYS_IN = {1: "day", 7: "week"}
-
-
-@dataclass(frozen=True)
-class Calendar:
-    """The periods that a history covers. `first` and `last` are the dates of those at its ends.
-
-    A period is `step` months if `by_month`, and else `step` days. Daily periods fall only on the
-    `weekdays` that are open, from Monday.
-    """
-
-    first: np.datetime64
-    last: np.datetime64
-    step: int
-    by_month: bool
-    weekdays: tuple[bool, ...] = (True,) * 7
-
-    @classmethod
-    def of(cls, dates: Dates) -> Self | None:
-        """The calendar of some dates, or None if there are too few to show a step."""
-        days = np.unique(np.asarray(dates).astype("M8[D]"))
-        days = days[~np.isnat(days)]
-        if len(days) < 2:
-            return None
-        if is_by_month(days):
-            months = usual_step(days.astype("M8[M]").view(np.int64))
-            return cls(days[0], days[-1], int(months), by_month=True)
-        step = int(usual_step(days.view(np.int64)))
-        if step > 1:
-            return cls(days[0], days[-1], step, by_month=False)
-        return cls(days[0], days[-1], step, by_month=False, weekdays=tuple(open_weekdays(days)))
-
-    @property
-    def unit(self) -> str | None:
-        """The word for a period, if it has one."""
-        return (_MONTHS_IN if self.by_month else _DAYS_IN).get(self.step)
-
-    @property
-    def days(self) -> float:
-        """Calendar days to a period, on average: 1.4 for the days of a five-day week."""
-        if self.by_month:
-            return self.step * _DAYS_IN_MONTH
-        return self.step * 7 / sum(self.weekdays)
-
-    def coming(self, count: int) -> tuple[np.datetime64, np.datetime64]:
-        """The first and last day of the `count` periods that follow the history."""
-        if self.by_month:
-            month = self.last.astype("M8[M]")
-            ends_period = (self.last + _MONTH_END_DAYS + 1).astype("M8[M]") > month
-            start = month + (1 if ends_period else self.step)
-            stop = start + count * self.step
-            return start.astype("M8[D]"), stop.astype("M8[D]") - 1
-        if self.step > 1:
-            start = self.last + self.step
-            return start, start + count * self.step - 1
-        first, last = np.busday_offset(self.last, [1, count], weekmask=self.weekdays)
-        return first, last
+DATE_ORDERS = tuple(_POSITIONS)
+MONTH_END_DAYS = 4  # The last working day of a month is among so many of its last days.
+FIRST_YEAR = 1800
+LAST_YEAR = 2100
+FIRST_YYYYMM = FIRST_YEAR * 100 + 1
+LAST_YYYYMM = LAST_YEAR * 100 + 12
+LAST_YYYYMMDD = LAST_YYYYMM * 100 + 31
+_FEWEST_WEEKS = 4  # to show that days are a week apart
 
 
 def possible_orders(grid: Grid, cells: Indices) -> list[str]:
@@ -196,6 +142,17 @@ def is_by_month(days: Dates) -> bool:
     into, left = (days - months).astype(int), ((months + 1).astype("M8[D]") - days).astype(int)
     one_each = len(days) > 1 and bool((months[1:] > months[:-1]).all())
     return one_each and bool(np.ptp(into) <= 3 or left.max() <= 4)
+
+
+def is_by_week(days: Dates) -> bool:
+    return len(days) >= _FEWEST_WEEKS and not (np.diff(days.view(np.int64)) % 7).any()
+
+
+def period_of(days: Dates) -> str:
+    """The shortest period by which lines on these distinct days can be summed."""
+    if is_by_month(days):
+        return "month"
+    return "week" if is_by_week(days) else "day"
 
 
 def open_weekdays(days: Dates) -> list[bool]:

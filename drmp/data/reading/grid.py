@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, count, islice, pairwise
+from unicodedata import normalize
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from drmp.data.reading import limits
-from drmp.data.reading.names import quote
+from drmp.data.reading.names import find, quote
 from drmp.data.reading.shapes import kind_of, tidy, visible
 from drmp.model.arrays import Indices, Mask
 
@@ -26,6 +27,23 @@ _TO_NINES = bytes.maketrans(b"012345678", b"9" * 9)
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９", "0123456789")
 _NEEDS_CLEANING = re.compile("[\x1b０-９]")
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A column's distinct texts, and for each row the index of its own."""
+
+    column: int
+    texts: list[str]
+    codes: Indices
+
+    @property
+    def is_blank(self) -> Mask:
+        blank: Mask = self.codes == (self.texts.index("") if "" in self.texts else -1)
+        return blank
+
+    def holds(self, name: str | None) -> bool:
+        return name is not None and bool(find(name, [[text] for text in self.texts]))
 
 
 @dataclass(frozen=True)
@@ -110,6 +128,19 @@ class Grid:
         examples = np.empty(codes.max() + 1, dtype=np.intp)
         examples[codes] = cells
         return examples, codes
+
+    def labels(self, cells: Indices) -> Labels:
+        examples, codes = self.distinct(cells)
+        # Cells of one text may differ in padding, invisible marks or how they store an accent.
+        texts: list[str] = []
+        known: dict[str, int] = {}
+        merged = []
+        for text in map(self.cell_text, examples.tolist()):
+            code = known.setdefault(normalize("NFC", text), len(texts))
+            if code == len(texts):
+                texts.append(text)
+            merged.append(code)
+        return Labels(int(cells[0]) % self.width, texts, np.array(merged)[codes])
 
     def by_shape(self, cells: Indices) -> Iterator[tuple[str, Indices, Bytes]]:
         """Yield a shape, positions in `cells` that have it, and a row of ASCII digits for each."""

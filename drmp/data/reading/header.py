@@ -9,7 +9,7 @@ from drmp.data.reading import names
 from drmp.data.reading.blocks import Block, holds_years
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.numbers import parse_numbers
-from drmp.data.reading.options import either
+from drmp.data.reading.options import either, retry
 from drmp.data.reading.shapes import Kind, number_shape, shape_of
 from drmp.errors import InputError, Option
 from drmp.model.arrays import Indices
@@ -145,6 +145,7 @@ def _check_lone_name(grid: Grid, header: list[int], usual: Bytes) -> None:
             f"{grid.place(row * grid.width + column)} is not a number; "
             "if it is the column's name, give ",
             Option("header", 1),
+            retry("if it is the name", header=1),
         )
 
 
@@ -163,6 +164,7 @@ def _check_second_row(grid: Grid, header: list[int], usual: Bytes) -> None:
             f"{grid.place(header[-1] * grid.width + words[0])} is not a number; "
             "if its row is part of the header, give ",
             Option("header", len(header)),
+            retry("if it is part of the header", header=len(header)),
         )
 
 
@@ -191,5 +193,10 @@ def _is_numeric_header(grid: Grid, rows: list[int], usual: Bytes, header: list[i
     if clashes.sum() > len(numbers):
         return True
     if clashes.any() or (counts_up and len(values) > 4):
-        raise InputError(grid.row(row), " may be a header or data; give ", either("header", 1, 0))
+        raise InputError(
+            f"{grid.row(row)} may be a header or data; give ",
+            either("header", 1, 0),
+            retry("if it is the header", header=1),
+            retry("if it is data", header=0),
+        )
     return False

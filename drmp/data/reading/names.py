@@ -3,13 +3,18 @@
 import difflib
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 from drmp.errors import InputError, Message, Option
 
-_SHOWN = 12
+BLANK = "(blank)"
+_MOST_LISTED = 12
+_LONGEST_QUOTE = 60
+_MOST_COMPARED = 5000
+_LIKENESS = 0.7  # difflib's ratio, from which a name may be a slip for another
 
 
 @dataclass
@@ -18,12 +23,23 @@ class Remarks:
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    _counts: Counter[tuple[str, bool]] = field(default_factory=Counter)
 
     def note(self, *parts: object) -> None:
         self.notes.append(Message(*parts))
 
     def warn(self, *parts: object) -> None:
         self.warnings.append(Message(*parts))
+
+    def count(self, remark: str, *, warns: bool = False) -> None:
+        """Count a remark on one series, to be made only once by `close_counts`."""
+        self._counts[remark, warns] += 1
+
+    def close_counts(self, series_count: int) -> None:
+        for (remark, warns), count in self._counts.items():
+            scope = f" (in {count:,} series)" if count < series_count else ""
+            (self.warn if warns else self.note)(f"{remark}{scope}.")
+        self._counts.clear()
 
 
 def _words(text: str) -> frozenset[str]:
@@ -50,7 +66,7 @@ SERIES_WORDS = _words(
     "symbol ticker stock asset fund series name code key customer account region country "
     "category group variable zip postcode ean upc gtin isin cusip permno"
 )
-_IDENTIFIER_ENDINGS = _words("id no nr num number code sku key ref reference")
+_IDENTIFIER_ENDINGS = _words("id no nr nbr num number cd code sku key ref reference")
 _STAMP_WORDS = _words("ts time timestamp datetime epoch unix unixtime at created when utc ms")
 _DATE_NAME = re.compile(r"(?<!\bto )\bdate(?: key)?$|datum$|^(?:date|fecha) d[eu]? ")
 _NUMBER_OF = re.compile(r"(?:n[°ºor]\.?|n[uú]m[eé]ro) ?(?:d[eiao] )?(\w+)", re.I)
@@ -59,6 +75,7 @@ ITEM_WORDS = _words(
     "sku plu ean upc gtin barcode stockcode item lineitem part product article material symbol "
     "ticker artikel artikelnummer produkt produit producto articulo artículo articolo prodotto"
 )
+_ITEM_CODES = _words("sku plu ean upc gtin barcode stockcode artikelnummer")
 # Outside a log, these may name a measurement.
 CODE_WORDS = _words(
     "codigo código codice reference référence ref produto towar товар 商品 商品コード"
@@ -80,10 +97,22 @@ QUANTITY_WORDS = _words(
     "quantity qty units pieces pcs sold menge anzahl stück quantité qté cantidad unidades quantità "
     "qtà quantidade qtd aantal antal ilość количество 数量"
 )
-UNSOLD_WORDS = _words("stock hand inventory left remaining returned refunded to per cost")
+UNSOLD_WORDS = _words("out stock hand inventory left remaining returned refunded to per cost")
 PRICE_WORDS = _words("price prices close closing nav preis einzelpreis kurs prix precio prezzo")
 MEASURE_WORDS = QUANTITY_WORDS | PRICE_WORDS | _words("sales demand amount value total")
 SERIES_WORDS |= ITEM_WORDS
+# A log's dates: that of the sale, and those of what follows it.
+_SALE_WORDS = _words(
+    "created order ordered sale sales sold purchase purchased transaction invoice invoicedate "
+    "bestelldatum auftragsdatum belegdatum verkaufsdatum rechnungsdatum commande vente pedido venta"
+)
+LATER_WORDS = _words(
+    "paid payment fulfilled fulfillment ship shipped shipping dispatch dispatched delivery "
+    "delivered due expected required promised cancelled canceled refunded returned closed updated "
+    "modified expiry expiration lieferdatum versanddatum livraison entrega"
+)
+# Folded, and the best first.
+CLOSES = ("adjclose", "adj.close", "adjustedclose", "close", "close/last", "closingprice", "price")
 
 _TOTALS = (
     "totals?|sub-? ?totals?|grand total|sum|totale|totaal|totalt|total général|summe|summa|suma|"
@@ -94,6 +123,7 @@ _STATISTICS = (
     r"count|rows|records|all|ytd|overall"
 )
 TOTAL = re.compile(rf"\W*(?:{_TOTALS})\W*", re.I)
+GRAND_TOTAL = re.compile("grand total|gesamtergebnis|total général|total general", re.I)
 STATISTIC = re.compile(rf"\W*(?:{_STATISTICS})\W*", re.I)
 SUMMARY = re.compile(rf"\W*(?:{_TOTALS}|{_STATISTICS})\b.*|.*\b(?:{_TOTALS}|average)\W*", re.I)
 FOOTNOTE = re.compile(
@@ -122,6 +152,15 @@ def is_date(name: str) -> bool:
     return is_one_of(name, DATE_WORDS) or bool(_DATE_NAME.search(" ".join(words)))
 
 
+def is_date_of_sale(name: str) -> bool:
+    return is_one_of(name, DATE_WORDS | CLOCK_WORDS | DAY_WORDS) or has_word(name, _SALE_WORDS)
+
+
+def is_item_code(name: str) -> bool:
+    """Whether a column of items holds their codes rather than their names."""
+    return has_word(name, _ITEM_CODES) or not _IDENTIFIER_ENDINGS.isdisjoint(_split(name)[-1:])
+
+
 def is_stamp(name: str) -> bool:
     """Whether very large numbers under this name may be moments, as under "created_at"."""
     return not _STAMP_WORDS.isdisjoint(_split(name)[-1:])
@@ -132,9 +171,8 @@ def is_identifier(name: str) -> bool:
     words = _split(name)
     if len(words) > 1 and (words[-1] in _IDENTIFIER_ENDINGS or name.endswith("#")):
         return True
-    if (numbered := _NUMBER_OF.fullmatch(name)) and fold(
-        numbered[1]
-    ) in RECEIPT_WORDS | ORDER_WORDS:
+    numbered = _NUMBER_OF.fullmatch(name)
+    if numbered and fold(numbered[1]) in RECEIPT_WORDS | ORDER_WORDS:
         return True
     return name == "#" or (is_one_of(name, SERIES_WORDS | RECEIPT_WORDS) and words != ["stock"])
 
@@ -149,9 +187,13 @@ def names_series(name: str) -> bool:
 
 def find(wanted: str, aliases: Sequence[Sequence[str]]) -> list[int]:
     """Return the entries that go by the name `wanted`, under the strictest rule that finds any."""
-    rules: tuple[Callable[[str], str], ...] = (str.strip, fold, lambda name: fold(_bare(name)))
-    for rule in (*rules, _unpunctuated):
-        target = fold(wanted) if rule is rules[-1] else rule(wanted)
+    rules: list[tuple[Callable[[str], str], str]] = [
+        (str.strip, wanted.strip()),
+        (fold, fold(wanted)),
+        (lambda name: fold(_bare(name)), fold(wanted)),  # "Sales" finds "Sales (kg)"
+        (_unpunctuated, _unpunctuated(wanted)),
+    ]
+    for rule, target in rules:
         found = [index for index, names in enumerate(aliases) if target in map(rule, names)]
         if found and target:
             return found
@@ -171,22 +213,34 @@ def ambiguous(option: str, wanted: str) -> InputError:
 
 
 def listing(names: Sequence[str]) -> str:
-    shown = ", ".join(quote(name) for name in names[:_SHOWN])
-    return shown if len(names) <= _SHOWN else f"{shown} and {len(names) - _SHOWN:,} more"
+    shown = ", ".join(quote(name) for name in names[:_MOST_LISTED])
+    return (
+        shown if len(names) <= _MOST_LISTED else f"{shown} and {len(names) - _MOST_LISTED:,} more"
+    )
 
 
 def suggestion(wanted: str, names: Sequence[str]) -> str:
-    close = difflib.get_close_matches(wanted, names[:5000], n=1, cutoff=0.7)
+    close = difflib.get_close_matches(wanted, names[:_MOST_COMPARED], n=1, cutoff=_LIKENESS)
     return f" (did you mean {quote(close[0])}?)" if close else ""
 
 
 def quote(text: str) -> str:
     """Show a file's text in a message: short, and with no control characters."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    return repr(text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "...")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+def made_unique(titles: list[str], places: list[str]) -> list[str]:
+    """Name a series by its place if it has no title, and by both if it shares its title."""
+    counts = Counter(titles)
+    unique = []
+    for title, place in zip(titles, places, strict=True):
+        if not title:
+            unique.append(place)
+        elif counts[title] > 1:
+            unique.append(f"{title} ({place})")
+        else:
+            unique.append(title)
+    return unique
 
 
 @lru_cache(maxsize=64)

@@ -1,16 +1,20 @@
 """What to read from a file, and how to settle what the file leaves open."""
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import Field, dataclass, field, fields, replace
 from numbers import Integral
 from typing import Any, Self
 
-from drmp.errors import InputError, Message, Option, Retry, joined
+from drmp.errors import InputError, Message, Option, Retry, joined, retries
 
 RETURNS = Option("returns", True)
-PER_DAY = Option("per", "day")
-COUNT_LINES = Message(Option("count", True), " with ", PER_DAY, " counts a log's lines")
+COUNT_LINES = Message(
+    Option("count", True), " with ", Option("per", "day"), " counts a log's lines"
+)
+MOST_OFFERED = 4  # answers to one question
+_MOST_COMMANDS = 8  # that end one refusal
+_MOST_QUESTIONS = 6
 
 
 def either(option: str, *values: object) -> Message:
@@ -118,6 +122,19 @@ class ReadOptions:
             if getattr(self, option.name) != option.default
         )
 
+    def one_by_one(self) -> list[Option]:
+        """As `chosen`, but each condition is an option of its own, as on a command line."""
+        return [one for option in self.chosen() for one in each_condition(option)]
+
+    @property
+    def conditions(self) -> list["Condition"]:
+        return [Condition.parse(text) for text in self.where]
+
+    def counting(self) -> Retry:
+        """The options that count a log's lines."""
+        per = self.per if self.sums else "day"
+        return retry(f"to count the lines of each {per}", count=True, per=per)
+
     def with_retry(self, mending: Retry) -> Self:
         changes: dict[str, Any] = {
             name: None if value is False else value for name, value in mending.options
@@ -141,6 +158,71 @@ class Condition:
             form = f" takes COLUMN=VALUE or COLUMN!=VALUE, not {text!r}"
             raise InputError(Option("where"), form)
         return cls(column, keeps=not left.endswith("!"), values=values)
+
+
+def each_condition(option: Option) -> list[Option]:
+    if option.name == "where" and isinstance(option.value, tuple):
+        return [Option("where", condition) for condition in option.value]
+    return [option]
+
+
+def completed(
+    error: InputError, options: ReadOptions, attempt: Callable[[ReadOptions], None], trials: int
+) -> Message:
+    """The refusal, with each retry carried on until the file can be read.
+
+    One answer often leads to another question. So `attempt` reads the file under each retry, at
+    most `trials` times in all, and the user gets every question at once.
+    """
+    offers = [(one, False) for one in retries(error)]  # and whether it needs no further trial
+    questions: dict[frozenset[str], Message] = {}
+    for _ in range(_MOST_QUESTIONS):
+        following: list[list[tuple[Retry, bool]]] = []
+        for offer, is_done in offers:
+            refusal = None
+            if not is_done and trials > 0:
+                trials -= 1
+                refusal = _refusal(attempt, options, offer)
+            if refusal is None:
+                following.append([(offer, True)])
+                continue
+            answers = [one for one in retries(refusal) if set(one.options) - set(offer.options)]
+            following.append([(_both(offer, answer), False) for answer in answers])
+            if answers:
+                asked = frozenset(option.name for option in answers[0].options)
+                questions.setdefault(asked, _without_retries(refusal))
+        if not any(following):  # Each meets a fault that no option mends, so that comes next.
+            break
+        if sum(map(len, following)) > _MOST_COMMANDS:
+            following = [answers[:1] for answers in following]
+        offers = [answer for answers in following for answer in answers]
+    also = [Message(". Then: ", question) for question in questions.values()]
+    return Message(_without_retries(error), *also, *(offer for offer, _ in offers))
+
+
+def _refusal(
+    attempt: Callable[[ReadOptions], None], options: ReadOptions, offer: Retry
+) -> InputError | None:
+    try:
+        attempt(options.with_retry(offer))
+    except InputError as error:
+        return error
+    return None
+
+
+def _both(first: Retry, second: Retry) -> Retry:
+    values = dict(first.options) | dict(second.options)
+    return retry(", ".join(filter(None, (first.case, second.case))), **values)
+
+
+def _without_retries(text: InputError | Message) -> Message:
+    parts = []
+    for part in text.parts if isinstance(text, Message) else text.args:
+        if isinstance(part, InputError | Message):
+            parts.append(_without_retries(part))
+        elif not isinstance(part, Retry):
+            parts.append(part)
+    return Message(*parts)
 
 
 def _checked(option: Field[Any], value: Any) -> Any:

@@ -76,8 +76,8 @@ class SideTable:
         if self.label_column is not None:  # A code such as 10.5 shows no decimal mark.
             context = np.delete(context, self.label_column, axis=1)
         with _own_refusals(self.role, self.origin):
-            values[wanted] = read_numbers(
-                self.grid, cells, context.ravel(), self.decimal, self.remarks.notes
+            values[wanted], _ = read_numbers(
+                self.grid, cells, context.ravel(), self.decimal, self.remarks
             )
         return values
 

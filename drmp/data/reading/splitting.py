@@ -14,9 +14,9 @@ import numpy as np
 from drmp.data.reading import limits
 from drmp.data.reading.grid import Batch, Grid, batches_of, build_grid
 from drmp.data.reading.names import quote
-from drmp.data.reading.options import ReadOptions
+from drmp.data.reading.options import ReadOptions, retry
 from drmp.data.reading.shapes import Kind, kind_of, number_shape, shape_of
-from drmp.errors import InputError, Option
+from drmp.errors import InputError, Message, Option
 
 # In order of preference: a comma or a space is more often a part of a cell than the others are.
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": "\0"}
@@ -209,9 +209,13 @@ def _is_one_column(lines: list[str], options: ReadOptions) -> bool:
 
 
 def _one_or_two(line: str, separator: str) -> InputError:
-    doubt = f"{quote(line)} may be one number or two cells; give "
-    one, two = Option("separator", "none"), Option("separator", separator)
-    return InputError(doubt, one, " for one column, or ", two, " for two")
+    return InputError(
+        f"{quote(line)} may be one number or two cells; give ",
+        Message(Option("separator", "none"), " for one column, or "),
+        Message(Option("separator", separator), " for two"),
+        retry("if it is one number", separator="none"),
+        retry("if it is two", separator=separator),
+    )
 
 
 def _counts_up(texts: list[str], *, headed: bool = False) -> bool:

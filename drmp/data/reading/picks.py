@@ -1,0 +1,367 @@
+"""From the recipe to each series' cells, with the notes and warnings on its choices."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from drmp.data.reading import names
+from drmp.data.reading.keys import in_any_case, labels_of, split_groups
+from drmp.data.reading.layout import period_cells
+from drmp.data.reading.lines import filling, on_first_lines_only
+from drmp.data.reading.names import BLANK, quote
+from drmp.data.reading.numbers import parse_numbers
+from drmp.data.reading.options import COUNT_LINES, retry
+from drmp.data.reading.recipe import Recipe, Request, quantities, shares_days
+from drmp.data.reading.roles import Role, finest_dates, with_role
+from drmp.data.reading.shapes import Kind
+from drmp.data.reading.timeline import Timeline, read_timeline
+from drmp.errors import InputError, Message, Option, Retry, joined
+from drmp.model.arrays import Indices, Mask
+from drmp.text import counted
+
+_NO_SALE = re.compile(
+    r"(?:return|refund|void|cancell?)(?:ed|ation)?|credit note|storno|storniert|retoure?|gutschrift"
+    rf"|avoir|devolución|reso|(?:day |daily )?{names.TOTAL.pattern}",
+    re.I,
+)
+_WHOLE_NUMBER = re.compile("9+")
+_LONG_NUMBER = re.compile("9{4,}")
+
+
+@dataclass(frozen=True)
+class Pick:
+    """A series' cells in the file's order. `times` are their positions on the timeline."""
+
+    name: str
+    cells: Indices
+    timeline: Timeline | None
+    times: Indices | slice = field(default_factory=lambda: slice(None))
+
+    @property
+    def has_time(self) -> Mask:
+        """Which cells are not on a line that lacks its date."""
+        if self.timeline is None or self.timeline.moments is None:
+            return np.ones(len(self.cells), dtype=np.bool_)
+        return ~np.isnat(self.timeline.moments[self.times])
+
+
+def pick_series(recipe: Recipe, request: Request) -> list[Pick]:
+    if recipe.layout == "rows":
+        return _pick_rows(recipe, request)
+    _note_columns(recipe, request)
+    if request.options.sums and recipe.dates:
+        _check_quantity(recipe, request)
+        _check_marks(recipe, request)
+        _check_pooled(recipe, request)
+    if recipe.layout == "long":
+        return _pick_groups(recipe, request)
+    return _pick_columns(recipe, request)
+
+
+def _pick_columns(recipe: Recipe, request: Request) -> list[Pick]:
+    titles = [_column_title(request, column) for column in recipe.values]
+    titles = names.made_unique(titles, [f"column {column + 1}" for column in recipe.values])
+    return [
+        Pick(title, request.body.cells(column), request.timeline(recipe.dates.get(column)))
+        for title, column in zip(titles, recipe.values, strict=True)
+    ]
+
+
+def _column_title(request: Request, column: int) -> str:
+    """With the column "Close", the series of a two-row header go by their tickers."""
+    if request.options.count:
+        return "lines"
+    wanted = names.fold(request.options.column or "")
+    rest = [part for part in request.body.names[column] if names.fold(part) != wanted]
+    return " ".join(rest) if request.every and rest else request.body.name(column)
+
+
+def _pick_groups(recipe: Recipe, request: Request) -> list[Pick]:
+    body, options = request.body, request.options
+    (column,) = recipe.values
+    timeline = request.timeline(recipe.dates.get(column))
+    keys = labels_of(body, recipe.keys)
+    if not options.sums:
+        keys = in_any_case(body, keys, timeline)
+    labels, groups = split_groups(keys)
+    labels = _without_needless_blanks(labels)
+    titles = [" / ".join(parts) for parts in labels]
+
+    by = " and ".join(quote(body.name(key)) for key in recipe.keys)
+    ways = [
+        Message(Option("by"), " names other columns"),
+        Message(Option("layout", "columns"), " pools them"),
+    ]
+    if timeline and not options.per:
+        ways.append(Message(Option("per"), " sums a log"))
+    situation = Message(f"the table stacks series by {by} (", joined(", ", ways), ")")
+    chosen = _choose(request, titles, labels, recipe.series, situation)
+
+    _check_twins(request, titles, chosen)
+    blank = [index for index in chosen if BLANK in labels[index]]
+    if blank:
+        _warn_of_blanks(recipe, request, titles[blank[0]], [groups[index] for index in blank])
+    what = "counts of lines" if options.count else quote(body.name(column))
+    request.remarks.note(f"The values are {what}, split by {by}.")
+    cells = body.cells(column)
+    return [Pick(titles[index], cells[groups[index]], timeline, groups[index]) for index in chosen]
+
+
+def _without_needless_blanks(labels: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
+    """An item with no code goes by its name alone, unless others of that name have one."""
+    if all(map(all, labels)):
+        return labels
+    uses = Counter(part for parts in labels for part in parts)
+    shown = []
+    for parts in labels:
+        written = tuple(filter(None, parts))
+        is_known = any(uses[part] == 1 for part in written)
+        shown.append(written if is_known else tuple(part or BLANK for part in parts))
+    return shown
+
+
+def _warn_of_blanks(recipe: Recipe, request: Request, title: str, groups: list[Indices]) -> None:
+    body = request.body
+    positions = np.concatenate(groups)
+    first = positions.min()
+    is_blank = [body.labels(key).is_blank[first] for key in recipe.keys]
+    column = recipe.keys[int(np.argmax(is_blank))]
+    request.remarks.warn(
+        f"{quote(body.name(column))} is empty on {counted(len(positions), 'line')}, first on ",
+        f"{body.grid.line(body.rows[first])}, which makes the series {quote(title)}; ",
+        Message(Option("where", f"{body.address(column)}!="), " leaves such lines out, "),
+        Message(Option("fill_down"), " repeats the label above, and "),
+        Message(Option("by"), " names other columns."),
+    )
+
+
+def _check_twins(request: Request, titles: list[str], chosen: Sequence[int]) -> None:
+    folded = list(map(names.fold, titles))
+    spellings = Counter(folded)
+    shared = {folded[index] for index in chosen if spellings[folded[index]] > 1}
+    if shared:
+        twins = sorted((one for one in titles if names.fold(one) in shared), key=names.fold)
+        apart = "Kept apart names that differ only in spacing or letter case"
+        request.remarks.warn(f"{apart}: {names.listing(twins)}.")
+
+
+def _pick_rows(recipe: Recipe, request: Request) -> list[Pick]:
+    body, grid = request.body, request.body.grid
+    columns = np.array(recipe.values, dtype=np.intp)
+    periods = period_cells(body)
+    timeline = None
+    if len(periods) > 1:
+        cells = grid.cells(int(periods[0]) // grid.width, columns)
+        timeline = read_timeline(grid, cells, request.options, request.remarks)
+    rows: list[int] = body.rows.tolist()
+    labels = [tuple(filter(None, (grid.text(row, key) for key in recipe.keys))) for row in rows]
+    titles = [parts[0] if parts else "" for parts in labels]
+    used_keys = recipe.keys[:1]
+    if len(set(titles)) < len(titles):
+        titles = [" / ".join(parts) for parts in labels]
+        used_keys = recipe.keys
+    titles = names.made_unique(titles, [grid.line(row) for row in rows])
+
+    pool = _rows_named_by_column(request, titles, labels)
+    chosen = _choose(
+        request,
+        [titles[index] for index in pool],
+        [labels[index] for index in pool],
+        recipe.series,
+        "the table has a series in each row",
+    )
+    request.remarks.note("The series run along the rows.")
+    _note_unread(request, {*recipe.values, *used_keys})
+    picked = [pool[index] for index in chosen]
+    return [Pick(titles[index], grid.cells(rows[index], columns), timeline) for index in picked]
+
+
+def _rows_named_by_column(
+    request: Request, titles: list[str], labels: list[tuple[str, ...]]
+) -> Sequence[int]:
+    """`column` may name the column of labels, or a row such as "Sales" in place of a column."""
+    wanted = request.options.column
+    if not wanted or wanted.isdecimal() or names.find(wanted, request.body.names):
+        return range(len(titles))
+    found = names.find(wanted, labels)
+    if not found:
+        raise names.unknown("column", wanted, titles)
+    return found
+
+
+def _choose(
+    request: Request,
+    titles: list[str],
+    labels: list[tuple[str, ...]],
+    wanted: str | None,
+    situation: str,
+) -> Sequence[int]:
+    """Return the positions of the series that go by `wanted`, as a title or as one label."""
+    chosen: Sequence[int] = range(len(titles))
+    if wanted is not None:
+        aliases = [(title, *parts) for title, parts in zip(titles, labels, strict=True)]
+        chosen = names.find(wanted, aliases)
+        if not chosen:
+            raise names.unknown("series", wanted, titles)
+    if len(chosen) > 1 and not request.every:
+        choices = [titles[index] for index in chosen]
+        offer = retry(f"for {quote(choices[0])}", series=choices[0])
+        pick_one = Message("; pick one with ", Option("series"), f": {names.listing(choices)}")
+        raise InputError(situation, pick_one, offer)
+    return chosen
+
+
+def _note_columns(recipe: Recipe, request: Request) -> None:
+    body = request.body
+    used = sorted(set(recipe.dates.values()))
+    others = [column for column in finest_dates(body, request.roles) if column not in used]
+    if used and others and request.options.date is None:
+        took = f"Took the dates from {body.listed(used)}, and not from {body.listed(others)}; "
+        request.remarks.note(took, Option("date"), " picks the column.")
+    _note_unread(request, {*recipe.values, *recipe.keys, *used})
+
+
+def _note_unread(request: Request, read: set[int]) -> None:
+    if unread := request.describe_columns(without=read):
+        request.remarks.note(f"Other columns: {unread}.")
+
+
+def _check_quantity(recipe: Recipe, request: Request) -> None:
+    """Warn if a log may be summed from the wrong column."""
+    body, options, remarks = request.body, request.options, request.remarks
+    if quantities(body, recipe.values):
+        return
+    numeric = with_role(request.roles, Role.VALUES, Role.UNITS)
+    ignored = quantities(body, [column for column in numeric if column not in recipe.values])
+    odd = body.called(recipe.values, names.PRICE_WORDS | (names.BUYER_WORDS - {"order"}))
+    odd = odd or [j for j in recipe.values if names.is_one_of(body.name(j), names.ORDER_WORDS)]
+    if ignored and options.count:
+        remarks.warn(f"Each line counts as 1, whatever its {body.listed(ignored)}.")
+    elif ignored and not options.column:
+        remarks.warn(f"Summed {body.listed(recipe.values)}, and not {body.listed(ignored)}.")
+    elif odd and not options.count:
+        remarks.warn(f"Summed {body.listed(odd)}, which may be no quantity; ", COUNT_LINES, ".")
+
+
+def _check_marks(recipe: Recipe, request: Request) -> None:
+    """A return nets off only by its sign, and a dated total looks like a sale."""
+    body, grid = request.body, request.body.grid
+    for column in with_role(request.roles, Role.LABELS):
+        if column in recipe.keys:
+            continue
+        rows = body.rows[grid.where(_NO_SALE.fullmatch, grid.shape_ids[body.rows, column])]
+        if not request.options.count:
+            cells = grid.cells(rows, recipe.values[0])
+            amounts = np.fmax(parse_numbers(grid, cells), parse_numbers(grid, cells, "comma"))
+            rows = rows[amounts > 0]
+        if not len(rows):
+            continue
+        marks = sorted(grid.labels(grid.cells(rows, column)).texts)
+        mending = [Option("where", f"{body.address(column)}!={','.join(marks)}")]
+        if on_first_lines_only(body, column):
+            mending.insert(0, filling(body, request.options, [column]))
+        first = grid.place(rows[0] * grid.width + column)
+        took = f"Took {counted(len(rows), 'marked line')} for sales, first on {first}"
+        request.remarks.warn(f"{took}; to leave such lines out, add ", joined(" ", mending), ".")
+
+
+def _check_pooled(recipe: Recipe, request: Request) -> None:
+    """Nothing split the lines, but codes under an unknown name look just like values."""
+    body, grid, options = request.body, request.body.grid, request.options
+    timeline = request.timeline(recipe.dates.get(recipe.values[0]))
+    if recipe.keys or options.layout or options.series or not shares_days(timeline):
+        return
+    codes = []
+    for column in with_role(request.roles, Role.VALUES):
+        if [column] == recipe.values or body.called([column], names.MEASURE_WORDS):
+            continue
+        # Among the columns read, only long numbers are suspect: short ones are demand.
+        pattern = _LONG_NUMBER if column in recipe.values else _WHOLE_NUMBER
+        if grid.where(pattern.fullmatch, grid.shape_ids[body.rows, column]).all():
+            codes.append(column)
+    if codes:
+        pooled = f"Summed the lines of all items; if {body.listed(codes)} tells them apart, give "
+        request.remarks.warn(pooled, Option("by"), ".")
+
+
+def cut_at(picks: list[Pick], request: Request) -> list[Pick]:
+    """Leave out all that comes after `until`, and with it any series that begins later."""
+    until = request.options.until
+    if until is None:
+        return picks
+    grid = request.body.grid
+    cuts: dict[Timeline, tuple[Timeline, Mask, Indices]] = {}
+    shortened = []
+    left_out = 0
+    for pick in picks:
+        if pick.timeline is None:
+            raise InputError(Option("until"), " needs dates, and none were found")
+        if pick.timeline not in cuts:
+            timeline, is_kept = pick.timeline.until(grid, until)
+            cuts[pick.timeline] = timeline, is_kept, np.cumsum(is_kept) - 1
+        timeline, is_kept, new_positions = cuts[pick.timeline]
+        own = is_kept[pick.times]
+        left_out += len(own) - np.count_nonzero(own)
+        if own.any():
+            times = pick.times if isinstance(pick.times, slice) else new_positions[pick.times[own]]
+            shortened.append(replace(pick, cells=pick.cells[own], timeline=timeline, times=times))
+    if not shortened:
+        raise InputError(Option("until", until), " leaves nothing: the history begins later")
+    request.remarks.note(f"Left out {counted(left_out, 'value')} after {until}.")
+    if len(shortened) < len(picks):
+        request.remarks.note(f"Left out {len(picks) - len(shortened):,} series that begin later.")
+    return shortened
+
+
+def refuse_undated(recipe: Recipe, request: Request, picks: list[Pick], has_value: Mask) -> None:
+    """A value needs its date. `has_value` is for the cells of all the picks in turn."""
+    grid = request.body.grid
+    timelines = {pick.timeline for pick in picks if pick.timeline}
+    if not any(one.moments is not None and np.isnat(one.moments).any() for one in timelines):
+        return
+    faulty = []
+    start = 0
+    for pick in picks:
+        own = has_value[start : start + len(pick.cells)]
+        start += len(pick.cells)
+        if pick.timeline is not None:
+            faulty.append(pick.timeline.cells[pick.times][own & ~pick.has_time])
+    cells = np.concatenate(faulty)
+    if not len(cells):
+        return
+    cell = int(cells.min())
+    place = grid.place(cell)
+    kind = grid.kinds.flat[cell]
+    if kind == Kind.DATE:
+        reason = "makes no valid date, with day and month in the order of the rest"
+        raise InputError(f"{place} {reason} (", Option("date_order"), ")")
+    if kind > Kind.MISSING:
+        raise InputError(f"{place} is not a date")
+    fault = f"{place} is no date, but its row has a value"
+    if recipe.layout == "rows" or kind == Kind.MISSING:
+        raise InputError(fault)
+    raise _empty_date(recipe, request, cell % grid.width, fault)
+
+
+def _empty_date(recipe: Recipe, request: Request, column: int, fault: str) -> InputError:
+    body, options = request.body, request.options
+    alike = on_first_lines_only(body, column)
+    filtered = [body.only("where", one.column) for one in options.conditions]
+    wanted = [other for other in alike if other in (*recipe.keys, *filtered)]
+    fill = filling(body, options, sorted([column, *wanted]))
+    leave_out = f"{body.address(column)}!="
+    offers = []
+    # A line with no date of delivery was never delivered, and is no part of the line above.
+    if not body.is_empty(column)[0] and not body.called([column], names.LATER_WORDS):
+        offers.append(Retry((fill,), "if such a line belongs to the one above"))
+    if not (offers and alike):
+        offers.append(retry("to leave such lines out", where=(*options.where, leave_out)))
+    return InputError(
+        f"{fault}; ",
+        Message(Option("fill_down"), " repeats the date above, and "),
+        Message(Option("where", leave_out), " leaves such lines out"),
+        *offers,
+    )
