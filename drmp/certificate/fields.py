@@ -129,7 +129,8 @@ def _resembles(spelling: str, name: str) -> bool:
 
 
 def is_finite(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) <= sys.float_info.max
+    is_number = isinstance(value, float) or type(value) is int
+    return is_number and abs(value) <= sys.float_info.max
 
 
 def as_numbers(values: Any, name: str) -> list[float]:

@@ -9,6 +9,7 @@ from .arithmetic import UP, ZERO, Atoms, as_float, root, shown
 from .duality import dual
 from .fields import CertificateError, require
 from .nearest import Nearest
+from .payoff import Quadratic
 from .question import STAY, Coupled, Move, Question
 
 CERTIFIED_GAP = 1e-9  # between the stated value and the true one, in units of σᵏ
@@ -49,28 +50,42 @@ class Allowances:
         return Atoms(sizes, counts).median if any(counts) else ZERO
 
     @cached_property
-    def zero(self) -> Fraction:
-        """A value up to this size is 0 within rounding.
+    def _site(self) -> tuple[Fraction, list[Quadratic]]:
+        """Where ψ's rounding is measured, and its formulas there.
 
-        It is the rounding of ψ at the sample's median or, if ψ vanishes there, at the nearest knot
-        where it does not. A distant knot of any height therefore excuses nothing.
+        It is where the median goes or, if ψ vanishes there, the nearest knot at which it does not.
+        A distant knot of any height therefore excuses nothing.
         """
         payoff = self.question.payoff
-        median = self.question.sample.median
+        median = self.question.clipped(self.nearest.loose.line(self.question.sample.median))
         for y in [median, *sorted(payoff.knots, key=lambda knot: abs(knot - median))]:
-            blur = NOISE * (abs(y) + self.typical_size)
-            noises = [
-                NOISE * abs(formula(y))
-                + abs(formula.slope(y)) * blur
-                + abs(formula.square) * blur**2
-                for formula in payoff.formulas_near(y)
-            ]
-            if any(noises):
-                return max(noises)
-        return ZERO
+            formulas = payoff.formulas_near(y)
+            if any(map(any, formulas)):
+                break
+        return y, formulas
 
-    def is_zero(self, *values: Fraction) -> bool:
-        return max(map(abs, values)) <= self.zero
+    @cached_property
+    def _blur_of_atoms(self) -> Fraction:
+        """How far the rounding of the data, and that of δ near its least, can move an atom."""
+        site, _ = self._site
+        blur = 4 * ROUNDING * (abs(site) + self.typical_size)
+        if self._blur_of_least:
+            spare = self.question.delta - self.nearest.distance
+            blur += self._blur_of_least / root(max(spare, self._blur_of_least))
+        return blur
+
+    def is_zero(self, value: Fraction, lower: Fraction, upper: Fraction) -> bool:
+        """Whether a value is 0 within rounding: negligible, and wrong by rounding alone."""
+        site, formulas = self._site
+        size = max(abs(value), abs(lower), abs(upper))
+        if size > self.gap(ZERO):
+            return False
+        if size <= NOISE * max(abs(formula(site)) for formula in formulas):
+            return True
+        curvature = max(abs(formula.square) for formula in formulas)
+        slope = max(abs(formula.slope(site)) for formula in formulas)
+        slope += 2 * root(curvature * size) + curvature * self._blur_of_atoms
+        return max(upper - value, value - lower) <= slope * self._blur_of_atoms
 
     def allowed(self, value: Fraction) -> Fraction:
         """How far a value that is not 0 within rounding may be from the true one."""
@@ -82,7 +97,7 @@ class Allowances:
         if width > Fraction(CERTIFIED_GAP) * self.question.unit + NOISE * size:
             return False
         if lower <= 0 <= upper:  # no digit of 0 can be pinned down
-            return self.is_zero(lower, upper)
+            return self.is_zero(ZERO, NARROWER * lower, NARROWER * upper)
         return width <= SIX_DIGITS * size
 
     def allowed_decision(self, value: Fraction) -> Fraction:

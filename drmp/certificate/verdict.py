@@ -176,7 +176,7 @@ def _check_value(value: Fraction, interval: Interval, allowances: Allowances) ->
     allowed = allowances.allowed(value)
     if furthest <= allowed:
         return False
-    if allowances.is_zero(value, lower, upper) and furthest <= allowances.gap(value):
+    if allowances.is_zero(value, lower, upper):
         return True
     outside = max(value - upper, lower - value)
     require(outside > allowed, "the search leaves the value open")

@@ -7,9 +7,11 @@ import numpy as np
 import drmp
 from drmp.model import measures
 from drmp.radius import Radius
+from drmp.risk.certificates import certificate
 from drmp.risk.query import Query
 from tests.cases import awkward_sample, ordinary_sample, problem_case, smallest_delta
 from tests.cone import TAGS
+from tests.payoff_cases import payoff_case
 
 
 def _mixed(rng, seed):
@@ -116,6 +118,7 @@ BOUNDS = {
     "rounded moments": _rounded_moments,
 }
 DECISIONS = ("VaR", "CVaR", "service level", "order")
+KINDS = (*BOUNDS, *DECISIONS, "least payoff", "largest payoff")
 
 
 def _decision(kind, rng):
@@ -148,9 +151,11 @@ def honest_certificate(kind, seed):
         warnings.simplefilter("always")
         if kind in BOUNDS:
             proof = drmp.bound(**BOUNDS[kind](rng, seed)).certificate()
-        else:
-            from drmp.risk.certificates import certificate
-
+        elif kind in DECISIONS:
             proof = certificate(*_decision(kind, rng))
+        else:
+            sample, text, _, options = payoff_case(seed, awkward=rng.random() < 0.7)
+            found = drmp.expectation(sample, text, **options)
+            proof = (found.lower if kind == "least payoff" else found.upper).certificate()
     is_open = any("open between" in str(warning.message) for warning in caught)
     return None if is_open else proof

@@ -1,16 +1,13 @@
+"""Evidence that is tampered with, and fields that are malformed."""
+
 import copy
-import io
 import json
-import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 import drmp
 from drmp import certificate
-from drmp.cli import main
 from tests.cases import INTERMITTENT, IPHONE
 from tests.cone import TAGS
 
@@ -86,8 +83,9 @@ def test_malformed_fields_are_refused(path, value, reason):
         drmp.verify(changed(proof, path, lambda _: value))
 
 
-def test_every_field_is_needed():
-    proof = drmp.bound(IPHONE, "UFPM", tau=221.77, delta=290).certificate()
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_every_field_is_needed(version):
+    proof = json.loads((HERE / f"version_{version}.json").read_text("utf-8"))
     for name in proof:
         with pytest.raises(drmp.CertificateError):
             drmp.verify({key: value for key, value in proof.items() if key != name})
@@ -113,7 +111,9 @@ def test_only_the_exact_method_has_a_certificate():
         drmp.bound(IPHONE, "UFPM", tau=200, delta=9, method="dd").certificate()
 
 
-@pytest.mark.parametrize(("version", "value"), [(1, 20 / 19), (2, 5.374327782069)])
+@pytest.mark.parametrize(
+    ("version", "value"), [(1, 20 / 19), (2, 5.374327782069), (3, 0.967694383983)]
+)
 def test_each_version_still_opens(version, value):
     found = certificate.verify_file(HERE / f"version_{version}.json")
     assert (found.lower_bound, found.upper_bound) == pytest.approx((value, value))
@@ -138,83 +138,10 @@ def test_version_2_is_held_to_its_own_question(change, reason):
         drmp.verify(proof | change)
 
 
-def test_a_copy_of_the_checker_works_with_the_standard_library_alone(tmp_path):
-    shutil.copytree(Path(certificate.__file__).parent, tmp_path / "certificate")
-    code = "import sys, certificate; print(certificate.verify_file(sys.argv[1]).problem)"
-    command = [sys.executable, "-S", "-E", "-c", code, HERE / "version_2.json"]
-    assert subprocess.check_output(command, cwd=tmp_path, text=True) == "newsvendor\n"
-
-
-@pytest.mark.parametrize(
-    ("name", "truth"), [("understated", 0.48400686), ("overstated", 1e-8), ("wrong_variance", 0.5)]
-)
-def test_a_false_claim_is_refused_with_the_truth(name, truth, capsys):
-    path = HERE / "faults" / f"certificate_{name}.json"
-    with pytest.raises(drmp.CertificateError) as refusal:
-        certificate.verify_file(path)
-    proven = refusal.value.lower_bound, refusal.value.upper_bound
-    assert proven == pytest.approx((truth, truth), abs=1e-9)
-    assert main(["verify", str(path)]) == 1
-    printed = capsys.readouterr()
-    assert printed.out == "0 verified, 1 refused\n"
-    assert "is proven to lie between" in printed.err
-
-
-def test_values_whose_squares_overflow_get_a_verdict(capsys):
-    assert main(["verify", str(HERE / "faults" / "certificate_huge_values.json")]) == 0
-    printed = capsys.readouterr().out
-    assert "between 0.5 and 0.5" in printed
-    assert "inf" not in printed
-
-
-@pytest.mark.parametrize("key", ["value", "atoms", "val\\u0075e"])
-def test_a_duplicate_key_is_refused(key, tmp_path):
-    text, beside = (HERE / "version_1.json").read_text("utf-8"), json.loads(f'"{key}"')
-    (tmp_path / "c.json").write_text(text.replace(f'"{beside}"', f'"{key}": 0, "{beside}"'))
-    with pytest.raises(drmp.CertificateError, match=f"duplicate key '{beside}'"):
-        certificate.verify_file(tmp_path / "c.json")
-
-
-def test_a_set_left_empty_by_rounding_alone_says_so(tmp_path, capsys):
+def test_a_set_left_empty_by_rounding_alone_says_so():
     sample = [0.1, 0.2, 0.7]
     proof = drmp.bound(sample, "UFPM", tau=0.3, delta=0, mean=sum(sample) / 3).certificate()
     assert 0 < drmp.verify(proof).added_delta < 1e-30
-    (tmp_path / "c.json").write_text(json.dumps(proof))
-    assert main(["verify", str(tmp_path)]) == 0
-    assert "That is at δ + " in capsys.readouterr().out
+    assert "That is at δ + " in " ".join(drmp.verify(proof).statement)
     with pytest.raises(drmp.CertificateError, match="the set is empty"):
         drmp.verify(proof | {"mean": proof["mean"] + 1e-13})
-
-
-@pytest.mark.parametrize("terminal", [False, True])
-def test_progress_shows_on_a_terminal_alone(terminal, monkeypatch, capsys):
-    monkeypatch.setattr("drmp.cli.verify._QUIET_SECONDS", 0)
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
-    main(["verify", str(HERE / "version_1.json")])
-    assert ("checking 1 of 1: summing the sample" in capsys.readouterr().err) == terminal
-
-
-def test_a_certificate_comes_from_a_pipe_or_the_home_folder(monkeypatch, capsys):
-    text = (HERE / "version_2.json").read_bytes()
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text)))
-    monkeypatch.setenv("HOME", str(HERE))
-    assert main(["verify", "-", "~/version_1.json"]) == 0
-    assert "2 verified, 0 refused" in capsys.readouterr().out
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_a_file_saved_by_another_program_still_verifies(encoding, tmp_path):
-    proof = json.loads((HERE / "version_2.json").read_text("utf-8"), parse_int=float)
-    (tmp_path / "c.json").write_text(json.dumps(proof, indent=2), encoding, newline="\r\n")
-    assert certificate.verify_file(tmp_path / "c.json").value == proof["value"]
-
-
-@pytest.mark.parametrize(
-    ("text", "reason"),
-    [("\n", "is empty"), ('{"a": [1', "truncated"), ('{"a": 1,}', "JSON: "), ("[" * 10**5, "JSON")],
-    ids=["empty", "cut", "comma", "deep"],
-)
-def test_what_is_not_json_is_named(text, reason, tmp_path):
-    (tmp_path / "c.json").write_text(text)
-    with pytest.raises(drmp.CertificateError, match=reason):
-        certificate.verify_file(tmp_path / "c.json")

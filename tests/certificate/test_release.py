@@ -1,4 +1,4 @@
-"""What the first release wrote."""
+"""What the releases wrote."""
 
 import json
 from pathlib import Path
@@ -8,18 +8,19 @@ import pytest
 import drmp
 
 HERE = Path(__file__).parent
-# Written by the first release, for each problem and each `kind` of question. Never regenerate.
-CORPUS = list(map(json.loads, (HERE / "release_1.jsonl").read_text("utf-8").splitlines()))
 
 
-@pytest.mark.parametrize("kind", sorted({proof["kind"] for proof in CORPUS}))
-def test_its_true_certificates_still_verify(kind):
-    for proof in CORPUS:
-        if proof["kind"] == kind:
-            assert drmp.verify(proof).value == proof["value"]
+# Each holds certificates of each problem and each `kind` of question. Never regenerate them.
+@pytest.mark.parametrize("name", ["release_1.jsonl", "release_2.jsonl", "release_3.jsonl"])
+def test_their_true_certificates_still_verify(name):
+    for line in (HERE / name).read_text("utf-8").splitlines():
+        proof = json.loads(line)
+        assert drmp.verify(proof).value == proof["value"]
 
 
-def test_a_pinned_question_still_writes_its_fields_and_no_other():
-    released = json.loads((HERE / "version_1.json").read_text("utf-8"))
-    written = drmp.bound([1, 2, 4], "UFPM", tau=2, delta=1, support_min=0).certificate()
-    assert (written.keys(), written["version"]) == (released.keys(), 1)
+@pytest.mark.parametrize(("version", "moments"), [(1, "pinned"), (2, "free")])
+def test_a_bound_still_writes_its_fields_and_no_other(version, moments):
+    released = json.loads((HERE / f"version_{version}.json").read_text("utf-8"))
+    written = drmp.bound([1, 2, 4], "UFPM", tau=2, delta=1, moments=moments).certificate()
+    assert written.keys() == released.keys() - {"underage", "overage"}
+    assert written["version"] == version
