@@ -37,8 +37,8 @@ def read(path: Source | pd.DataFrame, **options: Any) -> pd.DataFrame:
     DataFrame
         A row for each period, oldest first, and a column for each series, with NaN where a value
         is missing. The index is a DatetimeIndex if the file has dates. `attrs["notes"]` says what
-        was read and skipped, and `attrs["warnings"]` what may make an answer wrong. `attrs["recipe"]`
-        holds the options that give this reading again.
+        was read and skipped, and `attrs["warnings"]` what may make an answer wrong.
+        `attrs["recipe"]` holds the options that give this reading again.
 
     Warns
     -----

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from drmp.data.reading.dates import LAST_YEAR, LAST_YYYYMM
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.names import SUMMARY, Remarks, find
 from drmp.data.reading.numbers import parse_numbers
@@ -15,7 +16,12 @@ from drmp.errors import InputError, Message, Option
 from drmp.model.arrays import Indices, Mask
 from drmp.text import counted
 
-_MOST_DETAILS = 20
+_MOST_DETAILS = 20  # rows of facts, such as "Account, 1234"
+_HEADER_ROWS = 5
+_MOST_LISTED = 10
+_FEWEST_YEARS = 3  # in a row that heads a table
+_FIRST_HEADER_YEAR = 1900
+_INTO_NEXT_YEAR = 202401 - 202312
 _COMMENT = re.compile(r"#(?: |$)|#[^\W\d]+ |```|[-=_+:| ]{4,}$")
 
 
@@ -33,16 +39,19 @@ class Block:
 def find_blocks(grid: Grid, *, count: bool = False) -> list[Block]:
     """With `count`, lines need no number: a date will do."""
     strongest = grid.strongest
-    filled, data = np.flatnonzero(strongest), strongest >= Kind.NUMBER
+    filled = np.flatnonzero(strongest)
+    data = strongest >= Kind.NUMBER
     if count and np.count_nonzero(strongest == Kind.DATE) > np.count_nonzero(data):
         # A date on a row of its own is a title, unless that is all the log has.
-        data |= (strongest == Kind.DATE) & (np.count_nonzero(grid.kinds, 1) > (grid.width > 1))
+        fewest_cells = min(2, grid.width)
+        data |= (strongest == Kind.DATE) & (np.count_nonzero(grid.kinds, axis=1) >= fewest_cells)
     numeric = np.flatnonzero(data & ~is_comment(grid))
     if not len(numeric):
         return []
     starts = {0, *_starts_after_blanks(grid, filled, numeric), *_end_of_details(grid, numeric)}
     edges = [*sorted(starts | _stray_end(grid)), len(strongest)]
-    filled_edges, numeric_edges = np.searchsorted(filled, edges), np.searchsorted(numeric, edges)
+    filled_edges = np.searchsorted(filled, edges)
+    numeric_edges = np.searchsorted(numeric, edges)
     return [
         Block(filled[slice(*rows)], numeric[slice(*numbers)])
         for rows, numbers in zip(pairwise(filled_edges), pairwise(numeric_edges), strict=True)
@@ -99,7 +108,7 @@ def is_details(grid: Grid, block: Block) -> bool:
 
 def mentions(grid: Grid, block: Block, name: str | None) -> bool:
     """Whether `name` stands above a block's numbers."""
-    rows = block.above()[-5:].tolist()
+    rows = block.above()[-_HEADER_ROWS:].tolist()
     return name is not None and bool(find(name, [grid.texts(row) for row in rows]))
 
 
@@ -109,9 +118,10 @@ def holds_years(grid: Grid, row: int) -> bool:
     if len(values) < 2 or not np.isfinite(values).all() or (values % 1).any():
         return False
     steps = set(np.diff(values if values[0] < values[-1] else values[::-1]).tolist())
-    if values.min() >= 1900 and values.max() <= 2100:
+    if values.min() >= _FIRST_HEADER_YEAR and values.max() <= LAST_YEAR:
         return steps == {1}
-    return bool(values.min() >= 190001 and values.max() <= 210012 and steps <= {1, 89})
+    are_months = values.min() > 100 * _FIRST_HEADER_YEAR and values.max() <= LAST_YYYYMM
+    return bool(are_months and steps <= {1, _INTO_NEXT_YEAR})
 
 
 def _clashes(before: Bytes, after: Bytes) -> Mask:
@@ -127,32 +137,35 @@ def _starts_after_blanks(grid: Grid, filled: Indices, numeric: Indices) -> list[
     resumed = resumed[resumed > numeric[0]]
     following = np.searchsorted(numeric, resumed)
     gaps, firsts = np.unique(following, return_index=True)
-    resumed, before = resumed[firsts], numeric[gaps - 1]
+    resumed = resumed[firsts]
+    before = numeric[gaps - 1]
     after = np.append(numeric, len(grid.kinds))[gaps]
     comments = is_comment(grid)
     # Most empty rows stand between two like rows, and there may be millions of them.
-    four_digits = grid.where("9999".__eq__, grid.shape_ids[resumed]).sum(axis=1) > 2
+    may_be_years = grid.where("9999".__eq__, grid.shape_ids[resumed]).sum(axis=1) >= _FEWEST_YEARS
     unlike = _clashes(grid.kinds[before], grid.kinds[resumed]).any(axis=1)
-    suspect = (resumed < after) | unlike | four_digits
-    return [
-        int(start)
-        for start, last, stop in zip(resumed[suspect], before[suspect], after[suspect], strict=True)
-        if any(
-            not comments[row] and _is_heading(grid, row, last)
-            for row in range(start, min(stop + 1, len(grid.kinds), start + _MOST_DETAILS))
-        )
-    ]
+    suspect = (resumed < after) | unlike | may_be_years
+    starts = []
+    for start, last, stop in zip(resumed[suspect], before[suspect], after[suspect], strict=True):
+        rows = range(start, min(stop + 1, len(grid.kinds), start + _MOST_DETAILS))
+        if any(not comments[row] and _is_heading(grid, row, last) for row in rows):
+            starts.append(int(start))
+    return starts
 
 
 def _stray_end(grid: Grid) -> set[int]:
     """Where a sheet's last row lies far below the rest, in columns of its own."""
-    kinds, far = grid.kinds, len(grid.lines) > 2 and grid.lines[-2] - grid.lines[-3] > 1
-    stray = grid.sheet is not None and far and not kinds[:-1, kinds[-1] > 0].any()
-    return {len(kinds) - 1} if stray else set()
+    kinds = grid.kinds
+    follows_closed_gap = len(grid.lines) > 2 and grid.lines[-2] - grid.lines[-3] > 1
+    if grid.sheet is None or not follows_closed_gap:
+        return set()
+    shares_columns = kinds[:-1, kinds[-1] > Kind.EMPTY].any()
+    return set() if shares_columns else {len(kinds) - 1}
 
 
 def _is_heading(grid: Grid, row: int, last_data_row: int) -> bool:
-    before, kinds = grid.kinds[last_data_row], grid.kinds[row]
+    before = grid.kinds[last_data_row]
+    kinds = grid.kinds[row]
     if ((before == Kind.DATE) & (kinds == Kind.DATE)).any():
         return False
     clashes = np.flatnonzero(_clashes(before, kinds))
@@ -161,7 +174,7 @@ def _is_heading(grid: Grid, row: int, last_data_row: int) -> bool:
     if len(clashes) and clashes[0] == (kinds > 0).argmax():
         label = grid.text(row, int(clashes[0]))
         return not (SUMMARY.fullmatch(label) or re.search(r"\d", label))
-    return bool(np.count_nonzero(kinds == Kind.NUMBER) > 2) and holds_years(grid, row)
+    return bool(np.count_nonzero(kinds == Kind.NUMBER) >= _FEWEST_YEARS) and holds_years(grid, row)
 
 
 def _end_of_details(grid: Grid, numeric: Indices) -> list[int]:
@@ -213,10 +226,10 @@ def _catalogue(grid: Grid, tables: list[Block], without: Block | None = None) ->
     entries = [
         f"{number} is {grid.span(block.filled[0], block.numeric[-1])} "
         f"({counted(len(block.numeric), 'row')}, from {grid.preview(block.filled[0])})"
-        for number, block in enumerate(tables[:10], start=1)
+        for number, block in enumerate(tables[:_MOST_LISTED], start=1)
         if block is not without
     ]
-    return "; ".join(entries) + (f"; {len(tables):,} in all" if len(tables) > 10 else "")
+    return "; ".join(entries) + (f"; {len(tables):,} in all" if len(tables) > _MOST_LISTED else "")
 
 
 def _why_no_table(grid: Grid, options: ReadOptions) -> str:

@@ -18,7 +18,11 @@ UNIT = "datetime64[us]"
 NO_DATE = np.datetime64("NaT", "us")
 _MICROSECONDS = {"hour": 3_600_000_000, "minute": 60_000_000, "second": 1_000_000}
 _DAY = 24 * _MICROSECONDS["hour"]
-_MONTH_STARTS = np.arange("1600-01", "2301-02", dtype="datetime64[M]").astype(UNIT)
+_EARLIEST_WRITTEN = 1600  # year
+_LATEST_WRITTEN = 2300
+_MONTH_STARTS = np.arange(f"{_EARLIEST_WRITTEN}-01", f"{_LATEST_WRITTEN + 1}-02", dtype="M8[M]")
+_MONTH_STARTS = _MONTH_STARTS.astype(UNIT)
+_THURSDAY = 3  # counted from Monday. Day 0 was one, and so is the day that gives a week its year.
 _POSITIONS = {
     "dmy": ("day", "month", "year"),
     "mdy": ("month", "day", "year"),
@@ -35,6 +39,14 @@ FIRST_YYYYMM = FIRST_YEAR * 100 + 1
 LAST_YYYYMM = LAST_YEAR * 100 + 12
 LAST_YYYYMMDD = LAST_YYYYMM * 100 + 31
 _FEWEST_WEEKS = 4  # to show that days are a week apart
+_SERIAL_DAYS = (10_000, 80_000)  # from 1927 to 2119
+_UNIX_SECONDS = (1e8, 5e9)  # from 1973 to 2128
+_TICKS_IN_SECOND = (1, 1e3, 1e6, 1e9)
+_MOSTLY_VALID = 0.9
+_MOSTLY_OPEN = 0.8  # of the days that fall on a weekday with lines
+_FEWEST_OPEN_DAYS = 3
+_LONGEST_LAST_WEEK = 9  # days, where numbered weeks start over on 1 January
+_LAST_SHORT_YEAR = 49  # Alone, 49 is 2049 and 50 is 1950.
 
 
 def possible_orders(grid: Grid, cells: Indices) -> list[str]:
@@ -57,7 +69,8 @@ def parse_dates(grid: Grid, cells: Indices, order: str) -> Dates:
     for shape, positions, digits in grid.by_shape(cells):
         if match := date_shape(shape):
             fields = _calendar_fields(match, digits, order)
-            year[positions], month[positions] = fields["year"], fields.get("month", 1)
+            year[positions] = fields["year"]
+            month[positions] = fields.get("month", 1)
             day[positions] = fields.get("day", 1)
             offset[positions] = _time_of_day(match, fields) + 7 * _DAY * (fields.get("week", 1) - 1)
     year = _with_century(year, month > 0)
@@ -80,8 +93,10 @@ def compose(
     year: NDArray[np.number], month: NDArray[np.number] | int = 1, day: NDArray[np.number] | int = 1
 ) -> Dates:
     """Return the dates with these parts, and NaT where there is no such date."""
-    valid = (year >= 1600) & (year <= 2300) & (month >= 1) & (month <= 12) & (day >= 1) & (day < 32)
-    months = np.where(valid, (year - 1600.0) * 12 + month - 1, 0).astype(np.intp)
+    valid = (year >= _EARLIEST_WRITTEN) & (year <= _LATEST_WRITTEN)
+    valid = valid & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    years_on = year - float(_EARLIEST_WRITTEN)
+    months = np.where(valid, 12 * years_on + month - 1, 0).astype(np.intp)
     days = _MONTH_STARTS[months] + np.where(valid, day - 1, 0).astype(np.int64) * _DAY
     return np.where(valid & (days < _MONTH_STARTS[1:][months]), days, NO_DATE)
 
@@ -93,42 +108,59 @@ def dates_from_numbers(
     known = values[~np.isnan(values)]
     if not len(known):
         return None
-    low, high = known.min(), known.max()
-    for start, unit, least, most in (
-        (epoch, _DAY, 10_000, 80_000),
-        ("1970-01-01", 1e6, 1e8, 5e9),
-        ("1970-01-01", 1e3, 1e11, 5e12),
-        ("1970-01-01", 1, 1e14, 5e15),
-        ("1970-01-01", 1e-3, 1e17, 5e18),
-    ):
-        if named_date and least <= low and high <= most:
-            elapsed = np.round(values * unit).astype("timedelta64[us]")
-            return np.asarray(np.datetime64(start, "us") + elapsed, dtype=UNIT)
-    if named_date and low >= 18e12 and high < 2101e10:  # 20240131235959
-        hours, minutes, seconds = values // 10_000 % 100, values // 100 % 100, values % 100
-        days = dates_from_numbers(values // 1e6)
-        return (
-            days if days is None else days + (3600 * hours + 60 * minutes + seconds).astype("m8[s]")
-        )
-    if low >= 1.18 and high <= 12.21 and (np.abs(known % 1 - 0.195) <= 0.015).all():  # 11.2023
-        return compose(np.round(values % 1 * 10_000), values // 1)
-    if low < 1800 or high > 21001231 or (known % 1).any():
+    low = known.min()
+    high = known.max()
+    if named_date and (moments := _counted_time(values, low, high, epoch)) is not None:
+        return moments
+    if 1 <= low <= high < 13:  # A month, and its year after the point.
+        years = np.round(values % 1 * 10_000)
+        are_years = np.nanmin(years) >= FIRST_YEAR and np.nanmax(years) <= LAST_YEAR
+        return compose(years, values // 1) if are_years else None
+    if low < FIRST_YEAR or high > LAST_YYYYMMDD or (known % 1).any():
         return None
-    if high <= 2100:
+    if high <= LAST_YEAR:
         return compose(values)
-    if high <= 210012:
+    if high <= LAST_YYYYMM:
         dates = compose(values // 100, values % 100)
     else:
         dates = compose(values // 10_000, values // 100 % 100, values % 100)
     # One mistyped date among many should be reported, not make the column data.
-    return dates if np.count_nonzero(~np.isnat(dates)) >= 0.9 * len(known) else None
+    return dates if np.count_nonzero(~np.isnat(dates)) >= _MOSTLY_VALID * len(known) else None
+
+
+def _counted_time(values: Floats, low: float, high: float, epoch: str) -> Dates | None:
+    """A spreadsheet's serial days, Unix time in any unit, or digits as in 20240131235959."""
+
+    def since(start: str, microseconds: float) -> Dates:
+        elapsed = np.round(values * microseconds).astype("timedelta64[us]")
+        return np.asarray(np.datetime64(start, "us") + elapsed, dtype=UNIT)
+
+    if _SERIAL_DAYS[0] <= low and high <= _SERIAL_DAYS[1]:
+        return since(epoch, _DAY)
+    for ticks in _TICKS_IN_SECOND:
+        if _UNIX_SECONDS[0] <= low / ticks and high / ticks <= _UNIX_SECONDS[1]:
+            return since("1970-01-01", _MICROSECONDS["second"] / ticks)
+    clock_digits = 1e6
+    if low // clock_digits < 100 * FIRST_YYYYMM or high // clock_digits > LAST_YYYYMMDD:
+        return None
+    days = dates_from_numbers(values // clock_digits)
+    if days is None:
+        return None
+    hours = values // 10_000 % 100
+    minutes = values // 100 % 100
+    seconds = 3600 * hours + 60 * minutes + values % 100
+    return np.asarray(days + seconds.astype("m8[s]"), dtype=UNIT)
 
 
 def iso_mondays(weeks: Dates) -> Dates:
     """Move numbered weeks, which count from 1 January, to their Mondays in the ISO calendar."""
-    weekday = (weeks.astype("M8[D]").view(np.int64) + 3) % 7
-    mondays: Dates = weeks + (3 - (weekday + 3) % 7) * _DAY
+    to_thursday = (_THURSDAY - _weekdays(weeks)) % 7
+    mondays: Dates = weeks + (to_thursday - _THURSDAY) * _DAY
     return mondays
+
+
+def _weekdays(moments: Dates) -> Integers:
+    return (moments.astype("M8[D]").view(np.int64) + _THURSDAY) % 7
 
 
 def usual_step(times: NDArray[Any]) -> Any:
@@ -139,9 +171,10 @@ def usual_step(times: NDArray[Any]) -> Any:
 def is_by_month(days: Dates) -> bool:
     """Whether distinct days stand for months: all at the start, at the end, or on one date."""
     months = days.astype("M8[M]")
-    into, left = (days - months).astype(int), ((months + 1).astype("M8[D]") - days).astype(int)
+    into = (days - months).astype(int)
+    left = ((months + 1).astype("M8[D]") - days).astype(int)
     one_each = len(days) > 1 and bool((months[1:] > months[:-1]).all())
-    return one_each and bool(np.ptp(into) <= 3 or left.max() <= 4)
+    return one_each and bool(np.ptp(into) < MONTH_END_DAYS or left.max() <= MONTH_END_DAYS)
 
 
 def is_by_week(days: Dates) -> bool:
@@ -160,18 +193,17 @@ def open_weekdays(days: Dates) -> list[bool]:
 
     A weekday is closed if it never has one, while the others mostly do for two weeks or more.
     """
-    seen = np.bincount((days.view(np.int64) + 3) % 7, minlength=7) > 0
+    seen = np.bincount(_weekdays(days), minlength=7) > 0
     possible = np.busday_count(days[0], days[-1] + 1, weekmask=seen.tolist())
-    steady = len(days) >= max(2 * seen.sum(), 3, 0.8 * possible)
+    steady = len(days) >= max(2 * seen.sum(), _FEWEST_OPEN_DAYS, _MOSTLY_OPEN * possible)
     return [bool(one) or not steady for one in seen]
 
 
 def is_regular(days: Dates) -> bool:
     """Whether distinct days follow each other evenly: by the day, the working day or the month."""
     counts = [days.view(np.int64)]
-    # Numbered weeks start over on 1 January, after a week of up to nine days.
     into_year = (days - days.astype("M8[Y]")).view(np.int64)
-    if not (into_year % 7).any() and (np.diff(counts[0]) <= 9).all():
+    if not (into_year % 7).any() and (np.diff(counts[0]) <= _LONGEST_LAST_WEEK).all():
         return True
     if is_by_month(days):
         counts.append(days.astype("M8[M]").view(np.int64))
@@ -201,10 +233,8 @@ def _calendar_fields(match: re.Match[str], digits: Bytes, order: str) -> Fields:
     if "quarter" in fields:
         fields["month"] = 3 * fields["quarter"] - 2
     if "short" in fields:
-        short = fields["short"]
-        fields.update(
-            {"year": np.array(2000), "day": short} if order == YEARLESS else {"year": short}
-        )
+        fields["year"] = np.array(2000)  # a leap year, so that every day is valid
+        fields["day" if order == YEARLESS else "year"] = fields["short"]
     return fields
 
 
@@ -214,7 +244,8 @@ def _time_of_day(match: re.Match[str], fields: Fields) -> Integers:
         fields["hour"] = fields["hour"] % 12 + 12 * (half.casefold() == "p")
     for name, size in _MICROSECONDS.items():
         total = total + size * fields.get(name, 0)
-    return total + fields.get("fraction", 0) * np.int64(10 ** (6 - len(match["fraction"] or "")))
+    last_digit = _MICROSECONDS["second"] // 10 ** len(match["fraction"] or "")
+    return total + fields.get("fraction", 0) * np.int64(last_digit)
 
 
 def _with_century(year: NDArray[np.int16], is_date: NDArray[np.bool_]) -> NDArray[np.int16]:
@@ -224,6 +255,6 @@ def _with_century(year: NDArray[np.int16], is_date: NDArray[np.bool_]) -> NDArra
     if len(seen):
         gaps = np.diff(seen, prepend=seen[-1] - 100)
         earliest = int(seen[gaps.argmax()])
-        start = earliest + (2000 if earliest == seen[0] and seen[-1] < 50 else 1900)
+        start = earliest + (2000 if earliest == seen[0] and seen[-1] <= _LAST_SHORT_YEAR else 1900)
         year[short] = start + (year[short] - earliest) % 100
     return year

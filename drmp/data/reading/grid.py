@@ -22,6 +22,11 @@ Bytes = NDArray[np.uint8]
 Batch = tuple[bytes, NDArray[np.int32]]
 
 _BATCH_CELLS = 20_000
+_FIRST_BATCH_ROWS = 8
+_MOST_BATCH_ROWS = 500
+_CELLS_PARSED_AT_ONCE = 200_000
+_DIGITS_IN_KEY = 9  # A 64-bit key holds so many beside the number of a cell.
+_PREVIEW_CELLS = 8
 _WORTH_PANDAS = 2_000_000  # From here on, its hashing saves more time than its import takes.
 _TO_NINES = bytes.maketrans(b"012345678", b"9" * 9)
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
@@ -78,7 +83,8 @@ class Grid:
         return self.cell_text(row * self.width + column)
 
     def cell_text(self, cell: int) -> str:
-        shape, end = self.shapes[self.shape_ids.flat[cell]], int(self.digit_ends[cell])
+        shape = self.shapes[self.shape_ids.flat[cell]]
+        end = int(self.digit_ends[cell])
         digits = self.digits[end - shape.count("9") : end].tobytes().decode()
         return shape.replace("%", "%%").replace("9", "%s") % tuple(digits)
 
@@ -86,7 +92,7 @@ class Grid:
         return [self.text(row, column) for column in range(self.width)]
 
     def preview(self, row: int) -> str:
-        filled = np.flatnonzero(self.kinds[row])[:8]
+        filled = np.flatnonzero(self.kinds[row])[:_PREVIEW_CELLS]
         return quote(", ".join(self.text(row, column) for column in filled.tolist()))
 
     def line(self, row: int) -> str:
@@ -116,14 +122,16 @@ class Grid:
 
     def distinct(self, cells: Indices) -> tuple[Indices, Indices]:
         """One cell for each different content, and for each of `cells` the index of its own."""
-        ids, ends = self.shape_ids.ravel()[cells], self.digit_ends[cells].astype(np.intp)
+        ids = self.shape_ids.ravel()[cells]
+        ends = self.digit_ends[cells].astype(np.intp)
         sizes = np.array([shape.count("9") for shape in self.shapes], dtype=np.int32)[ids]
         keys = ids.astype(np.int64)
         for place in range(1, sizes.max() + 1):
-            if place % 9 == 0:  # Renumber, before the keys overflow.
+            if place % _DIGITS_IN_KEY == 0:  # Renumber, before the keys overflow.
                 keys = factorize(keys)
+            digits = self.digits.take(ends - place, mode="clip") - ord("0")
             keys *= 10
-            keys += (self.digits.take(ends - place, mode="clip") & 15) * (sizes >= place)
+            keys += digits * (sizes >= place)
         codes = factorize(keys)
         examples = np.empty(codes.max() + 1, dtype=np.intp)
         examples[codes] = cells
@@ -155,8 +163,8 @@ class Grid:
             size = shape.count("9")
             if size not in windows:
                 windows[size] = sliding_window_view(self.digits, size)
-            for first in range(start, stop, 10 * _BATCH_CELLS):
-                positions = order[first : min(stop, first + 10 * _BATCH_CELLS)]
+            for first in range(start, stop, _CELLS_PARSED_AT_ONCE):
+                positions = order[first : min(stop, first + _CELLS_PARSED_AT_ONCE)]
                 yield shape, positions, windows[size][self.digit_ends[cells[positions]] - size]
 
 
@@ -164,9 +172,12 @@ def factorize(keys: NDArray[np.int64]) -> Indices:
     """Number the distinct keys from 0, in no set order."""
     if len(keys) < _WORTH_PANDAS:
         return np.unique(keys, return_inverse=True)[1]
-    if (span := int(keys.max()) - (least := int(keys.min())) + 1) <= 2 * len(keys):
+    least = int(keys.min())
+    span = int(keys.max()) - least + 1
+    if span <= 2 * len(keys):
+        offsets = keys - least
         seen = np.zeros(span, dtype=np.bool_)  # Far smaller than a hash table of as many keys.
-        seen[offsets := keys - least] = True
+        seen[offsets] = True
         return (np.cumsum(seen) - 1)[offsets]
     import pandas as pd
 
@@ -178,10 +189,13 @@ def build_grid(
 ) -> Grid:
     known: defaultdict[bytes, int] = defaultdict(count().__next__)
     known[b""]  # Padding is shape 0.
-    ids, lengths, digits = [np.empty(0, np.int32)], [np.empty(0, np.int32)], bytearray()
+    ids = [np.empty(0, np.int32)]
+    lengths = [np.empty(0, np.int32)]
+    digits = bytearray()
     height, width = 0, 1
     for joined, batch_lengths in batches:
-        height, width = height + len(batch_lengths), max(width, int(batch_lengths.max()))
+        height += len(batch_lengths)
+        width = max(width, int(batch_lengths.max()))
         limits.check_cells(height * width)
         lengths.append(batch_lengths)
         if batch_lengths.any():
@@ -195,7 +209,9 @@ def build_grid(
     shape_ids[present] = np.concatenate(ids)
     shapes = [tidy(visible(shape.decode())) for shape in known]
     sizes = np.array([shape.count("9") for shape in shapes], dtype=np.uint32)
-    breaks = np.array([shape.count(b"\n") * (sheet is None) for shape in known], dtype=np.int32)
+    breaks = np.zeros(len(shapes), dtype=np.int32)
+    if sheet is None:
+        breaks[:] = [shape.count(b"\n") for shape in known]
     return Grid(
         shapes=shapes,
         shape_ids=shape_ids,
@@ -211,19 +227,22 @@ def build_grid(
 
 def batches_of(rows: Iterator[Sequence[str]]) -> Iterator[Batch]:
     """Only one batch of cells is ever held as Python strings."""
-    size = 8
+    size = _FIRST_BATCH_ROWS
     while batch := list(islice(rows, size)):
         lengths = np.fromiter(map(len, batch), np.int32, len(batch))
         yield "\0".join(chain.from_iterable(batch)).encode(errors="replace"), lengths
         # Few rows at a time also keep the garbage collector from walking over them.
-        size = min(500, 1 + _BATCH_CELLS // int(lengths.max(initial=1)))
+        size = min(_MOST_BATCH_ROWS, 1 + _BATCH_CELLS // int(lengths.max(initial=1)))
 
 
 def _cleaned(cells: bytes) -> bytes:
     """Colour codes hold digits that are not the cell's, and full-width digits are digits."""
-    if (b"\x1b" in cells or not cells.isascii()) and _NEEDS_CLEANING.search(text := cells.decode()):
-        return "\0".join(map(visible, text.translate(_FULL_WIDTH).split("\0"))).encode()
-    return cells
+    if cells.isascii() and b"\x1b" not in cells:
+        return cells
+    text = cells.decode()
+    if not _NEEDS_CLEANING.search(text):
+        return cells
+    return "\0".join(map(visible, text.translate(_FULL_WIDTH).split("\0"))).encode()
 
 
 def _first_lines(breaks: NDArray[np.int32], shape_ids: NDArray[np.int32]) -> NDArray[np.int32]:

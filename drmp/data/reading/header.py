@@ -16,6 +16,10 @@ from drmp.model.arrays import Indices
 
 _PROFILE_ROWS = 200
 _MOST_HEADER_ROWS = 50
+_ROWS_AHEAD = 1000
+_FEWEST_NUMBERED = 5  # A row that runs 1, 2, 3, 4, 5 may number the columns.
+_UNIT = re.compile(r"[(\[].*|units?|pcs|pieces|qty|kg|count|number|percent|in .*", re.I)
+_RULE = re.compile(r"[-=_+:| ]*")
 _MISTYPED_NUMBER = re.compile(
     r"[-+$]?\d[\d.,]*[^\d\s]?[\d.,]*|(?:about|approx\.?|ca\.?|[~<>]) ?-?[\d.,]+", re.I
 )
@@ -23,10 +27,12 @@ _MISTYPED_NUMBER = re.compile(
 
 def column_kinds(grid: Grid, rows: Indices) -> Bytes:
     """What each column mostly holds in some rows spread over `rows`: text, dates or numbers."""
-    kinds = np.minimum(grid.kinds[rows[:: 1 + len(rows) // _PROFILE_ROWS]], Kind.NUMBER)
+    stride = 1 + len(rows) // _PROFILE_ROWS
+    kinds = np.minimum(grid.kinds[rows[::stride]], Kind.NUMBER)
     options = np.array([Kind.NUMBER, Kind.DATE, Kind.TEXT], dtype=np.uint8)
     counts = np.array([(kinds == kind).sum(axis=0) for kind in options])
-    return np.where(counts.any(axis=0), options[counts.argmax(axis=0)], 0).astype(np.uint8)
+    commonest = options[counts.argmax(axis=0)]
+    return np.where(counts.any(axis=0), commonest, Kind.EMPTY).astype(np.uint8)
 
 
 def find_header(grid: Grid, block: Block, count: int | None) -> tuple[list[int], int]:
@@ -34,7 +40,9 @@ def find_header(grid: Grid, block: Block, count: int | None) -> tuple[list[int],
     # The first row with numbers may be a header, so the others say what the columns hold.
     usual = column_kinds(grid, block.numeric[1:] if len(block.numeric) > 1 else block.numeric)
     header, start = _wordy_header(grid, block, usual, count)
-    following: list[int] = block.filled[np.searchsorted(block.filled, start) :][:1000].tolist()
+    following: list[int] = block.filled[np.searchsorted(block.filled, start) :][
+        :_ROWS_AHEAD
+    ].tolist()
     if count is not None:
         taken = count - len(header)
         if taken >= len(following):
@@ -56,9 +64,11 @@ def _wordy_header(
     while above and _is_data(grid, above, usual):
         start = above.pop()
     header = _header_rows(grid, above, usual)
-    if count is not None:
-        header = (above if len(header) == 1 < count else header)[-count:] if count else []
-    return header, start
+    if count is None:
+        return header, start
+    if len(header) == 1 < count:
+        header = above
+    return header[-count:] if count else [], start
 
 
 def column_names(grid: Grid, header: list[int]) -> list[tuple[str, ...]]:
@@ -99,9 +109,8 @@ def _names_labels(text: str) -> bool:
 
 
 def _is_unit(text: str) -> bool:
-    if re.fullmatch(r"[(\[].*|units?|pcs|pieces|qty|kg|count|number|percent|in .*", text, re.I):
-        return True
-    return number_shape(shape_of("1 " + text)) is not None
+    is_currency = number_shape(shape_of("1 " + text)) is not None
+    return is_currency or _UNIT.fullmatch(text) is not None
 
 
 def _header_rows(grid: Grid, above: list[int], usual: Bytes) -> list[int]:
@@ -110,12 +119,13 @@ def _header_rows(grid: Grid, above: list[int], usual: Bytes) -> list[int]:
     header: list[int] = []
     for row in reversed(above[-_MOST_HEADER_ROWS:]):
         text = grid.text(row, int((grid.kinds[row] > 0).argmax()))
-        if not re.search(r"[^-=_+:| ]", "".join(grid.texts(row))) or text.startswith("```"):
+        if _RULE.fullmatch("".join(grid.texts(row))) or text.startswith("```"):
             continue
         if header and (text.endswith(":") or not _joins_header(grid, row, header, used)):
             break
         # A title fills the first cell alone. So does "Date" under a row of tickers.
-        names_columns = grid.kinds[row, used[0] + (len(used) > 1) :].any()
+        beyond_title = used[0] + 1 if len(used) > 1 else used[0]
+        names_columns = grid.kinds[row, beyond_title:].any()
         names_index = not header and len(above) > 1 and names.is_calendar(text)
         if names_columns or names_index:
             header.insert(0, row)
@@ -137,7 +147,8 @@ def _check_lone_name(grid: Grid, header: list[int], usual: Bytes) -> None:
     """Over a single column, a bad first cell looks just like a name."""
     if len(header) != 1 or np.count_nonzero(usual) != 1:
         return
-    row, column = header[0], int(usual.argmax())
+    row = header[0]
+    column = int(usual.argmax())
     over = grid.text(row - 1, column) if row else ""
     mistyped = _MISTYPED_NUMBER.fullmatch(grid.text(row, column))
     if (mistyped and grid.kinds[row, column] == Kind.TEXT) or re.fullmatch(r"\w+", over):
@@ -154,7 +165,8 @@ def _check_second_row(grid: Grid, header: list[int], usual: Bytes) -> None:
     if len(header) < 2 or Kind.DATE in usual or Kind.TEXT not in usual:
         return
     upper, lower = (grid.texts(row) for row in header[-2:])
-    used, label = np.flatnonzero(usual).tolist(), lower[int((usual == Kind.TEXT).argmax())]
+    used = np.flatnonzero(usual).tolist()
+    label = lower[int((usual == Kind.TEXT).argmax())]
     complete = len({upper[column] for column in used} - {""}) == len(used)
     words = [j for j in used if usual[j] == Kind.NUMBER and lower[j]]
     units = any(_is_unit(lower[j]) for j in words)
@@ -192,7 +204,7 @@ def _is_numeric_header(grid: Grid, rows: list[int], usual: Bytes, header: list[i
     clashes = (kinds == Kind.TEXT) & (usual >= Kind.DATE)
     if clashes.sum() > len(numbers):
         return True
-    if clashes.any() or (counts_up and len(values) > 4):
+    if clashes.any() or (counts_up and len(values) >= _FEWEST_NUMBERED):
         raise InputError(
             f"{grid.row(row)} may be a header or data; give ",
             either("header", 1, 0),

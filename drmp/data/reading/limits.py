@@ -8,9 +8,9 @@ MAX_UNPACKED_BYTES = 500_000_000
 MAX_LINE_BYTES = 10_000_000
 MAX_COLUMNS = 250_000
 
-_LIST_SHAPE = bytes(
-    ord("9" if byte in b"0123456789+-.eE" else "," if byte in b", " else "?") for byte in range(256)
-)
+_LONGEST_RUN = 1000  # of digits or of separators, in a list of numbers
+_LIST_SIGNS = dict.fromkeys(b"0123456789+-.eE", ord("9")) | dict.fromkeys(b", ", ord(","))
+_LIST_SHAPE = bytes(_LIST_SIGNS.get(byte, ord("?")) for byte in range(256))
 
 
 def check_bytes(size: int, what: str = "the file") -> None:
@@ -57,4 +57,4 @@ def check_lines(text: bytes) -> None:
 def _is_list(text: bytes) -> bool:
     shape = text.strip().removeprefix(b"[").removesuffix(b"]").translate(_LIST_SHAPE)
     check_cells(shape.count(b"9,"))
-    return b"?" not in shape and b"9" * 1000 not in shape and b"," * 1000 not in shape
+    return not any(flaw in shape for flaw in (b"?", b"9" * _LONGEST_RUN, b"," * _LONGEST_RUN))

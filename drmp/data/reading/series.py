@@ -185,7 +185,8 @@ def arrange_log(
     import pandas as pd
 
     assert timeline.moments is not None
-    per, days = str(options.per), timeline.days
+    per = str(options.per)
+    days = timeline.days
     periods = pd.period_range(days[0], max(days[-1], last_day), freq=_FREQUENCIES[per])
     edges = periods.union(periods + 1).to_timestamp().to_numpy().astype("datetime64[D]")
     is_kept = _whole_periods(days, last_day, edges, per, remarks)

@@ -153,7 +153,8 @@ def number_shape(shape: str) -> NumberShape | None:
         return None
     before, after = (re.sub(r"[^-+()]", "", match[side]) for side in ("before", "after"))
     sign = _SIGNS.get((before, after))
-    point, comma = _ungrouped(match["body"], ".", ","), _ungrouped(match["body"], ",", ".")
+    point = _ungrouped(match["body"], decimal=".", thousands=",")
+    comma = _ungrouped(match["body"], decimal=",", thousands=".")
     if sign is None or not (point or comma):
         return None
     exponent = match["exponent"] or ""

@@ -139,7 +139,8 @@ def read_side_table(
     titles = [""] * cells.shape[1]
     if header is not None:
         titles = [grid.cell_text(cell) for cell in cells[header].tolist()]
-        cells, labelled = cells[header + 1 :], labelled[header + 1 :]
+        cells = cells[header + 1 :]
+        labelled = labelled[header + 1 :]
     cells = cells[_is_data(grid, cells, labelled)]
     return SideTable(role, file.name, grid, cells, titles, label_column, options.decimal, remarks)
 

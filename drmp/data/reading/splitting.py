@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 
 import numpy as np
 
@@ -18,24 +18,36 @@ from drmp.data.reading.options import ReadOptions, retry
 from drmp.data.reading.shapes import Kind, kind_of, number_shape, shape_of
 from drmp.errors import InputError, Message, Option
 
+_NO_SEPARATOR = "\0"
 # In order of preference: a comma or a space is more often a part of a cell than the others are.
-SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": "\0"}
+SEPARATORS = {
+    "tab": "\t",
+    "semicolon": ";",
+    "pipe": "|",
+    "comma": ",",
+    "space": " ",
+    "none": _NO_SEPARATOR,
+}
 _DECLARATION = re.compile(rb'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', re.I)
 _BRACKETED_LIST = re.compile(rb"\s*\[([-+.,\deE\s]*)\]\s*")
 _LONG_LIST = re.compile(rb"[-+., \deE]*+\s*")
+_LONE_LIST = re.compile(r"\d+([ ,])[1-9]\d*(?:\1[1-9]\d*)*")
 _BLOCK_BYTES = 100_000
 _LONG_FILE = 200_000  # In lines.
 _SAMPLE_LINES = 300
 _SURE_COUNT = 6  # Fewer successive whole parts may be chance, unless they are years.
+_SURE_COUNT_OF_YEARS = 3  # also under a header
 _SAMPLE_WIDTH = 1000
 
 
 def split_text(content: bytes, options: ReadOptions) -> Grid:
     separator = SEPARATORS[options.separator] if options.separator else None
     if declared := _DECLARATION.match(content):
-        separator, content = separator or declared[1].decode(), content[declared.end() :]
+        separator = separator or declared[1].decode()
+        content = content[declared.end() :]
     elif bracketed := _BRACKETED_LIST.fullmatch(content):
-        content, separator = b",".join(bracketed[1].replace(b",", b" ").split()), ","
+        content = b",".join(bracketed[1].replace(b",", b" ").split())
+        separator = ","
     height = max(content.count(b"\n"), content.count(b"\r"))
     limits.check_cells(height)
     separator = separator or _find_separator(content, options)
@@ -81,27 +93,35 @@ def _plain_batches(content: bytes, separator: str) -> Iterator[Batch]:
                 raise csv.Error
             stop = content.find(b"\n", stop + 1)
         block = content[start:stop] if stop >= 0 else content[start:]
-        codes = np.frombuffer(bytearray(block + b"\n"), dtype=np.uint8)
-        is_end = (codes == ord("\n")) | (codes == ord(separator))
-        ends, quotes = np.flatnonzero(is_end), np.flatnonzero(codes == ord('"'))
-        if len(quotes):
-            opening, closing = quotes[::2], quotes[1::2]
-            doubled = codes[closing + 1] == ord('"')
-            opens = is_end[opening - 1] | (codes[opening - 1] == ord('"'))
-            if len(quotes) % 2 or not (opens.all() and (is_end[closing + 1] | doubled).all()):
-                raise csv.Error
-            ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
-            quotes = np.append(opening, closing[~doubled])
-        lengths = np.diff(np.flatnonzero(codes[ends] == ord("\n")), prepend=-1)
-        codes[ends] = 0
-        yield np.delete(codes[:-1], quotes).tobytes(), lengths.astype(np.int32)
+        yield _split_block(block, separator)
         start += len(block) + 1
+
+
+def _split_block(block: bytes, separator: str) -> Batch:
+    codes = np.frombuffer(bytearray(block + b"\n"), dtype=np.uint8)
+    is_end = (codes == ord("\n")) | (codes == ord(separator))
+    ends = np.flatnonzero(is_end)
+    quotes = np.flatnonzero(codes == ord('"'))
+    if len(quotes):
+        opening = quotes[::2]
+        closing = quotes[1::2]
+        is_doubled = codes[closing + 1] == ord('"')
+        opens_cell = is_end[opening - 1] | (codes[opening - 1] == ord('"'))
+        closes_cell = is_end[closing + 1] | is_doubled
+        if len(quotes) % 2 or not (opens_cell.all() and closes_cell.all()):
+            raise csv.Error
+        is_outside_quotes = np.searchsorted(quotes, ends) % 2 == 0
+        ends = ends[is_outside_quotes]
+        quotes = np.append(opening, closing[~is_doubled])
+    lengths = np.diff(np.flatnonzero(codes[ends] == ord("\n")), prepend=-1)
+    codes[ends] = 0
+    return np.delete(codes[:-1], quotes).tobytes(), lengths.astype(np.int32)
 
 
 def _long_list(content: bytes, separator: str) -> Grid:
     """Stand a very long line of numbers on end, since each column has a cost of its own."""
     column = content.strip().replace(separator.encode(), b"\n")
-    grid = build_grid(_plain_batches(column, "\0"), separator="\0")
+    grid = build_grid(_plain_batches(column, _NO_SEPARATOR), separator=_NO_SEPARATOR)
     return replace(grid, lines=np.ones_like(grid.lines))
 
 
@@ -138,14 +158,14 @@ def _find_separator(content: bytes, options: ReadOptions) -> str:
     whole = [line for line in lines if _is_number(line)]
     if mark := _mark_of_lone_list(lines):
         return mark
-    if scores[best] > scores["\0"] / 2:
+    if scores[best] > scores[_NO_SEPARATOR] / 2:
         if best != ",":
             return best
         if scores[" "] > scores[","] and not whole and all(map(_is_number, _cells(lines[-1], " "))):
             return " "
-        return "\0" if _is_one_column(lines, options) else ","
+        return _NO_SEPARATOR if _is_one_column(lines, options) else ","
     # Spaces also split titles and names, so they must do better than leaving the lines whole.
-    if scores[" "] > scores["\0"] and _are_spaced(lines, whole):
+    if scores[" "] > scores[_NO_SEPARATOR] and _are_spaced(lines, whole):
         return " "
     if len(whole) > 1 and all(re.fullmatch(r"\d+ +[\d.]+", line) for line in whole):
         headed = len(lines[0].split()) == 2 and lines[0] not in whole
@@ -153,14 +173,16 @@ def _find_separator(content: bytes, options: ReadOptions) -> str:
             return " "
         if not any(" 0" in line for line in whole):
             raise _one_or_two(whole[0], "space")
-    return "," if any(line.startswith('"') for line in lines) else "\0"
+    return "," if any(line.startswith('"') for line in lines) else _NO_SEPARATOR
 
 
 def _mark_of_lone_list(lines: list[str]) -> str | None:
     """100 120 130 as a file's only numbers is a list, since nobody's sample is one number."""
     numbered = [line for line in lines if line[0].isdigit()]
-    match = len(numbered) == 1 and re.fullmatch(r"\d+([ ,])[1-9]\d*(?:\1[1-9]\d*)*", numbered[0])
-    return match[1] if match and (len(lines) == 1 or numbered[0].count(match[1]) > 1) else None
+    match = _LONE_LIST.fullmatch(numbered[0]) if len(numbered) == 1 else None
+    if match and (len(lines) == 1 or numbered[0].count(match[1]) > 1):
+        return match[1]
+    return None
 
 
 def _are_spaced(lines: list[str], whole: list[str]) -> bool:
@@ -178,8 +200,12 @@ def _is_number(text: str) -> bool:
 
 def _score(lines: list[str], separator: str) -> int:
     """Count the digits that this separator leaves in numbers and dates."""
-    rows = (_cells(line, separator) for line in lines if separator in line or separator == "\0")
-    shapes = (shape_of(cell) for row in rows if len(row) > 1 or separator == "\0" for cell in row)
+    if separator == _NO_SEPARATOR:
+        rows = [_cells(line, separator) for line in lines]
+    else:
+        rows = [_cells(line, separator) for line in lines if separator in line]
+        rows = [row for row in rows if len(row) > 1]
+    shapes = map(shape_of, chain.from_iterable(rows))
     return sum(shape.count("9") for shape in shapes if kind_of(shape) in (Kind.NUMBER, Kind.DATE))
 
 
@@ -194,11 +220,13 @@ def _is_one_column(lines: list[str], options: ReadOptions) -> bool:
     header = _cells(above[-1], ",") if above else []
     if (len(header) > 1 and ", " not in above[-1]) or data[0].startswith(","):
         return False
-    if any(re.search(r",0\d", line) for line in split) or options.decimal == "comma":
+    has_leading_zero = any(re.search(r",0\d", line) for line in split)
+    if has_leading_zero or options.decimal == "comma":
         return True
     if any("," in line and not _is_number(line) for line in data):
         return False
-    if len(split) < len(whole) or any(re.search(r"[^-\d,.]|\..*,", line) for line in split):
+    has_sign_or_thousands = any(re.search(r"[^-\d,.]|\..*,", line) for line in split)
+    if len(split) < len(whole) or has_sign_or_thousands:
         return True
     if _counts_up([line.partition(",")[0] for line in split]):
         if len(header) != 1:
@@ -219,7 +247,8 @@ def _one_or_two(line: str, separator: str) -> InputError:
 
 
 def _counts_up(texts: list[str], *, headed: bool = False) -> bool:
-    least = 3 if headed or len(texts[0]) == 4 else _SURE_COUNT
+    are_years = len(texts[0]) == len("2024")
+    least = _SURE_COUNT_OF_YEARS if headed or are_years else _SURE_COUNT
     if len(texts) < least or not all(map(str.isdecimal, texts)):
         return False
     return all(int(later) - int(earlier) == 1 for earlier, later in pairwise(texts))
