@@ -109,7 +109,7 @@ def main(seconds, first=0):
             fates[trial(seed)] += 1
         except Exception as error:
             print(f"seed {seed}: {error!r}", flush=True)
-        if (spent := time.process_time() - start) > 2:
+        if (spent := time.process_time() - start) > 3:
             print(f"seed {seed}: {spent:.0f} s", flush=True)
     print(f"seeds {first} to {seed - 1}: {dict(fates)}")
 

@@ -51,9 +51,9 @@ def test_the_interval_holds_the_cone_programs_value(seed):
     edges = [-np.inf, *knots, np.inf]
     intervals = [(*edges[j : j + 2], *piece) for j, piece in enumerate(pieces)]
     points = [(knot, knot, height, 0, 0) for knot, height in zip(knots, at_knots, strict=True)]
-    expected = cone_end(sample, intervals + points, sign, 2.0, **options)
+    expected = cone_end(sample, intervals + points, sign, 3.0, **options)
     question = {"sample": sample, "payoff": payoff(knots, at_knots, *pieces), "end": end}
-    assert proven(**question, **options, delta=2.0) == pytest.approx((expected,) * 2, abs=2e-6)
+    assert proven(**question, **options, delta=3.0) == pytest.approx((expected,) * 2, abs=2e-6)
 
 
 @pytest.mark.parametrize(
