@@ -12,7 +12,7 @@ from benchmarks.tables import markdown
 from drmp.model.arrays import Floats
 from drmp.portfolio import backtest
 from drmp.portfolio.backtest import HoldingsRule, Schedule, WalkForward, compared_rules, robust_rule
-from drmp.portfolio.holdings import fitted_holdings, understatement
+from drmp.portfolio.holdings import understatement
 from drmp.portfolio.limits import Limits
 from drmp.portfolio.market import JointSet, Market
 from drmp.portfolio.universe import Universe
@@ -69,29 +69,32 @@ def short_positions(tables: Mapping[str, Floats]) -> Iterator[str]:
     risks, ratios = [], []
     for name, table in tables.items():
         for window in WINDOW, 2 * WINDOW:
-            walk = _walk(table, rules, 3, window, short=True)
+            walk = _walk(table, rules, 6, window, short=True)
             pinned, shrunk, variance = (walk.score(rule, TAIL).cvar for rule in rules)
             figures = [walk.mean_bound("pinned", TAIL, PINNED), pinned]
             figures += [walk.mean_bound("shrunk", TAIL, SHRUNK), shrunk, variance]
             change = percent(shrunk / pinned - 1, 0, signed=True)
             risks.append([name, window, *(f"{figure:.2f}" for figure in figures), change])
-            ratios.append([name, window, *(f"{ratio:.2f}" for ratio in _understatements(walk))])
+            found = [*_understatements(walk, PINNED), *_understatements(walk, SHRUNK)]
+            ratios.append([name, window, *(f"{ratio:.2f}" for ratio in found)])
     header = ["pinned: bound", "later CVaR", "shrunk: bound", "later CVaR", "Ledoit–Wolf", "change"]
-    yield "With short positions, choosing every 3 months:"
+    yield "With short positions, choosing every 6 months:"
     yield markdown(["table", "window", *header], risks)
-    yield "The later standard deviation over the sample's, for the pinned holdings:"
-    yield markdown(["table", "window", "estimated", "found"], ratios)
+    yield "The later standard deviation over the one that was pinned:"
+    yield markdown(
+        ["table", "window", "pinned: estimated", "found", "shrunk: estimated", "found"], ratios
+    )
 
 
-def _understatements(walk: WalkForward) -> tuple[float, float]:
+def _understatements(walk: WalkForward, joint: JointSet) -> tuple[float, float]:
     window = walk.schedule.window
     limits = Limits.of(Universe.of(walk.returns), short=True)
     estimates, variances = [], []
-    for start, holdings in zip(walk.schedule.starts, walk.holdings["pinned"], strict=True):
+    for start, holdings in zip(walk.schedule.starts, walk.holdings[joint.moments], strict=True):
         market = Market.of(walk.returns[start : start + window])
-        estimates.append(understatement(fitted_holdings(market, limits, holdings), window))
-        variances.append(market.deviation(holdings) ** 2)
-    found = walk.score("pinned", TAIL).std / np.sqrt(np.mean(variances))
+        estimates.append(understatement(market, limits, holdings, joint))
+        variances.append(joint.around(market).centre.deviation(holdings) ** 2)
+    found = walk.score(joint.moments, TAIL).std / np.sqrt(np.mean(variances))
     return float(np.median(estimates)), float(found)
 
 

@@ -13,15 +13,17 @@ from drmp.model.defaults import LEVEL
 from drmp.model.measures import Level
 from drmp.portfolio.bound import Portfolio, assess, never_varied
 from drmp.portfolio.limits import Limits
-from drmp.portfolio.market import JointBall, JointSet, Market
+from drmp.portfolio.market import ROUNDING, JointBall, JointSet, Market
 from drmp.portfolio.payoffs import rotating, shifting
 from drmp.portfolio.saddle import Game, Payoff
+from drmp.portfolio.shrinkage import degrees_of_freedom
 from drmp.portfolio.universe import Universe, listed
 from drmp.portfolio.worst_case import TailLoss, worst_case
 
-# Holdings that were free to move, for each period. At 0.3 the deviation is understated by 30%,
-# which on real tables is where the later CVaR starts to pass the bound.
-_OVERFITTED = 0.3
+# The understatement of the deviation that brings a warning. The first is that of three free
+# holdings to ten periods. The second is where the true CVaR of simulated Gaussian returns reaches
+# the shrunk bound, which stands more because no mean is fitted.
+_OVERFITTED = {"pinned": 1.42, "shrunk": 2.0}
 _LARGEST_QUOTED = 10  # times; a larger understatement is itself too uncertain to quote
 
 _CASH_LIKE = 0.1  # of the upper quartile of the assets' deviations
@@ -73,6 +75,7 @@ def robust_portfolio(
     UserWarning
         From about one freely chosen holding to three periods, as with `short` on many assets. The
         holdings then fit the noise in the sample's covariance, and `moments="shrunk"` does better.
+        With shrunk moments it warns where even they leave the bound likely too low.
 
     Examples
     --------
@@ -101,8 +104,8 @@ def best_portfolio(universe: Universe, limits: Limits, tail: float, joint: Joint
     if limits.min_return is None:
         found += _all_in_cash(universe, holdings)
     # Free moments charge for large holdings, and `assess` has warned of those that never varied.
-    if joint.moments == "pinned" and not never_varied(universe, holdings):
-        found += _overfitted(universe.market, limits, holdings)
+    if joint.shrunk or not (joint.free or never_varied(universe, holdings)):
+        found += _overfitted(universe.market, limits, holdings, joint)
     return replace(best, warnings=tuple(found))
 
 
@@ -123,35 +126,41 @@ def _all_in_cash(universe: Universe, holdings: Floats) -> list[str]:
     return [warning]
 
 
-def fitted_holdings(market: Market, limits: Limits, holdings: Floats) -> int:
-    """How many risky holdings the sample chose, and not a limit. Duplicates count once."""
-    chosen = limits.inside(holdings) & (market.deviations > 0)
-    return min(int(chosen.sum()), len(market.loadings))
-
-
-def understatement(fitted: int, periods: int) -> float:
-    """About how many times the holdings' true deviation is the one in their sample.
+def understatement(sample: Market, limits: Limits, holdings: Floats, joint: JointSet) -> float:
+    """About how many times the best holdings' true deviation is the one that their bound pins.
 
     With k free holdings that sum to 1, and q = (k − 1)/n, the least variance in a Gaussian sample
-    is about 1 − q times the least possible. The same holdings' true variance is about 1/(1 − q)
-    times it (Kan and Smith, 2008). So the deviations differ by 1/(1 − q).
+    is about 1 − q times the least possible, and the same holdings' true variance 1/(1 − q) times
+    it. So their true deviation is the sample's over 1 − q. Under shrinkage nq is the effective
+    degrees of freedom, which makes this the estimate of generalised cross-validation. It errs low,
+    as it leaves out what the holdings fit of the mean.
     """
-    return periods / (periods - fitted + 1)
+    risky = sample.deviations > 0
+    chosen = limits.inside(holdings) & risky
+    pinned = joint.around(sample).centre.deviation(holdings)
+    if chosen.sum() < 2 or not pinned:
+        return 1.0
+    if joint.shrunk:
+        fitted = degrees_of_freedom(sample.factors, sample.loadings[:, risky], chosen[risky])
+    else:
+        fitted = min(int(chosen.sum()), len(sample.loadings)) - 1  # duplicates count once
+    unfitted = max(1 - fitted / len(sample.losses), ROUNDING)  # 1 − q
+    return sample.deviation(holdings) / unfitted / pinned
 
 
-def _overfitted(market: Market, limits: Limits, holdings: Floats) -> list[str]:
-    periods = len(market.losses)
-    fitted = fitted_holdings(market, limits, holdings)
-    if fitted - 1 < _OVERFITTED * periods:
+def _overfitted(sample: Market, limits: Limits, holdings: Floats, joint: JointSet) -> list[str]:
+    ratio = understatement(sample, limits, holdings, joint)
+    if ratio < _OVERFITTED[joint.moments]:
         return []
-    ratio = understatement(fitted, periods)
-    times = f"about {ratio:.2g}" if ratio < _LARGEST_QUOTED else f"over {_LARGEST_QUOTED}"
+    times = f"about {min(ratio, _LARGEST_QUOTED):.2g}"
+    remedy = Message(Option("moments", "shrunk"), " guards against that")
+    if joint.shrunk:
+        remedy = Message("a longer history or a higher ", Option("min_weight"), " would help")
     warning = Message(
-        f"the robust holdings fit the noise in the covariance, as {fitted} of them were chosen ",
-        f"from only {periods:,} periods: their true deviation may be {times} times the sample's, ",
-        "and their bound too low by as much; ",
-        Option("moments", "shrunk"),
-        " guards against that",
+        "the robust holdings fit the noise in the covariance, as ",
+        f"{limits.inside(holdings).sum()} of them were chosen from only {len(sample.losses):,} ",
+        f"periods: their true deviation may be {times} times the pinned one or more, and their ",
+        Message("bound too low by as much; ", remedy),
     )
     return [warning]
 
@@ -186,7 +195,7 @@ def _price_weight(ball: JointBall) -> float:
     periods, factors = ball.centre.factors.shape
     if 2 * factors < periods:
         return 1.0
-    return 1 + _PRICE_WEIGHT * ball.budget * factors
+    return float(1 + _PRICE_WEIGHT * ball.budget * factors)
 
 
 def least_variance(market: Market, limits: Limits) -> Floats:

@@ -6,7 +6,7 @@ The shapes use n periods, d risky assets and r factors, as in `Market`.
 import numpy as np
 from scipy.linalg import null_space
 
-from drmp.model.arrays import Floats, Indices
+from drmp.model.arrays import Floats, Indices, Mask
 
 _NO_SHRINKAGE = 1e-12  # a smaller intensity is rounding, as it is with two periods
 _NOISE_SEED = 0
@@ -32,6 +32,20 @@ def shrunk_table(mean: Floats, factors: Floats, loadings: Floats) -> Floats:
     noise = _unseen_noise(centred, loadings / np.sqrt(variances)[:, None])
     copies = len(noise) // len(table)
     return np.asarray(np.tile(table, (copies, 1)) + np.sqrt(added) * noise)
+
+
+def degrees_of_freedom(factors: Floats, loadings: Floats, chosen: Mask) -> float:
+    """How much of the sample the `chosen` (d,) holdings can fit, under the shrunk covariance.
+
+    The least variance is then a ridge regression on the assets' differences, with an intercept.
+    This is the trace of its hat matrix.
+    """
+    variances = np.sum(loadings**2, axis=1)
+    intensity = max(_intensity(factors @ loadings, variances), _NO_SHRINKAGE)
+    added = intensity * variances.sum() / len(chosen)
+    differences = loadings[:, chosen] - loadings[:, chosen].mean(axis=1, keepdims=True)
+    kept = (1 - intensity) * np.linalg.svd(differences, compute_uv=False) ** 2
+    return 1 + float(np.sum(kept / (kept + added)))
 
 
 def _intensity(centred: Floats, variances: Floats) -> float:
