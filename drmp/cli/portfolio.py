@@ -31,7 +31,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("your own holdings").add_argument
     about = "bound these, beside the robust ones: weights, values, or shares and prices"
     add("--holdings", type=InputPath, metavar="AMOUNTS", help=about)
-    add("--holdings-column", metavar="NAME", help="the column that says what each is worth")
+    about = "the column that says what each is worth, or a product such as 'Shares*Price'"
+    add("--holdings-column", metavar="NAME", help=about)
     add("--holdings-sheet", metavar="NAME", help="their sheet, in a workbook")
     add("--holdings-decimal", choices=("point", "comma"), help="their file's decimal mark")
 

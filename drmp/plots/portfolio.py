@@ -73,7 +73,8 @@ def _assets(axes: Axes, compared: Comparison) -> None:
     assets = compared.assets()
     shown = assets.sort_values("holding", key=np.abs, ascending=False, kind="stable")[:_MOST_BARS]
     places = np.arange(len(shown))
-    sample, worst = shown["sample_tail_return"], shown["worst_tail_return"]
+    sample = shown["sample_tail_return"]
+    worst = shown["worst_tail_return"]
     axes.barh(places - _BAR / 2, sample, _BAR, color=GREY, label="sample")
     axes.barh(places + _BAR / 2, worst, _BAR, color=VERMILION, label="worst case")
     held = zip(shown["asset"], shown["holding"], strict=True)

@@ -58,7 +58,11 @@ class Schedule(NamedTuple):
 
     @classmethod
     def of(
-        cls, universe: Universe, window: int | None = None, rebalance: int | None = None
+        cls,
+        universe: Universe,
+        window: int | None = None,
+        rebalance: int | None = None,
+        shrunk: bool = False,
     ) -> Self | None:
         """None if the table is too short for the usual window."""
         length = len(universe.periods)
@@ -71,8 +75,9 @@ class Schedule(NamedTuple):
             fault = f" leaves nothing to test on, as there are {length:,} periods"
             raise InputError(Option("window", window), fault)
         if rebalance is None:
-            slow = min(window, len(universe.assets)) > MANY_FACTORS
-            choices = _RATIONED_CHOICES if slow else _USUAL_CHOICES
+            assets = len(universe.assets)
+            factors = assets if shrunk else min(window, assets)
+            choices = _RATIONED_CHOICES if factors > MANY_FACTORS else _USUAL_CHOICES
             rebalance = int(np.ceil((length - window) / choices))
         return cls(window, checks.as_count(rebalance, "rebalance", least=1), length - window)
 

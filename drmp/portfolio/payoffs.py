@@ -37,8 +37,8 @@ class Rotation:
         self.p = y[-1]
         self.variances = variances
 
-        low = np.log(variances[-1]) - _MARGIN
-        high = np.log(max(variances[0], np.sqrt(b @ b))) + _MARGIN
+        low = float(np.log(variances[-1])) - _MARGIN
+        high = float(np.log(max(variances[0], np.sqrt(b @ b)))) + _MARGIN
         t = np.exp(np.arange(low, high, _SPACING))[:, None]
         widths = t * (_SPACING / np.pi)
         widths[[0, -1]] /= -np.expm1(-_SPACING)  # the nodes beyond each end fall geometrically
@@ -132,10 +132,12 @@ def rotating(variances: Floats, delta: float) -> Payoff:
 
 def shifting(z: Floats, y: Floats) -> tuple[Floats, Floats]:
     """a·l + p‖s‖²/(2β) + β/2, of z = (a, s, β) at a fixed p. Over β, its least is a·l + ‖s‖√p."""
-    lean, p = y[:-1], y[-1]
+    lean = y[:-1]
+    p = y[-1]
     rank = len(lean)
     width = len(z)
-    exposure, price = z[:rank], z[-1]
+    exposure = z[:rank]
+    price = z[-1]
     ratio = z[rank:-1] / price  # s/β
 
     by_price = (1 - p * ratio @ ratio) / 2

@@ -93,8 +93,9 @@ class Universe:
             remedy = Message("to convert prices, read them with ", Option("returns", True))
             found.append(Message(fault, remedy))
         in_time = self.returns[_oldest_first(self.periods)]
-        for column in np.flatnonzero((in_time == 0).any(axis=0)):
-            if stopped := stopped_price_warning(in_time[:, column], name_of(self.assets[column])):
+        for column in np.flatnonzero((in_time == 0).any(axis=0)).tolist():
+            stopped = stopped_price_warning(in_time[:, column], name_of(self.assets[column]))
+            if stopped:
                 found.append(stopped)
         return tuple(found)
 
@@ -161,6 +162,8 @@ def _as_frame(returns: Any) -> pd.DataFrame:
         if returns.ndim not in (1, 2):
             raise InputError(f"the returns need a column an asset, not the shape {returns.shape}")
     frame = pd.DataFrame(returns)
+    if not (isinstance(frame.index, pd.DatetimeIndex) and frame.index.is_unique):
+        checks.as_panel(frame, "returns")
     if frame.shape[1] > MOST_ASSETS:
         raise InputError(
             f"there are {frame.shape[1]:,} assets, and the limit is {MOST_ASSETS}; "

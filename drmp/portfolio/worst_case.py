@@ -197,7 +197,8 @@ def _dual_bound(
 
     root = cholesky(np.diag(price * market.variances) + excess, lower=True)
     solved = solve_triangular(root, np.column_stack([excess, exposure]), lower=True)
-    spread, pull = solved[:, :-1], solved[:, -1]
+    spread = solved[:, :-1]
+    pull = solved[:, -1]
     losses = market.factors @ (exposure - pull @ spread)  # ξᵀ(a − EP⁻¹a)
     curvature = pull @ pull / 2  # aᵀP⁻¹a/2
     fixed = (price * budget + np.sum(spread**2)) / 2  # (αδ + tr EP⁻¹E)/2

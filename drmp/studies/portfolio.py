@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 _RISK_FIELDS = ("value", "empirical", "classical", "gap")
 _TERMINAL_ROWS = 30
-_NAMED_HOLDINGS = 3
+_NAMED_HOLDINGS = 4
 _ROUNDING = 1e-6  # of the portfolio's deviation
 _LEVEL_WITH = 0.02  # two rules whose later CVaR differs by less are level
 _FEW_IN_TAIL = 10  # periods
@@ -78,15 +78,19 @@ def study(returns: Returns, options: PortfolioOptions, progress: Progress | None
     shortfall = None if tau is None else compared.shortfall(tau)
     later = None
     if options.backtest:
-        schedule = Schedule.of(compared.universe, options.window, options.rebalance)
+        shrunk = compared.joint.shrunk
+        schedule = Schedule.of(compared.universe, options.window, options.rebalance, shrunk)
         if schedule:
             later = _backtest(compared, schedule, progress)
         else:
             notes.append("The table is too short for a backtest.")
 
     assets = compared.assets()
-    details = [_risk_table(compared, tau, shortfall), _conditions(compared)]
-    details.append(_asset_table(compared, assets))
+    details: list[Table | Text] = [
+        _risk_table(compared, tau, shortfall),
+        _conditions(compared),
+        _asset_table(compared, assets),
+    ]
     if later:
         details += _backtest_blocks(later, compared.tail)
     fields = _fields(compared, level, assets)
@@ -122,11 +126,11 @@ def _comparison(
         "decimal": options.holdings_decimal,
     }
     holdings = None
+    given = [f"holdings_{name}" for name, value in of_the_file.items() if value is not None]
     if options.holdings is not None:
         holdings = reader.holdings(options.holdings, **of_the_file)
-    for name, value in of_the_file.items():
-        if value is not None and holdings is None:
-            raise InputError(Option(f"holdings_{name}"), " needs a file of ", Option("holdings"))
+    elif given:
+        raise InputError(Option(given[0]), " needs a file of ", Option("holdings"))
     min_weight = reader.limit(options.min_weight, "min_weight")
     max_weight = reader.limit(options.max_weight, "max_weight")
     universe = Universe.of(frame, holdings=holdings, min_weight=min_weight)
@@ -141,15 +145,16 @@ def _comparison(
 
 def _answer(compared: Comparison, assets: pd.DataFrame, unit: str) -> str:
     subject = compared.subject
-    when = f"on average in the worst {100 * compared.tail:g}% of periods"
+    whose = "the robust" if compared.own is None else "your"
     claim = (
-        f"{_at_worst(subject, unit)} {when}, in the worst case within the radius. "
+        f"In the worst case within the radius, {whose} holdings {_at_worst(subject, unit)} on "
+        f"average in the worst {100 * compared.tail:g}% of periods. "
         f"The sample's own figure is {_loss(subject.empirical, unit)}."
     )
     if compared.own is None:
-        return f"The robust holdings, {_largest(assets, 'holding')}, {claim}"
-    robust = f"The robust holdings, {_largest(assets, 'robust_holding')},"
-    return f"Your holdings {claim} {robust} would {_at_worst(compared.best, unit)}."
+        return f"{claim} They are {_largest(assets, 'holding')}."
+    robust = f"The robust holdings would {_at_worst(compared.best, unit)}"
+    return f"{claim} {robust}, with {_largest(assets, 'robust_holding')}."
 
 
 def _at_worst(portfolio: Portfolio, unit: str) -> str:
@@ -163,7 +168,7 @@ def _loss(value: float, unit: str) -> str:
 
 def _largest(assets: pd.DataFrame, column: str) -> str:
     held = assets[assets[column] != 0].sort_values(column, key=np.abs, ascending=False)
-    shown = held[:_NAMED_HOLDINGS]
+    shown = held if len(held) <= _NAMED_HOLDINGS else held[: _NAMED_HOLDINGS - 1]
     pairs = zip(shown["asset"], shown[column], strict=True)
     parts = [f"{percent(share, 0)} {asset}" for asset, share in pairs]
     if len(held) > len(shown):
@@ -191,8 +196,7 @@ def _risk_table(compared: Comparison, tau: float | None, shortfall: Portfolio | 
     estimate = "shrunk " if compared.joint.shrunk else ""
     caption = (
         f"Losses a period. The {estimate}mean return is {number(subject.mean)} and its standard "
-        f"deviation {number(subject.std)}. The worst scenario comes within {subject.gap:.1g} of "
-        "the bound."
+        f"deviation {number(subject.std)}."
     )
     return Table(header, rows, caption, title="Risk")
 
@@ -204,8 +208,8 @@ def _conditions(compared: Comparison) -> Text:
         "pinned": f"{sample} that share its mean and covariance",
         "free": sample,
         "shrunk": (
-            f"the table nearest to {sample} with Ledoit and Wolf's covariance and the assets' "
-            "common mean, that share those moments"
+            f"{sample}, moved to Ledoit and Wolf's covariance and the assets' common mean, that "
+            "share those moments"
         ),
     }
     text = (

@@ -17,6 +17,7 @@ Amounts = str | Mapping[str, float]  # the text names a file, or is a list such 
 
 _MOST_LEVERAGE = 3  # a larger holding is money or percent, and no share of the whole
 _LEAST_NET = 1 / 12  # of the gross amount; a smaller sum is a hedge's remainder, and no whole
+_MOST_RETRIES = 4
 _ROUNDING = 1e-3  # of a total that someone has typed or printed
 
 
@@ -25,24 +26,29 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 # What a column's title says, as `_spelled_out` gives it. Those of holdings come best first.
+_VALUE = _words("values?|worth|wert|valeur|valorisation|valor|valore|controvalore|waarde|värde")
 _WORTH = (
     _words("weights?|weighting|gewicht|gewichtung|poids|peso"),
     _words("(market|mkt|current|cur|curr|present|position) ?val(ue)?|marktwert|kurswert"),
     _words("allocation|^percent$|percent (of )?(account|acct|portfolio|total|assets)"),
-    _words("values?|worth|wert|valeur|valorisation|valor|valore|controvalore|waarde|värde"),
+    _VALUE,
 )
-_WORTH_OR_COUNT = _words("holdings?|amount|balance|betrag|montant|importe")
+_WORTH_OR_COUNT = _words("holdings?|position|amount|balance|betrag|montant|importe")
 _COUNT = _words("shares|quantity|qty|units|stück|stückzahl|anzahl|quantité|cantidad|aantal")
-_PRICE = _words("price|close|last|ltp|nav|net asset value|kurs|cours|precio|prezzo|koers")
+_PRICE = _words(
+    "price|^close$|^last( trade| sale)?$|ltp|nav|(net asset|unit|share) value|kurs|cours|precio|"
+    "prezzo|koers"
+)
 # What was paid, how it has changed, and figures for one share.
 _NOT_CURRENT = _words(
     "cost|costs|basis|book|invested|paid|purchase|buy|avg|average|initial|original|previous|prev|"
     "open|opening|face|par|gain|loss|profit|p l|pnl|change|chg|chng|return|yield|dividend|fee|"
-    "risk|per share|per unit|einstand\\w*|kauf\\w*|buchwert|achat"
+    "per share|per unit|einstand\\w*|kauf\\w*|buchwert|achat"
 )
 _WISHED = _words("target|model|benchmark|robust")  # a holding only where there is no other
 _CURRENCY = _words("^(currency|ccy|währung|devise)")
-_CASH = _words("cash")
+_CASH = _words("cash|money market|pending activity")
+_MONEY_MARKET = _words("money market")
 _TOTAL = _words("total")
 _LIMITS = {
     "min_weight": _words("min|minimum|lower|floor"),
@@ -68,7 +74,8 @@ class AmountReader:
         amounts = self._typed(given, option)
         if amounts is None:
             table = self._table(str(given), option)
-            amounts = _named(table, _shares(table, _limit_column(table, option))).dropna()
+            amounts = pd.Series(_shares(table, _limit_column(table, option)), _labels(table))
+            amounts = amounts[amounts.index != ""].dropna()
             self._keep_remarks(table)
         return self._by_asset(amounts, option)
 
@@ -81,12 +88,13 @@ class AmountReader:
     ) -> pd.Series:
         """Shares of the whole."""
         amounts = self._typed(given, "holdings")
+        table = None
         if amounts is None:
             table = self._table(str(given), "holdings", sheet, decimal)
-            amounts = self._without_total(_named(table, self._worth(table, column)))
+            amounts = self._without_total(self._worth(table, column))
             self._keep_remarks(table)
         shares = self._as_shares(amounts)
-        cash = [name for name in self._strangers(shares) if _CASH.search(_spelled_out(name))]
+        cash = [name for name in self._strangers(shares) if _is_cash(name, table)]
         if cash:
             self.notes.append(f"The table has no {names.listing(cash)}, so that earns nothing.")
         lots = self._by_asset(shares.drop(cash), "holdings")
@@ -129,27 +137,23 @@ class AmountReader:
         self.notes += table.notes
         self.warnings += table.warnings
 
-    def _worth(self, table: SideTable, wanted: str | None) -> Floats:
+    def _worth(self, table: SideTable, wanted: str | None) -> pd.Series:
         """What each row is worth now: one column, or the product of two."""
-        columns = _worth_columns(table) if wanted is None else [table.column(wanted)]
-        titles = [names.quote(table.names[column]) for column in columns]
-        if any(table.names):
-            self.notes.append(f"The holdings are those under {' × '.join(titles)}.")
-        worth = np.prod([_complete(table, column) for column in columns], axis=0)
-        is_whole = np.isclose(worth.sum(), [1, 100], rtol=_ROUNDING).any()
-        title = _spelled_out(table.names[columns[0]])
-        says_so = not title or any(words.search(title) for words in (*_WORTH, _WORTH_OR_COUNT))
-        if wanted is None and len(columns) == 1 and not (says_so or is_whole):
-            self.warnings.append(
-                Message(
-                    f"{table.origin}: its only numbers, {titles[0]}, were taken for what each ",
-                    "holding is worth, which that name does not say; if they are, give ",
-                    Option("holdings_column", table.names[columns[0]]),
-                )
-            )
-        if not is_whole:
-            self.warnings += _mixed_currencies(table)
-        return np.asarray(worth)
+        columns = _worth_columns(table) if wanted is None else _chosen_columns(table, wanted)
+        factors = [_complete(table, column) for column in columns]
+        worth = pd.Series(np.prod(factors, axis=0), _labels(table)).dropna()
+        titles = [_title(table, column) for column in columns]
+        under = " × ".join(map(names.quote, titles))
+        if len(_columns_of_numbers(table)) > 1:
+            self.notes.append(f"The holdings are those under {under}.")
+        if np.isclose(worth.sum(), [1, 100], rtol=_ROUNDING).any():
+            return worth  # they are shares of the whole, whatever they are called
+        self.warnings += _mixed_currencies(table)
+        if wanted is None and len(columns) == 1 and not _may_be_worth(table.names[columns[0]]):
+            fault = f"its only numbers, {under}, were taken for what each holding is worth"
+            remedy = Message("if they are, say so with ", Option("holdings_column", titles[0]))
+            self.warnings.append(Message(f"{table.origin}: {fault}; ", remedy))
+        return worth
 
     def _without_total(self, amounts: pd.Series) -> pd.Series:
         """A last line such as "Account Total" is no holding, if it is the sum of the others."""
@@ -173,7 +177,7 @@ class AmountReader:
             fault = f" sum to {total:g}, too little to divide by; give shares, such as 0.5 and -0.5"
             raise InputError(Option("holdings"), fault)
         self.notes.append(f"The holdings were divided by their sum, {total:,.10g}.")
-        return amounts / total
+        return amounts.div(total)
 
     def _matches(self, name: str) -> list[int]:
         # Our own tables put an apostrophe before a name that a spreadsheet would run.
@@ -235,21 +239,40 @@ def _without(titles: Mapping[int, str], words: re.Pattern[str]) -> dict[int, str
     return {column: title for column, title in titles.items() if not words.search(title)}
 
 
+def _title(table: SideTable, column: int) -> str:
+    return table.names[column] or str(column + 1)
+
+
+def _may_be_worth(title: str) -> bool:
+    spelled = _spelled_out(title)
+    return not spelled or any(words.search(spelled) for words in (*_WORTH, _WORTH_OR_COUNT))
+
+
+def _chosen_columns(table: SideTable, wanted: str) -> list[int]:
+    """One column, or a product such as Shares*Price."""
+    parts = [wanted] if wanted in table.names else wanted.split("*")
+    return [table.column(part.strip()) for part in parts]
+
+
 def _worth_columns(table: SideTable) -> list[int]:
     """The column that says what each holding is worth now, or those of its count and price."""
     titles = _columns_of_numbers(table)
     current = _without(titles, _NOT_CURRENT)
     current = _without(current, _WISHED) or current
-    counts = _titled(current, _COUNT)
-    uncounted = _without(current, _COUNT)
-    prices = _titled(uncounted, _PRICE)
-    candidates = _without(uncounted, _PRICE)
+    prices = _titled(current, _PRICE)
+    others = _without(current, _PRICE)
+    counts = _titled(_without(others, _VALUE), _COUNT)
+    candidates = {
+        column: title
+        for column, title in others.items()
+        if _VALUE.search(title) or not _COUNT.search(title)
+    }
     for words in _WORTH:
         found = _titled(candidates, words)
         if len(found) == 1:
             return found
         if found:
-            raise _which_column(table, "several columns say", found)
+            raise _which_column(table, "several columns say", [[column] for column in found])
     if len(counts) == len(prices) == 1:
         return [*counts, *prices]
     vague = _titled(candidates, _WORTH_OR_COUNT)
@@ -257,23 +280,23 @@ def _worth_columns(table: SideTable) -> list[int]:
         return vague
     if len(titles) == len(candidates) == 1:
         return list(candidates)
-    raise _which_column(table, "no column says", list(candidates))
+    products = [[count, price] for count in counts or vague for price in prices]
+    singles = [[column] for column in vague or candidates]
+    raise _which_column(table, "no column says", [*products, *singles])
 
 
-def _which_column(table: SideTable, fault: str, candidates: Sequence[int]) -> InputError:
-    titles = [table.names[column] or str(column + 1) for column in _columns_of_numbers(table)]
+def _which_column(table: SideTable, fault: str, choices: Sequence[Sequence[int]]) -> InputError:
     retries = []
-    for column in candidates:
-        name = table.names[column] or str(column + 1)
-        case = f"if column {names.quote(name)} is what each holding is worth now"
-        retries.append(Retry((Option("holdings_column", name),), case))
-    return _refusal(
-        table,
-        f"{fault} what the holdings are worth, among {names.listing(titles)}. That is a weight, ",
-        "a market value, or shares beside their price, and not a number of shares alone or what ",
-        Message("they cost; ", Option("holdings_column"), " picks a column"),
-        *retries,
-    )
+    for columns in choices[:_MOST_RETRIES]:
+        titles = [_title(table, column) for column in columns]
+        case = f"if {' × '.join(map(names.quote, titles))} is what each holding is worth now"
+        retries.append(Retry((Option("holdings_column", "*".join(titles)),), case))
+    remedy = "add a weight or a market value, as neither a number of shares nor their cost says so"
+    if retries:
+        remedy = Message("pick one with ", Option("holdings_column"))
+    listing = names.listing([_title(table, column) for column in _columns_of_numbers(table)])
+    fault = f"{fault} what the holdings are worth, among {listing}; "
+    return _refusal(table, fault, remedy, *retries)
 
 
 def _limit_column(table: SideTable, option: str) -> int:
@@ -300,7 +323,7 @@ def _complete(table: SideTable, column: int) -> Floats:
     """A holding that was left out would hide its risk."""
     numbers = _shares(table, column)
     unnamed = np.array([not label for label in _labels(table)])
-    lacking = np.isnan(numbers) | unnamed
+    lacking = np.isnan(numbers) != unnamed
     if lacking.any():
         place = table.place(int(lacking.argmax()), column)
         raise _refusal(table, f"{place}: each holding needs a name and an amount")
@@ -312,9 +335,15 @@ def _labels(table: SideTable) -> list[str]:
     return [text.strip() for text in table.texts(table.label_column)]
 
 
-def _named(table: SideTable, numbers: Floats) -> pd.Series:
-    amounts = pd.Series(numbers, _labels(table))
-    return amounts[amounts.index != ""]
+def _is_cash(name: str, table: SideTable | None) -> bool:
+    """By its name or, for a broker's sweep fund, by its description."""
+    if _CASH.search(_spelled_out(name)):
+        return True
+    if table is None:
+        return False
+    row = _labels(table).index(name)
+    cells = [table.texts(column)[row] for column in range(len(table.names))]
+    return any(_MONEY_MARKET.search(_spelled_out(cell)) for cell in cells)
 
 
 def _mixed_currencies(table: SideTable) -> list[str]:

@@ -53,6 +53,12 @@ def test_a_least_return_that_a_window_cannot_meet_is_eased_and_counted():
     assert backtest(frame(), min_return=least, window=12, rebalance=4)["eased"] == beyond > 0
 
 
+def test_slow_searches_are_rationed():
+    wide = Universe.of(returns(120, 70))
+    assert len(Schedule.of(wide).starts) == 30
+    assert len(Schedule.of(wide, shrunk=True).starts) == 10
+
+
 @pytest.mark.parametrize(("step", "window"), [("B", 252), ("W", 104), ("ME", 60)])
 def test_the_window_follows_the_dates(step, window):
     table = frame(600).set_axis(pd.date_range("1970", periods=600, freq=step))

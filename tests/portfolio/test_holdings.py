@@ -69,6 +69,22 @@ def test_cash_among_short_positions_of_very_unequal_risk_is_found(seed):
     assert drmp.robust_portfolio(table, short=True).value == pytest.approx(0, abs=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore:the (robust )?holdings")
+@pytest.mark.parametrize(("assets", "seed"), [(80, 0), (65, 1), (65, 2)])
+def test_nearly_riskless_holdings_need_no_cutting_planes(assets, seed, monkeypatch):
+    monkeypatch.setattr("drmp.portfolio.holdings._by_cuts", lambda *_: pytest.fail("it stalled"))
+    table = np.random.default_rng(seed).normal(size=(60, assets))
+    best = drmp.robust_portfolio(table, short=True)
+    assert best.std < 0.1
+    assert best.value < 0
+
+
+def test_a_search_that_stalls_is_our_fault_and_not_the_users(monkeypatch):
+    monkeypatch.setattr("drmp.portfolio.saddle._MOST_STEPS", 1)
+    with pytest.raises(SolverError, match="did not converge"):
+        drmp.robust_portfolio(PLAIN)
+
+
 def test_units_do_not_change_the_holdings():
     percent, fraction = (drmp.robust_portfolio(returns(60, 8) * unit) for unit in (1, 0.01))
     assert fraction.holdings == pytest.approx(percent.holdings, abs=1e-5)

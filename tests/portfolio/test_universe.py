@@ -37,6 +37,22 @@ def test_an_asset_that_is_held_or_must_be_is_never_dropped():
     assert drmp.robust_portfolio(table, min_weight={"D": 0.5}).holdings["D"] >= 0.5
 
 
+def test_a_stale_price_is_pointed_out_whichever_way_the_rows_run():
+    table = frame()
+    table.iloc[-3:, 0] = 0  # a long weekend
+    table = pd.concat([table.set_axis(table.index - pd.DateOffset(years=4)) + 0.1, table])
+    table.iloc[-6:, 2] = 0
+    for rows in table, table[::-1]:
+        with pytest.warns(UserWarning, match="^C has not moved for 6 of 80 periods"):
+            assert len(drmp.robust_portfolio(rows).warnings) == 1
+
+
+def test_a_long_table_is_refused_with_the_way_to_read_it():
+    long = frame().stack().rename_axis(["ds", "unique_id"]).reset_index(name="y")
+    with pytest.raises(drmp.InputError, match=r"drmp\.read"):
+        drmp.robust_portfolio(long)
+
+
 def test_prices_are_pointed_out():
     with pytest.warns(UserWarning, match="look like prices"):
         drmp.portfolio_cvar((1 + frame() / 100).cumprod(), [0.25] * 4, delta=1)
