@@ -100,13 +100,11 @@ class Payoff:
         for low, high, piece in self.within(floor, cap):
             limits = self._limit(piece, low), self._limit(piece, high)
             intervals.append(Interval(low, high, *limits, piece))
-        points = [floor] if floor == cap else []
-        for knot, reaching, leaving in self.jumps(floor, cap):
-            if (reaching or knot == floor) and (leaving or knot == cap) and floor < cap:
-                points += [knot] if reaching or leaving else []
-        for point in points:
-            own = self(np.array([point])).item()
-            intervals.append(Interval(point, point, own, own, Piece(point, own, 0.0, 0.0)))
+        reached = {(one.low, one.at_low) for one in intervals}
+        reached |= {(one.high, one.at_high) for one in intervals}
+        for knot, own in zip(self.knots, self.at_knots, strict=True):
+            if floor <= knot <= cap and (knot, own) not in reached:
+                intervals.append(Interval(knot, knot, own, own, Piece(knot, own, 0.0, 0.0)))
         return sorted(intervals, key=lambda interval: (interval.low, interval.high))
 
     def _limit(self, piece: Piece, end: float) -> float:

@@ -97,18 +97,19 @@ class Leaves:
     """
 
     def __init__(self, ascending: Floats, size: int) -> None:
+        self.size = size
         count = len(ascending) // size
         self._runs = ascending[: count * size].reshape(count, size)
         self._leftover = ascending[count * size :]
-        self._lows = self._runs[:, 0].copy()
+        self.lows = self._runs[:, 0].copy()
 
         # The sums of each leaf's rises above its least value, and of their squares.
-        first = np.empty(count)
-        second = np.empty(count)
+        self.rises = first = np.empty(count)
+        self.squared_rises = second = np.empty(count)
         step = max(CACHED_VALUES // size, 1)
         for start in range(0, count, step):
             part = slice(start, start + step)
-            rises = self._runs[part] - self._lows[part, None]
+            rises = self._runs[part] - self.lows[part, None]
             first[part] = np.einsum("ij->i", rises)
             second[part] = np.einsum("ij,ij->i", rises, rises)
 
@@ -118,18 +119,18 @@ class Leaves:
         self._upper_count = first / np.where(self._flat, 1, self._rise)
 
         centre = ascending[len(ascending) // 2]
-        lows = self._lows - centre
+        lows = self.lows - centre
         values = np.concatenate([lows, lows + self._rise, self._leftover - centre])
         ones = np.ones(len(self._leftover))
         counts = np.concatenate([size - self._upper_count, self._upper_count, ones])
         _, scale = standardise(values[None], counts[None])
         self.scale = Scale(np.array([centre]), scale.mean, scale.std)
-        self._low_z = self.scale.standardise(self._lows)
+        self._low_z = self.scale.standardise(self.lows)
         self._high_z = self.scale.standardise(self._runs[:, -1])
 
     def meeting(self, lows: Floats, highs: Floats, margin: int = 0) -> Mask:
         """The leaves with more than one value that meet these ranges of z, or lie near one."""
-        count = len(self._lows)
+        count = len(self.lows)
         starts = np.maximum(np.searchsorted(self._high_z, lows) - margin, 0)
         stops = np.minimum(np.searchsorted(self._low_z, highs, side="right") + margin, count)
         opened = np.bincount(starts, minlength=count + 1)
@@ -140,7 +141,7 @@ class Leaves:
 
     def samples(self, expanded: Mask) -> Samples:
         """The sample with the `expanded` leaves in full and two atoms for each other."""
-        size = self._runs.shape[1]
+        size = self.size
         atoms_of_leaf = np.where(expanded, size, 2)
         in_full = np.repeat(expanded, atoms_of_leaf)
         in_full = np.append(in_full, np.ones(len(self._leftover), bool))

@@ -1,6 +1,6 @@
 """The least and the largest expectation of any piecewise quadratic payoff."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -258,7 +258,8 @@ def _reaches(ball: Ball) -> Floats:
     """What each radius leaves once the moments are paid for, as `PayoffBounds` measures it."""
     if ball.ambiguity.constraints.own_moments:
         return np.asarray(ball.deltas[0])
-    ball = sharpened(ball)
+    unlimited = replace(ball.ambiguity.constraints, support_min=None, support_max=None)
+    ball = sharpened(Ball.of(replace(ball.ambiguity, constraints=unlimited), ball.deltas))
     return np.where(ball.rigid[0], 0.0, 2 * ball.ambiguity.required.std**2 * ball.slack[0])
 
 

@@ -57,7 +57,8 @@ class PayoffBounds:
         self._offset = ambiguity.required.offset.item()
         self._std = ambiguity.required.std.item()
         self._own_std = ambiguity.empirical.std.item()
-        self._sample = Atoms(ambiguity.values[0], ambiguity.counts[0])
+        leaves = ambiguity.leaves if ambiguity.leaf_size else None
+        self._sample = Atoms(ambiguity.values[0], ambiguity.counts[0], leaves)
         self._intervals = payoff.intervals(self._floor, self._cap)
 
         if ambiguity.constraints.own_moments:
@@ -108,16 +109,15 @@ class PayoffBounds:
     def along(self, sign: int, reaches: Floats) -> list[Extreme]:
         """One end at each of these squared distances, in any order."""
         found: dict[float, Extreme] = {}
-        path: list[tuple[float, Solution]] = []
+        path: list[Solution] = []
         for reach in np.unique(reaches).tolist():
             if self._only_member(reach) is not None:
                 found[reach] = self._of_only_member(sign, reach)
             elif not (self._free or self._own_std):  # each distribution is as far as any other
                 found[reach] = self._from_moments(sign, reach)
             else:
-                solution = self._solve(sign, reach, path)
-                path.append((reach, solution))
-                found[reach] = self._extreme(sign, reach, solution)
+                path.append(self._solve(sign, reach, path))
+                found[reach] = self._extreme(sign, reach, path[-1])
         return [found[reach] for reach in reaches.tolist()]
 
     def worst_case(self, end: Extreme) -> tuple[Floats, Floats]:
@@ -163,7 +163,7 @@ class PayoffBounds:
     def _spread(self, reach: float) -> float:
         return math.sqrt(self._std**2 + reach) if self._free else self._std
 
-    def _solve(self, sign: int, reach: float, path: list[tuple[float, Solution]]) -> Solution:
+    def _solve(self, sign: int, reach: float, path: list[Solution]) -> Solution:
         """`path` holds the solutions at smaller radii, which lead the way."""
         spread = self._spread(reach)
         if not self._free:
@@ -178,7 +178,7 @@ class PayoffBounds:
             scale=self.scale(reach),
         )
         search = Search(self._maps, goal)
-        if not (path and search.follow(_extrapolated(path, reach), path[-1][1].mixture)):
+        if not (path and search.follow(path[-1], _extrapolated(path, goal))):
             search.run(goal.scale * move / spread, self._members)
         return search.solution()
 
@@ -214,7 +214,7 @@ class PayoffBounds:
     def _nearest(self) -> Solution:
         variance = self._std**2
         units = self._std, variance, variance
-        goal = Goal(0, _MOMENTS, (0.0, 0.0, 0.0), units, variance, fixed=(0.0, 0.0, 1.0))
+        goal = Goal(0, _MOMENTS, (0.0, 0.0, 0.0), units, variance, distance_price=1.0)
         search = Search(self._maps, goal)
         search.run(variance, [])
         return search.solution()
@@ -270,16 +270,14 @@ def least_slack(ambiguity: Ambiguity) -> Floats:
     return slack
 
 
-def _extrapolated(path: list[tuple[float, Solution]], reach: float) -> Triple:
+def _extrapolated(path: list[Solution], goal: Goal) -> Triple:
     """The prices at a new radius, if they are linear in 1/√δ as they are near δ = 0."""
-    last_reach, last = path[-1]
-    if len(path) == 1:
-        gamma, eta, lam = last.prices
-        return gamma, eta, lam * math.sqrt(last_reach / reach)
-    earlier_reach, earlier = path[-2]
-    span = last_reach**-0.5 - earlier_reach**-0.5
-    share = (reach**-0.5 - last_reach**-0.5) / span if span else 0.0
-    gamma, eta, lam = (
-        new + share * (new - old) for new, old in zip(last.prices, earlier.prices, strict=True)
-    )
+    goals = [solution.goal for solution in path[-2:]] + [goal]
+    places = [one.targets[DISTANCE] ** -0.5 for one in goals]
+    gamma, eta, lam = last = path[-1].prices
+    if len(path) == 1 or places[0] == places[1]:
+        return gamma, eta, lam * places[-1] / places[-2]
+    share = (places[2] - places[1]) / (places[1] - places[0])
+    pairs = zip(last, path[-2].prices, strict=True)
+    gamma, eta, lam = (new + share * (new - old) for new, old in pairs)
     return gamma, eta, lam

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drmp.model.arrays import Floats
-from drmp.model.samples import CACHED_VALUES
+from drmp.model.samples import Leaves
 
 _LEAST_BLOCK = 512  # NumPy sums so many values in little more time than one
 
@@ -30,17 +30,29 @@ class Moments(NamedTuple):
 
 
 class Atoms:
-    """`values` ascend, and `counts` are their positive weights on any scale."""
+    """`values` ascend, and `counts` are their positive weights on any scale.
 
-    def __init__(self, values: Floats, counts: Floats) -> None:
+    `leaves`, if the sample has them, spare a pass over it.
+    """
+
+    def __init__(self, values: Floats, counts: Floats, leaves: Leaves | None = None) -> None:
         self.values = values
         self.size = len(values)
         self.at: Callable[[int], float] = values.item
-        equal = counts.strides == (0,)  # as an unweighted sample's are stored
-        total = self.size * counts[0] if equal else counts.sum()
-        self.masses = np.broadcast_to(counts[0] / total, self.size) if equal else counts / total
-        self._block = max(math.isqrt(self.size), _LEAST_BLOCK)
-        self._blocks = self._block_moments()
+        if leaves is None:
+            self.masses = counts / counts.sum()
+            self._block = max(math.isqrt(self.size), _LEAST_BLOCK)
+            masses, firsts, sums, squares = self._block_sums()
+        else:
+            self.masses = np.broadcast_to(1 / self.size, self.size)
+            self._block = leaves.size
+            masses = np.full(len(leaves.lows), leaves.size / self.size)
+            firsts = leaves.lows
+            sums = leaves.rises / self.size
+            squares = leaves.squared_rises / self.size
+        offsets = sums / masses
+        spreads = np.maximum(squares - sums * offsets, 0)
+        self._blocks = np.array([masses, firsts, offsets, spreads])  # the fields of `Moments`
         self._known: dict[tuple[int, int], Moments] = {}  # a search asks again and again
 
     def moments(self, start: int, stop: int) -> Moments:
@@ -66,28 +78,14 @@ class Atoms:
         rises = (firsts - firsts[0]) + offsets
         return _pooled(firsts.item(0), masses, rises, float(spreads.sum()))
 
-    def _block_moments(self) -> Floats:
-        """The fields of `Moments` for each whole block, in shape (4, blocks)."""
+    def _block_sums(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """For each whole block: Σw, its least value, and Σwr and Σwr² of the rises r above it."""
         count = self.size // self._block
         values = self.values[: count * self._block].reshape(count, self._block)
         masses = self.masses[: count * self._block].reshape(count, self._block)
-        blocks = np.empty((4, count))
-        step = max(CACHED_VALUES // self._block, 1)
-        for start in range(0, count, step):
-            part = slice(start, start + step)
-            first = values[part, 0]
-            rises = values[part] - first[:, None]
-            if masses.strides == (0, 0):
-                mass = np.full(len(first), self._block * self.masses[0])
-                sums = self.masses[0] * np.einsum("ij->i", rises)
-                squares = self.masses[0] * np.einsum("ij,ij->i", rises, rises)
-            else:
-                mass = masses[part].sum(axis=1)
-                sums = np.einsum("ij,ij->i", masses[part], rises)
-                squares = np.einsum("ij,ij,ij->i", masses[part], rises, rises)
-            offset = sums / mass
-            blocks[:, part] = mass, first, offset, np.maximum(squares - sums * offset, 0)
-        return blocks
+        rises = values - values[:, :1]
+        terms = masses * rises
+        return masses.sum(axis=1), values[:, 0], terms.sum(axis=1), (terms * rises).sum(axis=1)
 
 
 def _pooled(first: float, masses: Floats, rises: Floats, inner_spread: float) -> Moments:

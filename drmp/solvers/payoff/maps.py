@@ -114,28 +114,29 @@ class Maps:
                 runs.append(Run(start, stop, interval, INSIDE, 0.0, 0.0, math.inf))
         return self._summed(runs, cuts)
 
-    def hessian(self, found: Map) -> list[float]:
-        """−∂rows/∂prices while the runs stay as they are: its upper triangle, row by row.
+    def hessian(self, weighted: Sequence[tuple[float, Map]]) -> list[list[float]]:
+        """−∂rows/∂prices of a mixture of maps, while their runs stay as they are. Shape (3, 3).
 
-        It is Σ w φφᵀ / concavity over the atoms at a vertex, where φ = (1, z + d, d).
+        It is Σ w φφᵀ / concavity over the atoms at a vertex, where φ = (1, y, d) and y = z + d.
         """
-        entries = [0.0] * 6
-        for start, stop, _, _, move, stretch, concavity in found.runs:
-            if concavity == math.inf:
-                continue
-            mass, first, offset, spread = self.atoms.moments(start, stop)
-            mass /= concavity
-            spread /= concavity
-            d = move + stretch * offset
-            y = (first - self.mean) + offset + d
-            slope = 1 + stretch
-            entries[0] += mass
-            entries[1] += mass * y
-            entries[2] += mass * d
-            entries[3] += mass * y * y + spread * slope * slope
-            entries[4] += mass * y * d + spread * slope * stretch
-            entries[5] += mass * d * d + spread * stretch * stretch
-        return entries
+        one = y_sum = d_sum = yy = yd = dd = 0.0
+        for weight, found in weighted:
+            for start, stop, _, _, move, stretch, concavity in found.runs:
+                if concavity == math.inf:
+                    continue
+                mass, first, offset, spread = self.atoms.moments(start, stop)
+                mass *= weight / concavity
+                spread *= weight / concavity
+                d = move + stretch * offset
+                y = (first - self.mean) + offset + d
+                slope = 1 + stretch
+                one += mass
+                y_sum += mass * y
+                d_sum += mass * d
+                yy += mass * y * y + spread * slope * slope
+                yd += mass * y * d + spread * slope * stretch
+                dd += mass * d * d + spread * stretch * stretch
+        return [[one, y_sum, d_sum], [y_sum, yy, yd], [d_sum, yd, dd]]
 
     def _best_cuts(self, choices: list[_Choice], near: Cuts | None) -> Cuts:
         """The upper envelope of the choices' gains, any two of which cross at most once."""

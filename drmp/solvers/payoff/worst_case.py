@@ -8,7 +8,7 @@ import numpy as np
 from drmp.model.arrays import Floats
 from drmp.model.payoff import Interval, Payoff
 from drmp.solvers.payoff.maps import INSIDE, LOW, Map, Maps
-from drmp.solvers.payoff.search import Mixture
+from drmp.solvers.payoff.master import Mixture
 
 # Each is in deviations.
 _FAR = 1e13  # where a vanishing mass is put, so that it moves the mean by under 1e-13
