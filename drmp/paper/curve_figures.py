@@ -111,7 +111,7 @@ def printed_figure(name: str, ours: Reproduction, rows: BoundRows) -> Figure:
         what = f"{names[exact.problem]}: {formula(PROBLEMS[exact.problem])}"
         tau = ours.tau(dataset, exact.problem)
         axes.set_title(f"({letter}) {what} at τ = {tau:.5g}", fontsize=10)
-        axes.locator_params(nbins=_MOST_TICKS)
+        axes.locator_params(axis="x", nbins=_MOST_TICKS)
         axes.set_xlabel(radius_label(CASE_STUDIES[dataset].unit))
     panels[0].set_ylabel(label)
     _add_key(figure, panels[0].get_legend_handles_labels()[0], columns=5)

@@ -82,7 +82,8 @@ def _agreement_table(rows: Iterable[Mapping[str, str]]) -> Table:
         difference = f"{float(row['largest_difference']):.1e}"
         tolerance = f"{float(row['tolerance']):.1e}"
         cells.append([row["method"], row["dataset"], row["problem"], difference, tolerance])
-    return Table(["Solver", "Data set", "Problem", "Largest difference", "Tolerance"], cells)
+    header = ["Solver", "Data set", "Problem", "Largest difference", "Tolerance"]
+    return Table(header, cells, cards=True)
 
 
 def _checksum(path: Path) -> str:

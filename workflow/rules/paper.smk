@@ -62,7 +62,7 @@ rule draw_sample_figures:
         code=CODE,
     log:
         "results/logs/draw_sample_figures.log",
-    priority: 2
+    priority: 3
     threads: 1
     resources:
         mem_mb=MEMORY_MB,
