@@ -1,6 +1,5 @@
 """A table of prices or returns, as a column of returns for each asset."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -16,7 +15,6 @@ from drmp.risk.screening import price_like
 
 _GAINS = Option("gains", True)
 _MONTHLY = Option("monthly", True)
-_CLOSES = (r"adj(usted)?[. _]*close", r"close(/last)?", "closing price", "^price$")
 _OFTEN = 0.1  # of the periods
 
 
@@ -33,8 +31,7 @@ class Returns:
     @classmethod
     def of(cls, reading: Reading, *, percent: bool) -> Self:
         warnings = [*reading.warnings, *_faults(reading)]
-        recipe = reading.recipe.as_json() if reading.recipe else None
-        return cls(to_frame(reading), percent, reading.notes, warnings, recipe)
+        return cls(to_frame(reading), percent, reading.notes, warnings, reading.recipe.as_json())
 
     def noting(self, note: str) -> Self:
         return replace(self, notes=[*self.notes, note])
@@ -53,8 +50,8 @@ def read_returns(source: Readable, options: ReadOptions, *, gains: bool = False)
     file = InputFile.of(source)
     reading = read_all(file, options)
     notes = []
-    close = _closing_column(reading) if options.column is None else None
-    if close:
+    close = reading.closing_column
+    if close and options.column is None:  # a day's high and low are no assets
         options = replace(options, column=close)
         reading = read_all(file, options)
         notes.append(Message(f"Took the prices under {close!r}; see ", Option("column"), "."))
@@ -78,18 +75,6 @@ def read_returns(source: Readable, options: ReadOptions, *, gains: bool = False)
 
 def _faults(reading: Reading) -> list[str]:
     return [Message(names.quote(one.name), ": ", one.error) for one in reading.series if one.error]
-
-
-def _closing_column(reading: Reading) -> str | None:
-    """A download has a day's high, low and so on for each asset, which are no assets themselves."""
-    titles = "\n".join(one.name for one in reading.series)
-    if not all(re.search(rf"\b{word}\b", titles, re.I) for word in ("high", "low")):
-        return None
-    for close in _CLOSES:
-        match = re.search(rf"\b{close}\b", titles, re.I | re.M)
-        if match:
-            return match[0]
-    return None
 
 
 def _check_width(reading: Reading) -> None:
