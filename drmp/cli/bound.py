@@ -5,15 +5,11 @@ from dataclasses import replace
 
 from drmp.cli import options
 from drmp.cli.outputs import OutputPath, add_outputs, check_outputs
-from drmp.cli.publish import progress_bar, publish, publish_panel
+from drmp.cli.publish import publish, publish_panel
 from drmp.cli.reading import add_reading, read
 from drmp.data.writing import write_text
 from drmp.errors import InputError, Option
-from drmp.model.arrays import Floats
-from drmp.model.measures import PartialMoment
-from drmp.model.problems import find_problem
-from drmp.report.account import certificate_text
-from drmp.risk.query import Query
+from drmp.report.account import Account, certificate_text
 from drmp.studies import bound, expectation
 
 PURPOSE = "the worst case of a tail probability, an expected excess, a semideviation or any payoff"
@@ -37,45 +33,26 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    if options.wants_both_ends(arguments):
-        _run_payoff(arguments)
-        return
-    if arguments.lower_certificate:
+    query = options.query(arguments, options.measure(arguments))
+    upper_path = arguments.certificate or ""
+    if arguments.lower_certificate and not query.two_sided:
         raise InputError(Option("lower_certificate"), " needs ", Option("payoff"))
-    measure = PartialMoment(find_problem(arguments.problem), arguments.tau)
-    query = options.query(arguments, measure)
+    if query.two_sided and upper_path.endswith(".json") and not arguments.lower_certificate:
+        arguments.lower_certificate = OutputPath(upper_path.removesuffix("json") + "lower.json")
     check_outputs(arguments)
     reading = read(arguments)
     if arguments.all:
         publish_panel(reading, [query], arguments)
+    elif query.two_sided:
+        publish(_with_lower_proof(expectation.study(reading, query), arguments), arguments)
     else:
         publish(bound.study(reading, query), arguments)
 
 
-def _run_payoff(arguments: Namespace) -> None:
-    query = options.query(arguments, options.payoff_of(arguments))
-    upper_path = arguments.certificate or ""
-    if upper_path.endswith(".json") and not arguments.lower_certificate:
-        arguments.lower_certificate = OutputPath(upper_path.removesuffix("json") + "lower.json")
-    check_outputs(arguments)
-    reading = read(arguments)
-
-    def ask(sample: Floats) -> list[Query]:
-        return [replace(query, measure=options.payoff_of(arguments, sample))]
-
-    if arguments.all:
-        with progress_bar(len(reading.series)) as progress:
-            account = expectation.each_series(reading, ask, progress)
-        publish(account, arguments, as_rows=True)
-        return
-    (query,) = ask(reading.series[0].values)
-    account = expectation.study(reading, query)
-    paths = {"upper": upper_path, "lower": arguments.lower_certificate}
+def _with_lower_proof(account: Account, arguments: Namespace) -> Account:
+    """Write the lower end's certificate if it is wanted, and say which file is which."""
+    paths = {"upper": arguments.certificate, "lower": arguments.lower_certificate}
     if paths["lower"]:
         write_text(paths["lower"], certificate_text(account.certificates["lower"]()))
     written = [f"The proof of the {end} end is in {path}." for end, path in paths.items() if path]
-    publish(replace(account, notes=[*account.notes, *written]), arguments)
-
-
-def caveats(query: object) -> list[str]:  # TEMPORARY
-    return []
+    return replace(account, notes=[*account.notes, *written])

@@ -6,11 +6,9 @@ from typing import Any
 
 from drmp.errors import InputError, Option, joined
 from drmp.model.ambiguity import MOMENTS
-from drmp.model.arrays import Floats
 from drmp.model.defaults import COMMAND_LINE, LEVEL, METHOD, SEED
-from drmp.model.formula import parse_payoff, problem_payoff
-from drmp.model.measures import ExpectedPayoff, Measure, resolve_tau
-from drmp.model.problems import PROBLEMS, find_problem
+from drmp.model.measures import Measure, expected
+from drmp.model.problems import PROBLEMS
 from drmp.radius import KINDS, Radius
 from drmp.risk.query import Query
 from drmp.solvers.methods import EXACT
@@ -36,24 +34,8 @@ def add_problem(parser: ArgumentParser) -> Add:
     return add
 
 
-def wants_both_ends(arguments: Namespace) -> bool:
-    """Whether the question is for the solver of payoffs. It must be asked in just one way."""
-    given = [name for name in ("problem", "tau") if getattr(arguments, name) is not None]
-    if arguments.payoff is not None and given:
-        raise InputError(Option("payoff"), " cannot go with ", Option(given[0]))
-    if arguments.payoff is None and len(given) < 2:
-        raise InputError(
-            "give ", Option("problem"), " and ", Option("tau"), ", or ", Option("payoff")
-        )
-    return arguments.payoff is not None or arguments.support_max is not None
-
-
-def payoff_of(arguments: Namespace, sample: Floats | None = None) -> ExpectedPayoff:
-    """The payoff, or the problem as one. Until there is a sample, 0 stands in for its τ."""
-    if arguments.payoff is not None:
-        return ExpectedPayoff(parse_payoff(arguments.payoff))
-    tau = 0.0 if sample is None else resolve_tau(arguments.tau, sample, mean=arguments.mean)
-    return ExpectedPayoff(problem_payoff(find_problem(arguments.problem), tau))
+def measure(arguments: Namespace) -> Measure:
+    return expected(arguments.problem, arguments.tau, arguments.payoff)
 
 
 def add_goal(parser: ArgumentParser) -> Add:

@@ -14,7 +14,7 @@ from drmp.errors import Option
 from drmp.report.account import Account, certificate_text
 from drmp.report.terminal import as_text
 from drmp.risk.query import Query
-from drmp.studies import panel
+from drmp.studies import expectation, panel
 from drmp.text import counted, printable
 from drmp.typing import Progress
 
@@ -47,7 +47,10 @@ def publish_panel(
     """Answer the queries for every series."""
     total = len(queries) * sum(len(one.values) > 0 for one in reading.series)
     with progress_bar(total, "series" if len(queries) == 1 else "answers") as progress:
-        account = panel.study(reading, queries, progress, volatility)
+        if queries[0].two_sided:
+            account = expectation.each_series(reading, queries, progress)
+        else:
+            account = panel.study(reading, queries, progress, volatility)
     publish(account, arguments, as_rows=True)
 
 

@@ -5,12 +5,9 @@ from dataclasses import replace
 
 from drmp.cli import options
 from drmp.cli.outputs import add_outputs, check_outputs
-from drmp.cli.publish import progress_bar, publish, publish_panel
+from drmp.cli.publish import publish, publish_panel
 from drmp.cli.reading import add_reading, read
 from drmp.model import checks
-from drmp.model.arrays import Floats
-from drmp.model.measures import Measure, PartialMoment
-from drmp.model.problems import find_problem
 from drmp.radius import Radius
 from drmp.risk.query import Query
 from drmp.risk.saturation import curve_shares
@@ -40,13 +37,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    both_ends = options.wants_both_ends(arguments)
-    measure: Measure
-    if both_ends:
-        measure = options.payoff_of(arguments)
-    else:
-        measure = PartialMoment(find_problem(arguments.problem), arguments.tau)
-    query = Query.of(measure, Radius("delta", 0), **options.model(arguments))
+    query = Query.of(options.measure(arguments), Radius("delta", 0), **options.model(arguments))
     radii = [Radius("relative", share) for share in curve_shares(arguments.points)]
     deltas = None
     if arguments.deltas:
@@ -54,22 +45,10 @@ def run(arguments: Namespace) -> None:
         radii = [Radius("delta", delta) for delta in deltas]
     check_outputs(arguments)
     reading = read(arguments)
-
-    def ask(sample: Floats) -> list[Query]:
-        payoff = options.payoff_of(arguments, sample)
-        return [replace(query, measure=payoff, radius=radius) for radius in radii]
-
-    if arguments.all and both_ends:
-        with progress_bar(len(reading.series)) as progress:
-            account = expectation.each_series(reading, ask, progress)
-        publish(account, arguments, as_rows=True)
-    elif arguments.all:
+    if arguments.all:
         publish_panel(reading, [replace(query, radius=radius) for radius in radii], arguments)
-    else:
-        sample = reading.series[0].values
-        study = expectation if both_ends else bound
-        if both_ends:
-            query = replace(query, measure=options.payoff_of(arguments, sample))
-        if deltas is None:
-            deltas = study.radii(sample, query, arguments.points)
-        publish(study.trajectory(reading, query, deltas), arguments)
+        return
+    study = expectation if query.two_sided else bound
+    if deltas is None:
+        deltas = study.radii(reading.series[0].values, query, arguments.points)
+    publish(study.trajectory(reading, query, deltas), arguments)

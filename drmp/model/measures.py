@@ -10,8 +10,9 @@ from drmp.errors import InputError, Message, Option
 from drmp.model import checks
 from drmp.model.ambiguity import Ambiguity, Constraints
 from drmp.model.arrays import Floats
+from drmp.model.formula import parse_payoff
 from drmp.model.payoff import Payoff
-from drmp.model.problems import Problem
+from drmp.model.problems import Problem, find_problem
 
 _PERCENTILE = re.compile(r"p\s*(\d+\.?\d*)|(\d+\.?\d*)\s*(?:%|th)")
 
@@ -104,6 +105,19 @@ class Newsvendor:
 
 Goal = Newsvendor | ServiceLevel
 Measure = PartialMoment | ExpectedPayoff | ValueAtRisk | ConditionalValueAtRisk | Newsvendor
+
+
+def expected(problem: str | None, tau: float | str | None, payoff: str | None) -> Measure:
+    """What is averaged: one of the six problems, or a payoff."""
+    given = [name for name, value in (("problem", problem), ("tau", tau)) if value is not None]
+    if payoff is not None:
+        if given:
+            raise InputError(Option("payoff"), " cannot go with ", Option(given[0]))
+        return ExpectedPayoff(parse_payoff(payoff))
+    if problem is None or tau is None:
+        both = Option("problem"), " and ", Option("tau")
+        raise InputError("give ", *both, ", or else ", Option("payoff"))
+    return PartialMoment(find_problem(problem), tau)
 
 
 def ordering_goal(

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from drmp.model import checks
 from drmp.model.defaults import MESH, METHOD
-from drmp.model.measures import PartialMoment
+from drmp.model.measures import PartialMoment, expected
 from drmp.model.problems import find_problem
 from drmp.radius import Radius
 from drmp.risk.query import Query
@@ -146,9 +146,9 @@ def proven_bound(found: Bounds, fields: dict[str, Any], *, weighted: bool = Fals
 
 def trajectory(
     sample: ArrayLike,
-    problem: str,
+    problem: str | None = None,
     *,
-    tau: float | str,
+    tau: float | str | None = None,
     deltas: ArrayLike,
     moments: str | None = None,
     method: str = METHOD,
@@ -157,6 +157,8 @@ def trajectory(
     weights: ArrayLike | None = None,
     support_min: float | None = None,
     mesh: int = MESH,
+    payoff: str | None = None,
+    support_max: float | None = None,
 ) -> "pd.DataFrame":
     """The curve δ ↦ sup Eψ(X): `bound` at many radii, for little more than the cost of one.
 
@@ -166,13 +168,16 @@ def trajectory(
         As for `bound`.
     deltas : array_like
         The radii, in any order.
+    payoff, support_max
+        As for `expectation`. A payoff takes the place of `problem` and `tau`.
 
     Returns
     -------
     DataFrame
         A row for each radius: `delta`, `value`, `empirical`, `classical`, `gap`, `attained`,
         `lambda1`, `lambda2`, `lambda3`, and `evaluations`, which counts the work of DD and SM.
-        What `bound` would give as None is NaN.
+        What `bound` would give as None is NaN. With `payoff` or `support_max`, the columns are
+        `delta`, `lower`, `upper`, `empirical`, `classical_lower`, `classical_upper` and `gap`.
 
     Examples
     --------
@@ -182,9 +187,23 @@ def trajectory(
     """
     import pandas as pd
 
-    options: dict[str, Any] = {"moments": moments, "mean": mean, "std": std, "mesh": mesh}
-    options |= {"method": method, "weights": weights, "support_min": support_min}
-    return pd.DataFrame(curve(sample, problem, tau=tau, deltas=deltas, **options), copy=False)
+    query = Query.of(
+        expected(problem, tau, payoff),
+        Radius("delta", 0),
+        moments=moments,
+        mean=mean,
+        std=std,
+        support_min=support_min,
+        support_max=support_max,
+        method=method,
+        mesh=mesh,
+    )
+    radii = checks.as_deltas(deltas)
+    if query.two_sided:
+        from drmp.risk.expectation import band  # its certificates import this module
+
+        return pd.DataFrame(band(query, sample, weights, radii), copy=False)
+    return pd.DataFrame(columns(query.along(sample, weights, radii)), copy=False)
 
 
 def curve(
@@ -202,7 +221,8 @@ def curve(
 
 
 def columns(found: Bounds) -> dict[str, NDArray[Any]]:
-    deltas, exact = found.ball.deltas[0], found.method.exact
+    deltas = found.ball.deltas[0]
+    exact = found.method.exact
     lambda1, lambda2, lambda3 = found.multipliers()[:, 0]
     return {
         "delta": deltas,

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from drmp.certificate import CERTIFIED_GAP
+from drmp.model.ambiguity import Ambiguity, raise_first
 from drmp.model.arrays import Floats
-from drmp.model.formula import parse_payoff
-from drmp.model.measures import ExpectedPayoff
+from drmp.model.formula import parse_payoff, problem_payoff
+from drmp.model.measures import ExpectedPayoff, PartialMoment
 from drmp.radius import Radius
 from drmp.risk.certificates import payoff_certificate
 from drmp.risk.query import Query, warn_caller
@@ -50,7 +51,7 @@ class End(Readable):
 
     @cached_property
     def classical(self) -> float:
-        return self._bounds.classical(self._extreme.sign)
+        return self._bounds.classical(self._extreme)
 
     @cached_property
     def worst_case(self) -> Distribution:
@@ -202,7 +203,8 @@ def expectation(
 
 
 def both_ends(query: Query, sample: ArrayLike, weights: ArrayLike | None = None) -> Expectation:
-    """Answer a query whose measure is a payoff."""
+    """Answer a query whose measure is a payoff, or one of the six problems."""
+    query = with_payoff(query, sample, weights)
     ball, cautions = query.ball(sample, weights)
     ambiguity = ball.ambiguity
     bounds = _bounds(query, ball)
@@ -233,20 +235,33 @@ def band(
     query: Query, sample: ArrayLike, weights: ArrayLike | None, deltas: Floats
 ) -> dict[str, NDArray[Any]]:
     """Both ends at each of these radii, in place of the query's own."""
-    ball, _ = query.at(0).ball(sample, weights, deltas)
+    query = with_payoff(query.at(0), sample, weights)
+    ball, _ = query.ball(sample, weights, deltas)
     bounds = _bounds(query, ball)
     reaches = _reaches(ball)
     lower = _along(bounds, LOWER, reaches)
     upper = _along(bounds, UPPER, reaches)
+    widest = int(reaches.argmax())
     return {
         "delta": ball.deltas[0],
         "lower": np.array([end.value for end in lower]),
         "upper": np.array([end.value for end in upper]),
         "empirical": np.full(len(deltas), bounds.empirical),
-        "classical_lower": np.full(len(deltas), bounds.classical(LOWER)),
-        "classical_upper": np.full(len(deltas), bounds.classical(UPPER)),
+        "classical_lower": np.full(len(deltas), bounds.classical(lower[widest])),
+        "classical_upper": np.full(len(deltas), bounds.classical(upper[widest])),
         "gap": np.maximum([end.gap for end in lower], [end.gap for end in upper]),
     }
+
+
+def with_payoff(query: Query, sample: ArrayLike, weights: ArrayLike | None = None) -> Query:
+    """The query, with a problem turned into its payoff. Its threshold may depend on the sample."""
+    measure = query.measure
+    if not isinstance(measure, PartialMoment):
+        return query
+    ambiguity = Ambiguity.of_sample(sample, weights, query.constraints)
+    raise_first(ambiguity.range_faults())
+    payoff = problem_payoff(measure.problem, measure.thresholds(ambiguity).item())
+    return replace(query, measure=ExpectedPayoff(payoff))
 
 
 def _bounds(query: Query, ball: Ball) -> PayoffBounds:

@@ -73,18 +73,22 @@ class Query:
         if confident:
             require_limit(measure, constraints)
 
-        if isinstance(measure, ExpectedPayoff):
-            if not solver.exact:
-                raise InputError(
-                    f"method {solver.name!r} solves only the six problems; use ", EXACT
-                )
-        elif support_max is not None:
-            raise InputError(Option("support_max"), " needs ", Option("payoff"))
+        if support_max is not None and not isinstance(measure, PartialMoment | ExpectedPayoff):
+            raise InputError(Option("support_max"), " is only for a problem or a payoff")
+        query = cls(measure, radius, constraints, solver)
+        if not solver.exact and query.two_sided:
+            unmet = Option("payoff" if support_max is None else "support_max")
+            raise InputError(f"method {solver.name!r} cannot honour ", unmet, "; use ", EXACT)
         if not solver.exact and (constraints.free or support_min is not None):
             freed_by = _CONFIDENCE if confident else FREE
             unmet = freed_by if constraints.free else Option("support_min")
             raise InputError(f"method {solver.name!r} cannot honour ", unmet, "; use ", EXACT)
-        return cls(measure, radius, constraints, solver)
+        return query
+
+    @property
+    def two_sided(self) -> bool:
+        """Whether it is for `risk.expectation`, whose solver alone takes any payoff or a cap."""
+        return isinstance(self.measure, ExpectedPayoff) or self.constraints.support_max is not None
 
     @property
     def confidence(self) -> float | None:

@@ -38,6 +38,7 @@ class Answer:
 
 
 def bounds(ball: Ball, problem: Problem, tau: Floats, method: Method) -> Bounds:
+    assert ball.ambiguity.constraints.support_max is None  # these solvers know of no cap
     solver = FreeBounds if ball.ambiguity.constraints.free else PinnedBounds
     return solver(ball, problem, tau, method)
 

@@ -1,7 +1,7 @@
 """Both ends of a payoff's expectation: at one radius, as the radius grows, or for every series."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -16,12 +16,12 @@ from drmp.model.payoff import Payoff
 from drmp.radius import Radius
 from drmp.report.account import Account, Drawing, Rows
 from drmp.report.blocks import Cell, Certified, Table, Text
-from drmp.risk.expectation import End, Expectation, band, both_ends
+from drmp.risk.expectation import End, Expectation, band, both_ends, with_payoff
 from drmp.risk.query import Query
 from drmp.risk.results import fields_of_set
 from drmp.risk.saturation import curve_shares
 from drmp.studies import common, panel
-from drmp.text import counted, digits_apart, number, percent
+from drmp.text import digits_apart, number, percent
 from drmp.typing import Columns, Progress
 
 if TYPE_CHECKING:
@@ -32,7 +32,10 @@ _TRIAL_RADII = 21  # at which to look for where a band levels off
 _LEVEL = 1e-6  # a band so near its full width, relatively, has levelled off
 _BEYOND_CHOSEN = 1.05  # so that a chosen radius is not on a picture's edge
 _ENDS = ["least", "sample", "largest"]
-_PANEL_FIGURES = ("delta_lower", "delta_upper", "lower", "empirical", "upper")
+_PANEL_COLUMNS = (
+    *("series", "n", "payoff", "delta_lower", "delta_upper"),
+    *("lower", "empirical", "upper", "note"),
+)
 _BELOW_ZERO = Message(
     "the sample is never negative, but the scenario behind an end is. ", common.ADD_A_FLOOR
 )
@@ -42,6 +45,7 @@ _BELOW_ZERO = Message(
 def study(reading: Reading, query: Query, unit: str = "") -> Account:
     """Both ends at the query's radius. `unit` is the values', for the pictures."""
     (series,) = reading.series
+    query = with_payoff(query, series.values)
     result = both_ends(query, series.values)
     ends = {"upper": result.upper, "lower": result.lower}
 
@@ -87,6 +91,7 @@ def study(reading: Reading, query: Query, unit: str = "") -> Account:
 def trajectory(reading: Reading, query: Query, deltas: Floats, unit: str = "") -> Account:
     """Both ends at each of these radii, in place of the query's own."""
     (series,) = reading.series
+    query = with_payoff(query, series.values)
     text = _payoff(query).text
     curve = band(query, series.values, None, deltas)
 
@@ -127,51 +132,46 @@ def trajectory(reading: Reading, query: Query, deltas: Floats, unit: str = "") -
 
 @common.keeps_warnings
 def each_series(
-    reading: Reading, ask: Callable[[Floats], Sequence[Query]], progress: Progress | None = None
+    reading: Reading, queries: Sequence[Query], progress: Progress | None = None
 ) -> Account:
-    """A row for each series and each query that `ask` gives it. A fault stops no other series."""
+    """A row for each series and query. A series that fails has its reason under `note`."""
     rows = []
     warned = Counter[str]()
-    queries: Sequence[Query] = []
     for series in reading.series:
-        notes = [series.error] if series.error else []
-        results = []
-        try:
-            if not series.error:
-                queries = ask(series.values)
-                results = [both_ends(query, series.values) for query in queries]
-        except (InputError, SolverError) as error:
-            notes = [Message(error)]
-        warned.update({text for result in results for text in result.warnings})
-        rows += _panel_rows(series, results, notes)
-        if progress:
-            progress(1)
+        answers = [_panel_row(series, query) for query in queries]
+        rows += [row for row, _ in answers]
+        warned.update({text for _, cautions in answers for text in cautions})
+        if progress and len(series.values):
+            progress(len(queries))
+    table = {name: [row.get(name, np.nan) for row in rows] for name in _PANEL_COLUMNS}
 
-    names = ["series", "n", "payoff", *_PANEL_FIGURES, "note"]
-    table = {name: [row.get(name, np.nan) for row in rows] for name in names}
-    answered = len({row["series"] for row in rows if "upper" in row})
-    answer = f"Both ends were found for {answered:,} of {len(reading.series):,} series."
-    if answered < len(reading.series):
-        answer += " The notes of the others say why not."
-    shown = ["series", "payoff", "lower", "empirical", "upper", "note"]
-    cells = [[row.get(name) for name in shown] for row in rows[: panel.MOST_ROWS]]
-    caption = (
-        f"These are {len(cells):,} of {counted(len(rows), 'row')}." if rows[len(cells) :] else ""
-    )
-    details: list[Table | Text] = [
-        Table(["series", "payoff", *_ENDS, "note"], cells, caption, searchable=True)
-    ]
-    warnings = [*reading.warnings, *panel.unread_warnings(reading.series)]
-    if queries:
-        scope = f"{_constraints(queries[0])} within its radius δ of its series"
-        conditions = f"Each end is over all distributions with {scope}. {_assumed(queries[0])}"
-        details.append(Text(conditions))
-        warnings += common.radius_warnings(queries[0])
+    last = slice(len(queries) - 1, None, len(queries))  # of a curve, its end
+    names = table["series"][last]
+    upper = np.array(table["upper"][last])
+    own = np.array(table["empirical"][last])
+
+    def draw() -> "Figure":
+        from drmp.plots.decisions import plot_largest
+
+        return plot_largest(names, upper, own, "Largest expected payoff")
+
+    query = queries[0]
+    scope = f"{_constraints(query)} within its radius δ of its series"
+    notices = [Text(common.BOOTSTRAP_CAVEAT, "notice")] if query.radius.kind == "bootstrap" else []
     return Account(
         title="Both ends of an expectation",
-        answer=answer,
-        warnings=[*warnings, *panel.counted_warnings(warned)],
-        details=details,
+        answer=_panel_answer(names, upper),
+        warnings=[
+            *panel.reading_warnings(reading, query),
+            *panel.counted_warnings(warned),
+            *common.radius_warnings(query),
+        ],
+        details=[
+            *notices,
+            _panel_table(rows),
+            Text(f"Each end is over all distributions with {scope}. {_assumed(query)}"),
+        ],
+        drawings={"plot": Drawing("The series with the largest upper end", draw)},
         notes=reading.notes,
         recipe=reading.recipe.as_json(),
         fields={"rows": Rows(table)},
@@ -198,17 +198,50 @@ def radii(sample: Floats, query: Query, points: int, reaching: float = 0.0) -> F
     return least + span * curve_shares(points)
 
 
-def _panel_rows(
-    series: Series, results: Sequence[Expectation], faults: Sequence[str]
-) -> Iterator[dict[str, Any]]:
-    row = {"series": series.name, "n": len(series.values)}
-    if not results:
-        yield row | {"payoff": "", "note": joined("; ", faults)}
-    for result in results:
-        lower, upper = result.lower, result.upper
-        figures = lower.delta, upper.delta, lower.value, result.empirical, upper.value
-        words = {"payoff": result.payoff, "note": joined("; ", result.warnings)}
-        yield row | words | dict(zip(_PANEL_FIGURES, figures, strict=True))
+def _panel_row(series: Series, query: Query) -> tuple[dict[str, Any], Sequence[str]]:
+    """One answer's columns, and its warnings."""
+    row = {"series": series.name, "n": len(series.values), "payoff": "", "note": series.error}
+    if series.error:
+        return row, ()
+    try:
+        result = both_ends(query, series.values)
+    except (InputError, SolverError) as error:
+        return row | {"note": Message(error)}, ()
+    row |= {"payoff": result.payoff, "note": joined("; ", result.warnings)}
+    return row | _figures(result), result.warnings
+
+
+def _panel_answer(names: Sequence[str], upper: Floats) -> str:
+    answered = np.count_nonzero(~np.isnan(upper))
+    if not answered:
+        return f"None of the {len(names):,} series has an answer; their notes say why."
+    largest = int(np.nanargmax(upper))
+    answer = (
+        f"Of {answered:,} series, {names[largest]} has the largest upper end: "
+        f"{number(upper[largest])}. The median is {number(np.nanmedian(upper))}."
+    )
+    if answered < len(names):
+        answer += f" There is no answer for {len(names) - answered:,} more; see their notes."
+    return answer
+
+
+def _panel_table(rows: Sequence[dict[str, Any]]) -> Table:
+    shown = ["series", "payoff", "lower", "empirical", "upper", "note"]
+    cells = [[row.get(name) for name in shown] for row in rows[: panel.MOST_ROWS]]
+    caption = ""
+    if len(cells) < len(rows):
+        caption = f"These are the first {len(cells):,} rows of {len(rows):,}."
+    return Table(["series", "payoff", *_ENDS, "note"], cells, caption, searchable=True)
+
+
+def _figures(result: Expectation) -> dict[str, float]:
+    return {
+        "delta_lower": result.lower.delta,
+        "delta_upper": result.upper.delta,
+        "lower": result.lower.value,
+        "empirical": result.empirical,
+        "upper": result.upper.value,
+    }
 
 
 def _payoff(query: Query) -> Payoff:
@@ -299,11 +332,11 @@ def _fields(name: str, result: Expectation) -> dict[str, Any]:
     fields: dict[str, Any] = {"series": name}
     for field in ("payoff", "n", "mean", "std", "support_min", "support_max", "delta"):
         fields[field] = getattr(result, field)
-    lower, upper = result.lower, result.upper
-    fields |= {"lower": lower.value, "empirical": result.empirical, "upper": upper.value}
-    fields |= {"classical_lower": lower.classical, "classical_upper": upper.classical}
-    fields |= {"delta_lower": lower.delta, "delta_upper": upper.delta}
-    return fields | {"gap": max(lower.gap, upper.gap)} | fields_of_set(result)
+    fields |= _figures(result)
+    fields["classical_lower"] = result.lower.classical
+    fields["classical_upper"] = result.upper.classical
+    fields["gap"] = max(result.lower.gap, result.upper.gap)
+    return fields | fields_of_set(result)
 
 
 def _distributions(ends: dict[str, End]) -> Columns:

@@ -252,7 +252,7 @@ def test_a_panel_names_its_largest_answer_and_each_series_that_it_could_not_read
 def test_every_example_in_the_help_parses():
     for name in parser.COMMANDS:
         examples = import_module(f"drmp.cli.{name}").EXAMPLES
-        assert {parser.parse(example.split()).command for example in examples} == {name}
+        assert {parser.parse(shlex.split(example)).command for example in examples} == {name}
 
 
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a terminal")

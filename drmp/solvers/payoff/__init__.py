@@ -1,7 +1,7 @@
 """The least and the largest expectation of a piecewise quadratic payoff, for one sample."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -96,11 +96,13 @@ class PayoffBounds:
                 total_mass += mass
         return total / total_mass
 
-    def classical(self, sign: int) -> float:
-        """The end over all distributions with the required mean and deviation."""
+    def classical(self, end: Extreme) -> float:
+        """The same end over all distributions with the required mean and deviation."""
         if self._forced is not None:
-            return self._expected(*self._forced)
-        return self._from_moments(sign, math.inf).value
+            return self._expected(*self._forced) if self._free else end.value
+        limit = self._from_moments(end.sign, math.inf).value
+        passed = not self._free and end.sign * (end.value - limit) > 0  # by rounding alone
+        return end.value if passed else limit
 
     def least_reach(self) -> float:
         """What it takes to bring the image within the support, with its moments."""
@@ -110,6 +112,7 @@ class PayoffBounds:
         """One end at each of these squared distances, in any order."""
         found: dict[float, Extreme] = {}
         path: list[Solution] = []
+        outermost = sign * self.empirical if self.ambiguity.constraints.own_moments else -math.inf
         for reach in np.unique(reaches).tolist():
             if self._only_member(reach) is not None:
                 found[reach] = self._of_only_member(sign, reach)
@@ -117,7 +120,10 @@ class PayoffBounds:
                 found[reach] = self._from_moments(sign, reach)
             else:
                 path.append(self._solve(sign, reach, path))
-                found[reach] = self._extreme(sign, reach, path[-1])
+                end = self._extreme(sign, reach, path[-1])
+                # Rounding must not take an end back inside the sample's value, or an earlier end.
+                outermost = max(outermost, sign * end.value)
+                found[reach] = replace(end, value=sign * outermost + 0.0)
         return [found[reach] for reach in reaches.tolist()]
 
     def worst_case(self, end: Extreme) -> tuple[Floats, Floats]:

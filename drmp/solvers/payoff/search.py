@@ -25,6 +25,7 @@ _MOST_STEPS = 400
 _SHARES = (0.5, 0.5, 0.99)  # in turn: how far to go from the best prices to the master's
 _NEWTON_EVERY = 4  # steps
 _NEWTON_STEPS = 10
+_LONGEST_STEP = 1e3  # beside the prices; a longer one comes from a singular system
 _NO_PRICES = (0.0, 0.0, 0.0)
 
 
@@ -93,7 +94,8 @@ class Search:
         mixture = [(weight, self._column(column.map)) for weight, column in earlier.mixture]
         self._judge(mixture, _NO_PRICES)
         levelled_off = earlier.prices[DISTANCE] * self._goal.targets[DISTANCE] < self._wanted()
-        self._newton(self._inside(self._in_units(earlier.prices if levelled_off else guess)), mixture)
+        prices = self._in_units(earlier.prices if levelled_off else guess)
+        self._newton(self._inside(prices), mixture)
         return self._closed()
 
     def run(self, width: float, seeds: Sequence[Map]) -> None:
@@ -135,6 +137,8 @@ class Search:
             change, mixture = newton_step(mixture, self._curvature(mixture), prices)
             self._judge(mixture, prices)
             if not mixture or self._closed():
+                return
+            if max(map(abs, change)) > _LONGEST_STEP * (max(map(abs, prices)) + self._goal.scale):
                 return
             aim = tuple(price + step for price, step in zip(prices, change, strict=True))
             prices = self._inside(aim)
