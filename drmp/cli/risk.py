@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from drmp.cli import options
 from drmp.cli.outputs import add_outputs, check_outputs
 from drmp.cli.publish import publish, publish_panel
-from drmp.cli.reading import add_reading, read
+from drmp.cli.reading import add_reading, read, read_options
 from drmp.data.reading import Reading
 from drmp.errors import InputError, Option, Retry
 from drmp.model.defaults import LEVEL
@@ -44,21 +44,22 @@ def run(arguments: Namespace) -> None:
     level = Level.of(arguments.level)
     check_outputs(arguments)
     reading = read(arguments)
-    sign = -1 if _are_gains(reading, arguments) else 1
+    returns = read_options(arguments).returns
+    sign = -1 if _are_gains(reading, arguments, returns) else 1
     query = options.query(arguments, ConditionalValueAtRisk(level, sign))
     if arguments.all:
         publish_panel(reading, [query], arguments, arguments.volatility)
     else:
-        unit = "%" if arguments.returns else ""
+        unit = "%" if returns else ""
         publish(risk.study(reading, query, unit, arguments.volatility), arguments)
 
 
-def _are_gains(reading: Reading, arguments: Namespace) -> bool:
+def _are_gains(reading: Reading, arguments: Namespace, returns: bool) -> bool:
     gains = Option("gains", True)
     losses = Option("losses", True)
     if arguments.losses and arguments.gains:
         raise InputError("the values are either ", losses, " or ", gains, ", not both")
-    if arguments.losses or arguments.gains or arguments.returns:
+    if arguments.losses or arguments.gains or returns:
         return not arguments.losses
     if any((series.values < 0).any() for series in reading.series):
         raise InputError(

@@ -119,3 +119,9 @@ def test_a_stale_price_is_warned_of_among_returns_only(run):
     stale = dated([*LOSSES[:30], *np.zeros(10)])
     assert "return has not moved for 10 of 40 periods" in run(f"{stale} --gains").err
     assert "has not moved" not in run(f"{stale} --losses").err
+
+
+def test_monthly_alone_makes_returns_in_percent(run):
+    prices = dated(100 + LOSSES.cumsum() / 10)
+    assert run(f"{prices} --monthly").out == run(f"{prices} --returns --monthly").out
+    assert "Loss at level 0.95 (%)" in run(f"{prices} --monthly").out

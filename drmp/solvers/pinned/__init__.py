@@ -165,7 +165,7 @@ class PinnedBounds(Bounds):
     def _judge_rounding(self, chosen: Mask, solution: exact.Solution, warn: bool) -> None:
         """Find the values that are unproven or that rounding may have moved, and settle them."""
         form, ball = self._form, self.ball
-        in_standard_units = self.value / np.maximum(form.unit, np.finfo(float).tiny)
+        in_standard_units = self.value / np.where(form.unit > 0, form.unit, 1.0)
         allowed = CERTIFIED_GAP + _VALUE_ROUNDING * in_standard_units[chosen]
         unproven = np.zeros_like(chosen)
         unproven[chosen] = ~(solution.gap <= allowed)  # which NaN is too
