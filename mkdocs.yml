@@ -45,7 +45,6 @@ nav:
       - The stock plan: plan.md
       - Portfolios: portfolio.md
       - Reading your files: files.md
-      - File formats: formats.md
       - Certificates: certificates.md
       - Glossary: glossary.md
   - Workflow:

@@ -35,8 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = parse(words)
         if arguments.command == "reproduce":
             spelling = Option.as_key
-        with warnings.catch_warnings():  # TEMPORARY
-            status: int | None = arguments.run(arguments)
+        status: int | None = arguments.run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -47,10 +47,6 @@ class _Page(OutputPath):
     endings = (".html",)
 
 
-InputFile = InputPath  # TEMPORARY
-TableFile = OutputPath  # TEMPORARY
-
-
 def add_outputs(parser: ArgumentParser, *, plot: bool, proof: bool, report: bool = False) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON, for programs")

@@ -12,16 +12,14 @@ from drmp.data.reading.options import each_condition
 from drmp.errors import Option, Retry
 
 _NEGATIVE_NUMBER = re.compile(r"-\d+|-\d*\.\d+")  # which argparse takes for a value
+_FILE_HELP = "a table as text, a workbook or Parquet, perhaps in gzip or zip; - for standard input"
 _LISTS = {option.name for option in fields(ReadOptions) if option.metadata.get("many")}
 
 
 def add_reading(parser: ArgumentParser, *, file: bool = True) -> None:
     """Add the reader's flags and, with `file`, the argument FILE."""
     if file:
-        about = (
-            "a table as text, a workbook or Parquet, perhaps in gzip or zip; - for standard input"
-        )
-        parser.add_argument("file", metavar="FILE", help=about)
+        parser.add_argument("file", metavar="FILE", help=_FILE_HELP)
     add = parser.add_argument_group("reading the file").add_argument
     add("--all", action="store_true", help="take every series in the table")
     for option in fields(ReadOptions):

@@ -1,5 +1,6 @@
 import gzip
 import io
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -83,3 +84,65 @@ def test_an_open_file_is_read():
         assert drmp.read(file).to_dict("list") == {"é": [4, 7]}
     with pytest.raises(drmp.InputError, match="not a list"):
         drmp.read([4, 7])
+
+
+LONG = pd.read_csv(Path(__file__).parents[1] / "faults" / "long_table.csv")
+WIDE = LONG.pivot(index="ds", columns="unique_id", values="y")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        LONG,
+        LONG.astype({"ds": "M8[ns]", "unique_id": "category"}),
+        LONG.set_index("ds"),
+        LONG.set_index(["unique_id", "ds"]),
+        LONG.sample(frac=1, random_state=0),
+        WIDE,
+    ],
+)
+def test_a_dataframe_is_read_as_a_file_is(table):
+    frame = drmp.read(table)
+    assert frame.to_dict("list") == WIDE.to_dict("list")
+    assert frame.index.tolist() == pd.to_datetime(WIDE.index).tolist()
+
+
+def test_a_dataframes_numbers_keep_every_digit():
+    values = np.random.default_rng(0).standard_t(2, 50) * 10.0 ** np.arange(-25, 25)
+    assert drmp.read(pd.DataFrame({"x": values})).x.tolist() == values.tolist()
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        LONG,
+        LONG.astype({"ds": "M8[ns]"}),
+        LONG.set_index("ds"),
+        LONG[LONG.unique_id == "Beret"].rename(columns={"unique_id": "hat"}),
+        LONG.assign(unique_id=LONG.index // 14, ds=LONG.index % 14),
+    ],
+)
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda table: drmp.plan(table, service_level=0.9),
+        lambda table: drmp.each_column(table, "risk", delta=0),
+        lambda table: drmp.robust_portfolio(table, relative=0.1),
+    ],
+    ids=["plan", "each_column", "robust_portfolio"],
+)
+def test_the_library_refuses_a_long_table_and_says_how_to_read_it(table, call):
+    with pytest.raises(drmp.InputError, match=r"drmp\.read\(table\)"):
+        call(table)
+
+
+def test_a_remark_on_each_period_does_not_make_a_table_long():
+    table = drmp.read(LONG).assign(weather="fine")
+    assert drmp.each_column(table, "risk", delta=0).cvar.count() == 2
+
+
+def test_blanks_among_counts_are_warned_of(read):
+    with pytest.warns(UserWarning, match="blank='zero'"):
+        frame = read("part,Jan,Feb,Mar,Apr\na,5,,,7\nb,1,,2,\n")
+    assert frame.attrs["recipe"] == {"layout": "rows"}
+    assert not read("part,Jan,Feb,Mar,Apr\na,5.5,,,7\nb,1,,2,\n").attrs["warnings"]

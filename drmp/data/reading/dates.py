@@ -178,7 +178,7 @@ def is_by_month(days: Dates) -> bool:
 
 
 def is_by_week(days: Dates) -> bool:
-    return len(days) >= _FEWEST_WEEKS and not (np.diff(days.view(np.int64)) % 7).any()
+    return len(days) >= _FEWEST_WEEKS and len(np.unique(_weekdays(days))) == 1
 
 
 def period_of(days: Dates) -> str:

@@ -218,7 +218,7 @@ def blanks_for_zeros(grid: Grid, picks: list[Pick], numbers: Floats) -> Message 
         is_empty = grid.kinds.ravel()[pick.cells] == Kind.EMPTY
         since_first_value = is_empty[is_empty.argmin() :]
         if not since_first_value[0]:
-            blanks += np.count_nonzero(since_first_value)
+            blanks += int(np.count_nonzero(since_first_value))
             cells += len(since_first_value)
     if blanks < max(_FEWEST_BLANKS, _MANY_BLANKS * cells):
         return None

@@ -10,6 +10,7 @@ from drmp.data.reading.body import Body
 from drmp.data.reading.grid import Labels
 from drmp.data.reading.names import BLANK, Remarks, quote
 from drmp.data.reading.options import Condition, ReadOptions
+from drmp.data.reading.shapes import Kind
 from drmp.errors import InputError, Message, Option
 from drmp.model.arrays import Mask
 from drmp.text import counted
@@ -44,7 +45,7 @@ def fill_down(body: Body, options: ReadOptions, remarks: Remarks) -> Body:
         filled.shape_ids.flat[cells] = grid.shape_ids.flat[sources]
         filled.kinds.flat[cells] = grid.kinds.flat[sources]
         filled.digit_ends[cells] = grid.digit_ends[sources]
-        count += np.count_nonzero(is_empty & (filled.kinds.flat[cells] > 0))
+        count += int(np.count_nonzero(is_empty & (filled.kinds.flat[cells] > Kind.EMPTY)))
     remarks.note(f"Filled {counted(count, 'empty cell')} of {body.listed(columns)} from above.")
     return replace(body, grid=filled)
 

@@ -216,7 +216,7 @@ def _both(first: Retry, second: Retry) -> Retry:
 
 
 def _without_retries(text: InputError | Message) -> Message:
-    parts = []
+    parts: list[object] = []
     for part in text.parts if isinstance(text, Message) else text.args:
         if isinstance(part, InputError | Message):
             parts.append(_without_retries(part))

@@ -304,7 +304,7 @@ def cut_at(picks: list[Pick], request: Request) -> list[Pick]:
             cuts[pick.timeline] = timeline, is_kept, np.cumsum(is_kept) - 1
         timeline, is_kept, new_positions = cuts[pick.timeline]
         own = is_kept[pick.times]
-        left_out += len(own) - np.count_nonzero(own)
+        left_out += int(np.count_nonzero(~own))
         if own.any():
             times = pick.times if isinstance(pick.times, slice) else new_positions[pick.times[own]]
             shortened.append(replace(pick, cells=pick.cells[own], timeline=timeline, times=times))

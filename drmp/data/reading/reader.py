@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 Readable: TypeAlias = "Source | pd.DataFrame | InputFile"
 
 _CONTEXT_CELLS = 100_000  # are searched for the decimal mark
-_TRIAL_BYTES = 30_000_000  # may be read again to complete a refusal's commands: a second or two
+_TRIAL_BYTES = 30_000_000  # a second or two of reading
 _BYTES_IN_CELL = 8
 _TOTALS = {"day": "daily total", "week": "weekly total", "month": "monthly total"}
 _NO_RECIPE = Recipe(ReadOptions(), "columns", ())  # of series that come from no file
@@ -99,13 +99,18 @@ class InputFile:
             self.name = "the DataFrame"
         else:
             self.name = str(getattr(source, "name", "the file"))
-        self.size = 0
+        self._size = 0
         self._content: bytes | None = None
         self._loaded: dict[tuple[object, ...], _Loaded] = {}
 
     @classmethod
     def of(cls, source: Readable) -> Self:
         return source if isinstance(source, cls) else cls(source)  # type: ignore[arg-type]
+
+    @property
+    def trials(self) -> int:
+        """How often it may be read again to complete a refusal's commands."""
+        return _TRIAL_BYTES // max(self._size, 1)
 
     def grid(self, options: ReadOptions, remarks: Remarks) -> tuple[Grid, ReadOptions]:
         """Return the cells, and the options with what the format itself settles."""
@@ -135,13 +140,13 @@ class InputFile:
         source = self.source
         if hasattr(source, "columns"):
             grid, header = frame_grid(source)  # type: ignore[arg-type]
-            self.size = _BYTES_IN_CELL * grid.kinds.size
+            self._size = _BYTES_IN_CELL * grid.kinds.size
             return _Loaded(grid, header, remarks)
         content = read_bytes(source) if self._content is None else self._content
-        self.size = len(content)
+        self._size = len(content)
         # A pipe gives its bytes only once. A large file's are not worth their memory.
         is_file = isinstance(source, str | PathLike) and source != "-" and Path(source).is_file()
-        if not is_file or self.size <= _TRIAL_BYTES:
+        if not is_file or self._size <= _TRIAL_BYTES:
             self._content = content
         grid, settled = load_grid(content, replace(options, header=None), remarks)
         return _Loaded(grid, settled.header, remarks)
@@ -190,7 +195,7 @@ def _read_or_refuse(file: InputFile, options: ReadOptions, wanted: _Wanted) -> R
         def attempt(other: ReadOptions) -> None:
             _read(*file.grid(other, Remarks()), wanted, Remarks())
 
-        refusal = completed(error, options, attempt, _TRIAL_BYTES // max(file.size, 1))
+        refusal = completed(error, options, attempt, file.trials)
     context = [*loading_notes, *remarks.warnings]
     if context:
         refusal = Message(refusal, ". ", joined(" ", context))

@@ -187,7 +187,7 @@ def arrange_log(
     assert timeline.moments is not None
     per = str(options.per)
     days = timeline.days
-    periods = pd.period_range(days[0], max(days[-1], last_day), freq=_FREQUENCIES[per])
+    periods = pd.period_range(str(days[0]), str(max(days[-1], last_day)), freq=_FREQUENCIES[per])
     edges = periods.union(periods + 1).to_timestamp().to_numpy().astype("datetime64[D]")
     is_kept = _whole_periods(days, last_day, edges, per, remarks)
     is_closed = is_kept & (np.diff(np.searchsorted(days, edges)) == 0)

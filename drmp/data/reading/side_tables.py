@@ -11,7 +11,7 @@ from drmp.data.reading.blocks import is_comment
 from drmp.data.reading.grid import Grid
 from drmp.data.reading.names import Remarks
 from drmp.data.reading.numbers import read_numbers
-from drmp.data.reading.options import ReadOptions
+from drmp.data.reading.options import ReadOptions, completed
 from drmp.data.reading.reader import InputFile, Readable
 from drmp.data.reading.shapes import Kind
 from drmp.errors import InputError, Message, Option, Retry
@@ -120,12 +120,22 @@ def read_side_table(
     """
     file = InputFile.of(source)
     remarks = Remarks()
+
+    def attempt(other: ReadOptions) -> None:
+        """A sheet of sales is not worth offering: its items repeat."""
+        known = _is_label(file.grid(other, Remarks())[0], labels)
+        if not 0 < known.sum(axis=0).max() <= len(labels):
+            raise InputError("it has no row for each item")
+
     with _own_refusals(role, file.name):
         options = ReadOptions(sheet=sheet, decimal=decimal)
-        grid, _ = file.grid(options, remarks)
+        try:
+            grid, _ = file.grid(options, remarks)
+        except InputError as error:
+            raise InputError(completed(error, options, attempt, file.trials)) from None
         if not grid.kinds.any():
             raise InputError("it is empty")
-    cells = np.arange(grid.kinds.size).reshape(grid.kinds.shape)
+    cells: Indices = np.arange(grid.kinds.size).reshape(grid.kinds.shape)
     known = _is_label(grid, labels)
     cells = cells[grid.kinds.any(axis=1) & (known.any(axis=1) | ~is_comment(grid))]
     known = known.ravel()[cells]

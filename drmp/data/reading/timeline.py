@@ -80,8 +80,8 @@ class Timeline:
         else:
             last_day = self.moments[self._written_as(grid, end)].max().astype("M8[D]")
         is_kept = ~(self.moments >= last_day + 1)  # A row with no date stays, to be reported.
-        if is_kept.all() and len(self.days):
-            last_day = self.days[-1]  # Nothing is known of the days between.
+        if len(self.days) and last_day > self.days[-1]:
+            return self, is_kept  # Nothing is known of the days between.
         kept = replace(self, cells=self.cells[is_kept], moments=self.moments[is_kept])
         return replace(kept, last_day=last_day), is_kept
 
@@ -110,9 +110,11 @@ class Timeline:
 
 def _last_day_of(written: str) -> np.datetime64:
     try:
-        return (np.datetime64(written) + 1).astype("M8[D]") - 1
+        following = np.datetime64(written) + 1  # the next year, month or day
     except ValueError:
         raise InputError(Option("until", written), " is no date of the calendar") from None
+    last_day: np.datetime64 = following.astype("M8[D]") - 1
+    return last_day
 
 
 def read_timeline(

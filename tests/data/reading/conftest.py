@@ -1,7 +1,7 @@
 import pytest
 
 from drmp.data.reading import InputFile, ReadOptions, read_all, read_one
-from drmp.errors import InputError, Option, spell
+from drmp.errors import InputError, Option, retries, spell
 
 
 def flags(messages):
@@ -58,6 +58,11 @@ class Files:
             one.name: (one.error and flags([one.error])) or one.values.tolist()
             for one in reading.series
         }
+
+    def offers(self, content, **options):
+        with pytest.raises(InputError) as caught:
+            self.reading(content, **options)
+        return [dict(one.options) for one in retries(caught.value)]
 
     def refusal(self, content, **options):
         with pytest.raises(InputError) as caught:

@@ -55,12 +55,6 @@ def load_grid(content: bytes, options: ReadOptions, remarks: Remarks) -> tuple[G
     return grid, options
 
 
-def load(source, options, notes, doubts):  # type: ignore[no-untyped-def]  # TEMPORARY
-    from drmp.data.reading.source import read_bytes
-
-    return load_grid(read_bytes(source), options, Remarks(notes, doubts))
-
-
 def _unwrapped(content: bytes) -> tuple[bytes, str | None]:
     """The file out of any archives, and which kind of workbook it is, if it is one."""
     for _ in range(_MOST_WRAPPINGS + 1):

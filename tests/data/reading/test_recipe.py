@@ -1,0 +1,160 @@
+"""What decides the date, the item and the quantity, and the tables read beside them."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from drmp.data.frames import to_frame
+from drmp.data.reading import InputFile, ReadOptions, read_all, read_side_table, reader
+from drmp.errors import InputError, retries
+
+NAN = np.nan
+
+
+def two_dates(first, second, days=(14, 16)):
+    rows = [f"2024-03-{days[0]},0.5,2024-03-13,1", f"2024-03-{days[1]},1.5,2024-03-14,2"]
+    return "\n".join([f"{first},discount,{second},qty", *rows])
+
+
+@pytest.mark.parametrize(
+    ("other", "sale"),
+    [("Ship date", "Date"), ("Payment date", "When"), ("Printed", "Order date"), ("Month", "Day")],
+)
+def test_a_name_decides_the_date_wherever_it_stands(files, other, sale):
+    text = two_dates(other, sale)
+    swapped = pd.read_csv(io.StringIO(text))[[sale, "discount", other, "qty"]].to_csv(index=False)
+    for table in (text, swapped):
+        reading = files.reading(table, per="day")
+        assert reading.recipe.options.date == sale
+        assert str(reading.series[0].dates[0]) == "2024-03-13"
+
+
+def test_dates_that_no_name_decides_are_asked_for_only_if_they_differ(files):
+    offers = files.offers(two_dates("Order date", "Invoice date"), per="day")
+    assert offers == [{"date": "Order date"}, {"date": "Invoice date"}]
+    assert files.values(two_dates("Order date", "Invoice date", (13, 14)), per="day") == [1, 2]
+
+
+@pytest.mark.parametrize("header", ["Date,a,Date.1,b", "Day,a,,When,b"])
+def test_tables_side_by_side_keep_their_own_dates(files, header):
+    gap = "," * header.count(",,")
+    text = f"{header}\n2024-03-13,1,{gap}2024-04-15,4\n2024-03-14,2,{gap}2024-04-17,8\n"
+    assert files.values(text, per="day", column="b") == [4, 0, 8]
+    with pytest.raises(InputError, match="have their own"):
+        files.every(text, per="day")
+
+
+def test_numbers_that_may_be_codes_are_asked_about(files):
+    rows = [f"2024-03-1{day},{shop},{code},5" for day in "34" for shop in "37" for code in (41, 92)]
+    text = "\n".join(["date,WERKS,MATNR,ABGANG", *rows])
+    with pytest.raises(InputError) as caught:
+        files.every(text, per="day")
+    offers = [dict(one.options) for one in retries(caught.value)]
+    assert offers == [{"by": ("WERKS", "MATNR")}, {"layout": "columns"}]
+
+
+def test_an_orders_number_does_not_hide_a_log(files):
+    text = "date,Order no,item,qty\n2024-03-13,S1,a,1\n2024-03-13,S1,b,2\n2024-03-13,S2,a,4\n"
+    assert "several lines" in files.panel(text).not_periods
+
+
+def test_a_renamed_item_stays_one(files):
+    text = "date,sku,item,qty\n2024-03-13,A1,Rye,1\n2024-03-14,A1,Rye loaf,2\n2024-03-14,B1,Tea,4\n"
+    assert files.every(text, per="day") == {"A1": [1, 2], "B1": [0, 4]}
+
+
+def test_closing_prices(files):
+    rows = [
+        "2024-03-13,A,9,12,8,10",
+        "2024-03-13,B,9,22,8,20",
+        "2024-03-14,A,9,12,8,11",
+        "2024-03-14,B,9,31,8,30",
+    ]
+    text = "\n".join(["date,ticker,Open,High,Low,Close", *rows])
+    assert files.every(text, returns=True) == {"A": [10], "B": [50]}
+    one = files.panel(text, where="ticker=A", returns=True)
+    assert (len(one.series), one.closing_column) == (4, "Close")
+    assert "several columns" in files.refusal("Close,Volume\n4,5\n8,2\n", returns=True)
+
+
+def test_monthly_implies_returns(files):
+    assert files.values("date,x\n2024-01-31,10\n2024-02-29,11\n", monthly=True) == [10]
+
+
+def test_dates_in_two_forms_warn_only_if_they_may_be_swapped(files):
+    text = "date,x\n2024-{},1\n15/01/2024,2\n"
+    assert "swapped in 1 date" in files.notes(text.format("08-01"))
+    assert "swapped" not in files.notes(text.format("01-14"))
+
+
+def test_a_column_beside_the_sales(files):
+    text = (
+        "date,item,qty,left,gone\n2024-03-13,a,1,5,no\n2024-03-13,a,5,0,YES\n"
+        "2024-03-13,b,2,9,\n2024-03-14,b,4,5,false\n"
+    )
+    path = files.write(text)
+    left = read_all(path, ReadOptions(per="day"), beside="left").beside
+    np.testing.assert_equal(to_frame(left.lowest).to_dict("list"), {"a": [0, NAN], "b": [9, 5]})
+    gone = read_all(path, ReadOptions(per="day"), beside="gone").beside
+    np.testing.assert_equal(to_frame(gone.highest).to_dict("list"), {"a": [1, NAN], "b": [NAN, 0]})
+
+
+def test_a_column_beside_the_sales_is_no_series_and_follows_their_order(files):
+    path = files.write("date,x,gone\n2024-03-14,4,1\n2024-03-13,7,0\n")
+    reading = read_all(path, ReadOptions(), beside="gone")
+    assert [one.values.tolist() for one in (*reading.series, *reading.beside.lowest.series)] == [
+        [7, 4],
+        [0, 1],
+    ]
+    with pytest.raises(InputError, match="side by side"):
+        read_all(files.write("a,b,gone\n4,5,1\n8,2,0\n"), ReadOptions(), beside="gone")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,N,S\n2024-03-13,TRUE,no\n2024-03-14,FALSE,x\n",
+        "store,2024-03-13,2024-03-14\nN,yes,no\nS,0,1\n",
+        "store,ds,y\nN,2024-03-13,y\nN,2024-03-14,n\nS,2024-03-13,n\nS,2024-03-14,y\n",
+    ],
+)
+def test_a_table_of_flags(files, text):
+    reading = read_all(files.write(text), ReadOptions(), flags=True)
+    assert to_frame(reading).to_dict("list") == {"N": [1, 0], "S": [0, 1]}
+
+
+def test_a_stream_is_loaded_once_and_read_often(monkeypatch):
+    loads = []
+    load = reader.load_grid
+    monkeypatch.setattr(reader, "load_grid", lambda *given: loads.append(1) or load(*given))
+    file = InputFile(io.StringIO("date,item,qty,plan\n2024-03-13,a,1,3\n2024-03-14,a,2,4\n"))
+    recipe = read_all(file, ReadOptions(per="day")).recipe
+    assert read_all(file, recipe.for_column("plan")).series[0].values.tolist() == [3, 4]
+    assert len(loads) == 1
+    assert read_all(file, ReadOptions(separator="comma")).series[0].values.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Stock list\n\nitem;on hand\nRye;1,5\nTea;4\nTotal;5,5\n",
+        "on hand,item\n1.5,rye\n4,TEA\n",
+        "item,Rye,Tea\non hand,1.5,4\n",
+    ],
+)
+def test_a_side_table_is_found_by_its_labels(files, text):
+    table = read_side_table(files.write(text), "items", labels=["Rye", "Tea"])
+    assert [name.title() for name in table.texts(table.label_column)] == ["Rye", "Tea"]
+    assert table.numbers(table.column("On Hand")).tolist() == [1.5, 4]
+
+
+def test_a_side_table_offers_its_own_options(tmp_path):
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        sales = pd.DataFrame({"item": ["Rye", "Tea"] * 3, "qty": 4})
+        sales.to_excel(book, sheet_name="Sales", index=False)
+        sales[:2].assign(cost=2).to_excel(book, sheet_name="Items", index=False)
+    with pytest.raises(InputError, match="items_sheet") as caught:
+        read_side_table(tmp_path / "book.xlsx", "items", labels=["Rye", "Tea"])
+    assert [dict(one.options) for one in retries(caught.value)] == [{"items_sheet": "Items"}]
