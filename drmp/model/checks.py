@@ -86,10 +86,10 @@ def _stacking_column(frame: "pd.DataFrame") -> object:
     """A column of dates that repeat, or of items that do: by its name, or as words beside dates."""
     import pandas as pd
 
-    is_dated = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex)
+    # Beside distinct dates in the index, words are a remark on each period, such as its weekday.
+    has_dates = frame.index.has_duplicates and frame.index.dtype.kind not in "iu"
     words = None
     for place, (label, dtype) in enumerate(frame.dtypes.items()):
-        names_items = str(label).casefold() in _ITEM_COLUMNS and frame.shape[1] > 2
         if dtype.kind in "fb" or (dtype.kind in "iu" and label != "unique_id"):
             continue
         column = frame.iloc[:, place].dropna()
@@ -98,14 +98,12 @@ def _stacking_column(frame: "pd.DataFrame") -> object:
             continue
         repeats = len(texts) < len(column)
         holds_dates = texts.str.match(_DATE_TEXT).all()
-        if repeats and (holds_dates or names_items):
+        if repeats and (holds_dates or str(label).casefold() in _ITEM_COLUMNS):
             return label
-        is_dated |= holds_dates
+        has_dates |= holds_dates
         if repeats and pd.to_numeric(texts, errors="coerce").isna().all():
             words = label
-    # Words beside distinct dates in the index are a remark on each period, such as its weekday.
-    is_wide = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex) and frame.index.is_unique
-    return words if is_dated and not is_wide else None
+    return words if has_dates else None
 
 
 def require_finite(array: Floats, name: str) -> Floats:

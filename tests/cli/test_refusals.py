@@ -63,7 +63,7 @@ def test_an_export_with_four_open_questions_is_read_by_the_second_command(run):
     ("text", "flags", "count"),
     [
         ("a,b\n4,5\n8,2\n", "", 2),
-        ("date,sku,x\n2024-03-13,a,1\n2024-03-13,b,2\n", "", 1),
+        ("date,sku,x\n2024-03-13,a,1\n2024-03-13,b,2\n2024-03-14,a,4\n", "", 1),
         ("1,5\n2,25\n3,75\n4,5\n", "--all", 2),
         ("x;y\n1.000;a\n2.000;b\n", "", 2),
         ("date,x\n01/03/2024,1\n02/03/2024,2\n", "--per day", 2),
@@ -252,7 +252,7 @@ def test_an_excel_pivot(run, items_across):
 def test_yahoo(run):
     adjusted = 100 * np.exp(np.cumsum(RNG.normal(0, 0.01, 80)))
     table = {"Date": pd.bdate_range("2024-01-02", periods=80)}
-    table |= {name: adjusted + 5 for name in ("Open", "High", "Low", "Close")}
+    table |= dict.fromkeys(("Open", "High", "Low", "Close"), adjusted + 5)
     write(
         "AAPL.csv", table | {"Adj Close": adjusted, "Volume": 10**6 + RNG.integers(9999, size=80)}
     )

@@ -19,6 +19,7 @@ _MOST_HEADER_ROWS = 50
 _ROWS_AHEAD = 1000
 _FEWEST_NUMBERED = 5  # A row that runs 1, 2, 3, 4, 5 may number the columns.
 _UNIT = re.compile(r"[(\[].*|units?|pcs|pieces|qty|kg|count|number|percent|in .*", re.I)
+_PIVOT_CAPTIONS = {"Column Labels", "Spaltenbeschriftungen", "Étiquettes de colonnes"}
 _RULE = re.compile(r"[-=_+:| ]*")
 _MISTYPED_NUMBER = re.compile(
     r"[-+$]?\d[\d.,]*[^\d\s]?[\d.,]*|(?:about|approx\.?|ca\.?|[~<>]) ?-?[\d.,]+", re.I
@@ -74,6 +75,7 @@ def _wordy_header(
 def column_names(grid: Grid, header: list[int]) -> list[tuple[str, ...]]:
     """Each column's names, top down. A name in an upper row covers the empty cells to its right."""
     rows = [[text if text.strip("-–") else "" for text in grid.texts(row)] for row in header]
+    rows = [row for row in rows if _PIVOT_CAPTIONS.isdisjoint(row)]
     for upper, lower in pairwise(rows):
         # A row with all its names distinct lies over units or an index's name, not over groups.
         if sum(map(bool, upper)) < sum(map(bool, lower)):

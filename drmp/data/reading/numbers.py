@@ -243,11 +243,16 @@ def _decimal_mark(grid: Grid, cells: Indices, context: Indices, remarks: Remarks
 
 def _point_or_comma(grid: Grid, cell: int) -> InputError:
     point, comma = (parse_numbers(grid, np.array([cell]), mark)[0] for mark in DECIMAL_MARKS)
+    offers = [
+        retry(f"if it is {point:g}", decimal="point"),
+        retry(f"if it is {comma:g}", decimal="comma"),
+    ]
+    if grid.separator == ";":  # The likelier answer comes first.
+        offers.reverse()
     return InputError(
         Message(f"{grid.place(cell)} is {point:g} with ", Option("decimal", "point")),
         Message(f" and {comma:g} with ", Option("decimal", "comma"), "; give one of them"),
-        retry(f"if it is {point:g}", decimal="point"),
-        retry(f"if it is {comma:g}", decimal="comma"),
+        *offers,
     )
 
 

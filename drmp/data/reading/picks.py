@@ -299,6 +299,9 @@ def cut_at(picks: list[Pick], request: Request) -> list[Pick]:
     for pick in picks:
         if pick.timeline is None:
             raise InputError(Option("until"), " needs dates, and none were found")
+        periods = pick.timeline.periods
+        if periods is not None and not (np.diff(periods[pick.times]) > 0).all():
+            raise InputError(Option("until"), " needs dates, or periods that count up just once")
         if pick.timeline not in cuts:
             timeline, is_kept = pick.timeline.until(grid, until)
             cuts[pick.timeline] = timeline, is_kept, np.cumsum(is_kept) - 1

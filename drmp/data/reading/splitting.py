@@ -155,6 +155,10 @@ def _find_separator(content: bytes, options: ReadOptions) -> str:
     lines = list(islice(filled, _SAMPLE_LINES))
     scores = {mark: _score(lines, mark) for mark in SEPARATORS.values()}
     best = max("\t;|,", key=scores.__getitem__)
+    if not any(scores.values()):  # A table of yes and no has no number to go by.
+        best = max("\t;|,", key=lambda mark: sum(mark in line for line in lines))
+        if all(best in line for line in lines):
+            return best
     whole = [line for line in lines if _is_number(line)]
     if mark := _mark_of_lone_list(lines):
         return mark

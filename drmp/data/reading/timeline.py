@@ -73,7 +73,7 @@ class Timeline:
         """The timeline up to a date, or to a period as the file writes it, and what is kept."""
         if self.moments is None:
             assert self.periods is not None
-            is_kept = ~(self.periods > self._last_period(grid, end))
+            is_kept = ~(self.periods > self.periods[self._written_as(grid, end)][0])
             return replace(self, cells=self.cells[is_kept], periods=self.periods[is_kept]), is_kept
         if self.dated and _ISO_DATE.fullmatch(end):
             last_day = _last_day_of(end)
@@ -95,17 +95,6 @@ class Timeline:
                 wanted = "a date such as 2024-01-31, or a month such as 2024-01"
             raise InputError(Option("until"), f" takes {wanted}, not {quote(end)}")
         return np.isin(labels.codes, found)
-
-    def _last_period(self, grid: Grid, end: str) -> float:
-        assert self.periods is not None
-        period = float(self.periods[self._written_as(grid, end)][0])
-        # Stacked series start over too, but then each has the same last period.
-        starts_over = self.periods[1:] < self.periods[:-1]
-        ends = np.append(self.periods[:-1][starts_over], self.periods[-1])
-        is_header = len(self.cells) > 1 and self.cells[1] - self.cells[0] < grid.width
-        if np.isnan(period) or np.ptp(ends) > 0 or (is_header and starts_over.any()):
-            raise InputError(Option("until"), " needs dates, or periods that count up just once")
-        return period
 
 
 def _last_day_of(written: str) -> np.datetime64:

@@ -60,9 +60,10 @@ def test_an_orders_number_does_not_hide_a_log(files):
     assert "several lines" in files.panel(text).not_periods
 
 
-def test_a_renamed_item_stays_one(files):
-    text = "date,sku,item,qty\n2024-03-13,A1,Rye,1\n2024-03-14,A1,Rye loaf,2\n2024-03-14,B1,Tea,4\n"
-    assert files.every(text, per="day") == {"A1": [1, 2], "B1": [0, 4]}
+def test_a_second_barcode_makes_no_second_item(files):
+    rows = ["2024-03-13,A1,401,1", "2024-03-14,A1,502,2", "2024-03-14,B1,,4", "2024-03-14,C1,,8"]
+    text = "\n".join(["date,sku,barcode,qty", *rows])
+    assert files.every(text, per="day")["A1"] == [1, 2]
 
 
 def test_closing_prices(files):
@@ -115,14 +116,19 @@ def test_a_column_beside_the_sales_is_no_series_and_follows_their_order(files):
 @pytest.mark.parametrize(
     "text",
     [
-        "date,N,S\n2024-03-13,TRUE,no\n2024-03-14,FALSE,x\n",
-        "store,2024-03-13,2024-03-14\nN,yes,no\nS,0,1\n",
-        "store,ds,y\nN,2024-03-13,y\nN,2024-03-14,n\nS,2024-03-13,n\nS,2024-03-14,y\n",
+        "date,E,S\n2024-03-13,TRUE,no\n2024-03-14,FALSE,x\n",
+        "store,2024-03-13,2024-03-14\nE,yes,no\nS,0,1\n",
+        "store,ds,y\nE,2024-03-13,y\nE,2024-03-14,n\nS,2024-03-13,n\nS,2024-03-14,y\n",
     ],
 )
 def test_a_table_of_flags(files, text):
     reading = read_all(files.write(text), ReadOptions(), flags=True)
-    assert to_frame(reading).to_dict("list") == {"N": [1, 0], "S": [0, 1]}
+    assert to_frame(reading).to_dict("list") == {"E": [1, 0], "S": [0, 1]}
+
+
+def test_names_among_flags_stay_names(files):
+    reading = read_all(files.write("store,Jan,Feb\nN,yes,no\nS,no,no\n"), ReadOptions(), flags=True)
+    assert [one.name for one in reading.series] == ["N", "S"]
 
 
 def test_a_stream_is_loaded_once_and_read_often(monkeypatch):
