@@ -51,8 +51,6 @@ nav:
       - Running it: workflow.md
       - Your own data: own-data.md
       - The config: config.md
-      - The results: results.md
-      - Clusters: cluster.md
   - The paper:
       - What differs: differences.md
       - Its data: data.md

@@ -5,17 +5,18 @@ datasets:
   sourdough:
     file: bakery.csv  # beside this file
     column: Sourdough
+    confidence: 0.95
     problems: [stockout, lost-sales]
     tau: 250  # loaves baked each week
     support_min: 0  # demand cannot be negative
-    order: {underage: 4, overage: 1}
+    order: {service_level: 0.8}
     backtest: {window: 26, underage: 4, overage: 1}
 
 panels:
   shop:
     file: bakery.csv
+    confidence: 0.95
     problems: [lost-sales]
     tau: p90
     support_min: 0
-    radius: {relative: 0.02}
-    order: {service_level: 0.9}
+    order: {service_level: 0.8}

@@ -2,14 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from drmp.inventory.backtest import backtest
-from drmp.pipeline.backtests import write_backtest
-from drmp.pipeline.files import read_sample
-from drmp.pipeline.logs import logged
+from drmp.pipeline.handover import load_dataset
+from drmp.pipeline.jobs import logged
+from drmp.pipeline.questions import write_answer
+from drmp.studies import backtest
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    series = {snakemake.wildcards.dataset: read_sample(snakemake.input.sample)}
-    write_backtest(backtest(series, **snakemake.params.backtest), **dict(snakemake.output.items()))
+    reading = load_dataset(snakemake.wildcards.dataset, snakemake.input.reading)
+    options = backtest.BacktestOptions(**snakemake.params.options)
+    write_answer(backtest.study(reading, options), snakemake.output)

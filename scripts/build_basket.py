@@ -4,17 +4,18 @@ from typing import TYPE_CHECKING
 
 from drmp.data.basket import read_basket
 from drmp.data.reading import ReadOptions
-from drmp.pipeline.files import write_sample
-from drmp.pipeline.logs import logged
-from drmp.pipeline.readings import write_reading
+from drmp.pipeline.handover import store_reading, write_notes
+from drmp.pipeline.jobs import logged, write_sample
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    source, members = snakemake.params.source, snakemake.params.members
-    prices, options = source["file"] or snakemake.input.prices, ReadOptions(**source["reader"])
-    reading = read_basket(prices, options, **members, rebalance=snakemake.params.rebalance)
+    params = snakemake.params
+    prices = params.source["file"] or snakemake.input.prices
+    options = ReadOptions(**params.source["reader"])
+    reading = read_basket(prices, options, **params.members, rebalance=params.rebalance)
     (series,) = reading.series
     write_sample(snakemake.output.sample, series.values, series.dates)
-    write_reading(snakemake.output.notes, reading)
+    store_reading(snakemake.output.reading, reading)
+    write_notes(snakemake.output.notes, reading)

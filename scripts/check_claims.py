@@ -9,8 +9,7 @@ from drmp.paper.datasets import CASE_STUDIES
 from drmp.paper.findings import Estimate, PaperClaim
 from drmp.paper.mesh import MeshPoint
 from drmp.paper.reproduction import Reproduction
-from drmp.pipeline.files import read_sample, write_table
-from drmp.pipeline.logs import logged
+from drmp.pipeline.jobs import logged, read_sample, write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 from drmp.data.records import record_columns
 from drmp.paper.datasets import CASE_STUDIES
 from drmp.paper.mesh import DEFAULT, MeshPoint, compare_methods
-from drmp.pipeline.files import read_sample, write_table
-from drmp.pipeline.logs import logged
+from drmp.pipeline.jobs import logged, read_sample, write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,8 +3,7 @@
 from typing import TYPE_CHECKING
 
 from drmp.pipeline.agreement import agreement_table, compare, require_agreement
-from drmp.pipeline.files import concatenate, read_rows, write_table
-from drmp.pipeline.logs import logged
+from drmp.pipeline.jobs import concatenate, logged, read_rows, write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,8 +3,7 @@
 from typing import TYPE_CHECKING
 
 from drmp.paper.datasets import dates, load
-from drmp.pipeline.files import write_sample
-from drmp.pipeline.logs import logged
+from drmp.pipeline.jobs import logged, write_sample
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

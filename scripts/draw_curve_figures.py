@@ -7,8 +7,7 @@ from drmp.paper.curve_figures import draw_all
 from drmp.paper.datasets import CASE_STUDIES
 from drmp.paper.mesh import MeshPoint
 from drmp.paper.reproduction import Reproduction
-from drmp.pipeline.files import read_rows, read_sample
-from drmp.pipeline.logs import logged
+from drmp.pipeline.jobs import logged, read_rows, read_sample
 from drmp.plots.style import save_all
 
 if TYPE_CHECKING:

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 from drmp.paper.datasets import CASE_STUDIES
 from drmp.paper.reproduction import Reproduction
 from drmp.paper.sample_figures import draw_all
-from drmp.pipeline.files import read_rows, read_sample
-from drmp.pipeline.logs import logged
+from drmp.pipeline.jobs import logged, read_rows, read_sample
 from drmp.plots.style import save_all
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from drmp.data.writing import write_text
 from drmp.data.yahoo import fetch_prices
-from drmp.pipeline.logs import logged
+from drmp.pipeline.jobs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

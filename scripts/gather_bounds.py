@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from drmp.pipeline.files import concatenate
-from drmp.pipeline.logs import logged
+from drmp.pipeline.jobs import concatenate, logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,16 +3,19 @@
 from typing import TYPE_CHECKING
 
 from drmp.data.reading import ReadOptions
-from drmp.pipeline.logs import logged
-from drmp.pipeline.plans import write_plan
-from drmp.studies.plan import PlanOptions, study
+from drmp.pipeline.jobs import logged
+from drmp.pipeline.questions import write_answer
+from drmp.studies import plan
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    source = snakemake.params.source
-    file, options = source["file"], ReadOptions(**source["reader"])
-    is_panel = snakemake.wildcards.entry.startswith("panels/")
-    account = study(file, options, PlanOptions(**snakemake.params.plan), alone=not is_panel)
-    write_plan(account, **dict(snakemake.output.items()))
+    params = snakemake.params
+    account = plan.study(
+        params.source["file"],
+        ReadOptions(**params.source["reader"]),
+        plan.PlanOptions(**params.options),
+        alone=snakemake.wildcards.entry.startswith("datasets/"),
+    )
+    write_answer(account, snakemake.output, certified=params.certificates)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from drmp.pipeline.logs import logged
+from drmp.pipeline.jobs import logged
 from drmp.plots.coverage import plot_coverage
 from drmp.plots.style import save
 

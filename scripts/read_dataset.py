@@ -3,16 +3,17 @@
 from typing import TYPE_CHECKING
 
 from drmp.data.reading import ReadOptions, read_one
-from drmp.pipeline.files import write_sample
-from drmp.pipeline.logs import logged
-from drmp.pipeline.readings import write_reading
+from drmp.pipeline.handover import store_reading, write_notes
+from drmp.pipeline.jobs import logged, write_sample
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
     source = snakemake.params.source
-    reading = read_one(source["file"], ReadOptions(**source["reader"]))
+    options = ReadOptions(**source["reader"])
+    reading = read_one(source["file"], options, beside=source["beside"])
     (series,) = reading.series
     write_sample(snakemake.output.sample, series.values, series.dates)
-    write_reading(snakemake.output.notes, reading, snakemake.params.uses)
+    store_reading(snakemake.output.reading, reading)
+    write_notes(snakemake.output.notes, reading, snakemake.params.uses)

@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from drmp.pipeline.files import write_table
-from drmp.pipeline.logs import logged
+from drmp.pipeline.jobs import logged, write_table
 from drmp.risk.coverage import simulate
 
 if TYPE_CHECKING:

@@ -3,8 +3,7 @@
 from typing import TYPE_CHECKING
 
 from drmp.pipeline.curves import bound_rows
-from drmp.pipeline.files import read_sample, write_table
-from drmp.pipeline.logs import logged
+from drmp.pipeline.jobs import logged, read_sample, write_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -3,9 +3,8 @@
 from typing import TYPE_CHECKING
 
 from drmp.data.reading import ReadOptions, read_all
-from drmp.pipeline.chunks import write_chunks
-from drmp.pipeline.logs import logged
-from drmp.pipeline.readings import write_reading
+from drmp.pipeline.handover import store_chunks, write_notes
+from drmp.pipeline.jobs import logged
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -13,6 +12,6 @@ if TYPE_CHECKING:
 with logged(snakemake.log[0]):
     source = snakemake.params.source
     options = ReadOptions(**source["reader"])
-    reading = read_all(source["file"], options, lenient=snakemake.params.lenient)
-    write_chunks(reading.series, snakemake.output.chunks, snakemake.params.chunk_size)
-    write_reading(snakemake.output.notes, reading, snakemake.params.uses)
+    reading = read_all(source["file"], options, lenient=True, beside=source["beside"])
+    store_chunks(snakemake.output.chunks, reading, snakemake.params.chunk_size)
+    write_notes(snakemake.output.notes, reading, snakemake.params.uses)

@@ -1,16 +1,24 @@
-"""Write one chunk's rows of a panel's summary, order or risk table."""
+"""Answer one chunk's rows of a panel's summary, order or risk table."""
 
 from typing import TYPE_CHECKING
 
-from drmp.pipeline.chunks import read_chunk
-from drmp.pipeline.files import write_table
-from drmp.pipeline.logs import logged
-from drmp.pipeline.tables import tabulate
+from drmp.pipeline.handover import load_reading, store_answers
+from drmp.pipeline.jobs import logged
+from drmp.pipeline.questions import queries
+from drmp.report.files import check_certificates
+from drmp.studies import panel
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    series, errors = read_chunk(snakemake.input.chunk)
-    table = tabulate(snakemake.wildcards.table, series, errors, **snakemake.params.question)
-    write_table(snakemake.output.part, table)
+    params = snakemake.params
+    series = load_reading(snakemake.input.chunk).series
+    asked = queries(**params.question)
+    answers = panel.answer_each(series, asked, volatility=params.volatility)
+    certificates = {}
+    if params.certificates:
+        earlier_series = (int(snakemake.wildcards.chunk) - 1) * params.chunk_size
+        first_row = 1 + earlier_series * len(asked)
+        certificates = panel.certificates(series, answers, asked, params.volatility, first_row)
+    store_answers(snakemake.output.part, answers, check_certificates(certificates))

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 from drmp.data.writing import write_text
 from drmp.paper import tables
-from drmp.pipeline.files import read_rows, read_sample
-from drmp.pipeline.logs import logged
+from drmp.pipeline.jobs import logged, read_rows, read_sample
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -17,7 +17,7 @@ SLOW = {
     "paper/test_figures.py::test_curves_carry_the_printed_points": 0,
     "paper/test_flips.py::test_a_statement_turns_with_its_evidence": 8,
     "paper/test_ledger.py::test_each_bound_agrees_with_the_cone_program": 0,
-    "pipeline/test_tables.py::test_series_of_any_lengths": 1,
+    "pipeline/test_handover.py::test_series_of_any_lengths": 1,
     "plots/test_style.py::test_the_same_figure_is_the_same_file": 0,
     "portfolio/test_bound.py::test_both_measures_match_the_plain_program": 4,
     "portfolio/test_bound.py::test_the_scenarios_lie_in_the_set": 12,

@@ -5,10 +5,11 @@ whenever the text of its parameters changes. Ranges and conflicts are left to th
 objects are built here once so that it objects before any job starts.
 """
 
+from collections.abc import Mapping
 from dataclasses import Field as Declared
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, create_model, model_validator
@@ -18,33 +19,58 @@ from drmp.errors import InputError, Option
 from drmp.model import defaults
 from drmp.model.measures import Level, ordering_goal, resolve_tau
 from drmp.model.problems import PROBLEMS, find_problem
-from drmp.paper.datasets import CaseStudy
 from drmp.pipeline.keys import Amounts, Day, Keys, Number, Several, Text, TextOrNumber, Whole
-from drmp.pipeline.logs import with_keys
-from drmp.pipeline.tables import queries
-from drmp.radius import KINDS, R1_CAVEAT, Radius
-from drmp.report.files import WARNING
+from drmp.pipeline.questions import queries
+from drmp.radius import KINDS, Radius
 
 READER_KEYS = tuple(option.name for option in fields(ReadOptions))
 Method = Literal["exact", "dd", "sm"]
-Moments = Literal["pinned", "free"]
+DecimalMark = Literal["point", "comma"]
+ProblemTag = Annotated[Text, AfterValidator(lambda name: find_problem(name).tag)]
+Share = Annotated[Number, AfterValidator(lambda level: Level.of(level).below)]
 
 
-def _key(option: Declared[Any]) -> Any:
-    if choices := option.metadata.get("choices"):
-        return Literal[choices], None
+def _reader_key(option: Declared[Any]) -> tuple[Any, Any]:
+    """The type and the default of the key for one of the reader's options."""
+    if "choices" in option.metadata:
+        return Literal[option.metadata["choices"]], None
     if option.metadata.get("many"):
         return Several[TextOrNumber], None
+    if option.name == "until":  # which may be a year
+        return TextOrNumber, None
     types: dict[object, object] = {bool: bool, int | None: Whole, str | None: Text}
     return types[option.type], option.default
 
 
 if TYPE_CHECKING:
+    from drmp.studies.plan import PlanOptions
+
     ReaderKeys = Keys
     RadiusKeys = Keys
 else:
-    ReaderKeys = create_model("", __base__=Keys, **{o.name: _key(o) for o in fields(ReadOptions)})
-    RadiusKeys = create_model("", __base__=Keys, **dict.fromkeys(KINDS, (Number, None)))
+    _READER_FIELDS = {option.name: _reader_key(option) for option in fields(ReadOptions)}
+    ReaderKeys = create_model("ReaderKeys", __base__=Keys, **_READER_FIELDS)
+    RadiusKeys = create_model("RadiusKeys", __base__=Keys, **dict.fromkeys(KINDS, (Number, None)))
+
+
+class FileKey(NamedTuple):
+    """A key that may name a file, and the mapping that holds it."""
+
+    holder: Keys
+    name: str
+    may_be_column: bool = False
+
+    @property
+    def text(self) -> str | None:
+        value = getattr(self.holder, self.name)
+        return value if isinstance(value, str) else None
+
+    @property
+    def file(self) -> str | None:
+        """In a checked config, a file has its absolute path."""
+        if self.text is None or not Path(self.text).is_absolute():
+            return None
+        return self.text
 
 
 class RadiusRule(RadiusKeys):
@@ -60,40 +86,56 @@ class RadiusRule(RadiusKeys):
         return self
 
 
-class Order(Keys):
+class OrderKeys(Keys):
+    place: ClassVar[str] = "under `order`"
+
     underage: Number | None = None
     overage: Number | None = None
     service_level: Number | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not self._goal_is_elsewhere():
+        if not self.given("items"):  # whose table may hold each item's own goal
             ordering_goal(self.underage, self.overage, self.service_level)
         return self
 
-    def _goal_is_elsewhere(self) -> bool:
-        return False
 
+class BacktestKeys(OrderKeys):
+    place: ClassVar[str] = "under `backtest`"
 
-class Backtest(Order):
     window: Annotated[Whole, Field(ge=2)]
     relatives: Several[Annotated[Number, Field(ge=0, le=1)]] | None = None
 
 
-class Plan(Order):
+class PlanKeys(OrderKeys):
+    place: ClassVar[str] = "under `plan`"
+
     lead_time: Annotated[Whole, Field(ge=0)] | None = None
     review: Annotated[Whole, Field(ge=1)] | None = None
     season: Annotated[Whole, Field(ge=1)] | None = None
-    items: Text | None = None
     forecast: Text | None = None
+    items: Text | None = None
+    items_sheet: Text | None = None
+    items_decimal: DecimalMark | None = None
+    lost_sales: bool = False
+    sold_out: Text | None = None
+    sold_out_sheet: Text | None = None
 
-    def _goal_is_elsewhere(self) -> bool:
-        return self.items is not None
+    def options(self) -> "PlanOptions":
+        from drmp.studies.plan import PlanOptions  # it loads pandas
+
+        return PlanOptions(**self.given())
+
+    def sold_out_column(self) -> str | None:
+        return None if self.options().marks_file else self.sold_out
 
 
-class Risk(Keys):
-    level: Annotated[Number, AfterValidator(lambda level: Level.of(level).below)] = defaults.LEVEL
+class RiskKeys(Keys):
+    place: ClassVar[str] = "under `risk`"
+
+    level: Share = defaults.LEVEL
     gains: bool | None = defaults.CONFIG.gains
+    volatility: Literal["ewma"] | None = None
 
 
 class Source(ReaderKeys):
@@ -104,17 +146,20 @@ class Source(ReaderKeys):
     def reader(self) -> dict[str, Any]:
         return self.given(*READER_KEYS)
 
-    def file_keys(self) -> dict[str, Keys]:
-        """The keys that may name a file, each with the mapping that holds it."""
-        return {"file": self}
+    def beside(self) -> str | None:
+        """A column of the file that holds no series."""
+        return None
 
-    def in_words(self) -> list[str]:
-        """What the entry asks, where its own files do not say."""
-        return []
+    def accounts(self) -> tuple[list[str], list[str]]:
+        """Its questions in the report's order: those asked, and those that it gets anyway."""
+        raise NotImplementedError
+
+    def file_keys(self) -> dict[str, FileKey]:
+        return {"file": FileKey(self, "file")}
 
     def holds_returns(self) -> bool:
         """Whether the workflow itself turns this entry's prices into returns."""
-        return any(self.given("tickers", "returns").values())
+        return bool(self.given("tickers")) or ReadOptions(**self.reader()).returns
 
     def refuse(self, reason: str, *keys: str) -> None:
         for key in self.given(*keys):
@@ -131,17 +176,16 @@ class Source(ReaderKeys):
 class Questions(Source):
     """What data sets and panels share."""
 
-    problems: Several[Annotated[Text, AfterValidator(lambda name: find_problem(name).tag)]] = Field(
-        default_factory=lambda: list(PROBLEMS)
-    )
+    problems: Several[ProblemTag] = Field(default_factory=lambda: list(PROBLEMS))
     tau: TextOrNumber | None = defaults.CONFIG.tau
+    confidence: Number | None = None  # it moves under `radius`
     radius: RadiusRule = RadiusRule.model_validate({defaults.CONFIG.radius: defaults.LEVEL})
-    moments: Moments | None = None
+    moments: Literal["pinned", "free"] | None = None
     support_min: Number | None = None
-    order: Order | None = None
-    risk: Risk | None = None
-    backtest: Backtest | None = None
-    plan: Plan | None = None
+    order: OrderKeys | None = None
+    risk: RiskKeys | None = None
+    backtest: BacktestKeys | None = None
+    plan: PlanKeys | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -151,7 +195,8 @@ class Questions(Source):
         if "radius" in given:
             raise InputError(Option("confidence"), " takes the place of ", Option("radius"))
         rest = dict(given)
-        return {"radius": {"confidence": rest.pop("confidence")}, **rest}
+        confidence = rest.pop("confidence")
+        return {"radius": {"confidence": confidence}, **rest}
 
     @model_validator(mode="after")
     def _check_questions(self) -> Self:
@@ -160,89 +205,144 @@ class Questions(Source):
             raise InputError("risk needs gains: true if the values are returns, false if losses")
         if self.file is None or self.holds_returns():
             self.refuse("needs a file of demand", "plan")
-        for kind in self.tables():
-            queries(kind, **self.question(kind))
+        if self.plan:
+            self.plan.options()
+        for table in self.tables():
+            queries(**self.question(table))
         return self
 
-    def file_keys(self) -> dict[str, Keys]:
-        return super().file_keys() | ({"plan.items": self.plan} if self.plan else {})
+    def file_keys(self) -> dict[str, FileKey]:
+        keys = super().file_keys()
+        if self.plan:
+            keys["plan.items"] = FileKey(self.plan, "items")
+            may_be_column = self.plan.sold_out_column() is not None
+            keys["plan.sold_out"] = FileKey(self.plan, "sold_out", may_be_column)
+        return keys
+
+    def beside(self) -> str | None:
+        return self.plan.sold_out_column() if self.plan else None
+
+    def _in_order(self, leading: list[str], bounds: list[str]) -> tuple[list[str], list[str]]:
+        """Decisions lead. The bounds count as asked if a key names them, or nothing else is."""
+        decisions = [key for key in ("plan", "order", "risk") if self.given(key)]
+        leading = decisions + leading
+        backtest = list(self.given("backtest"))
+        if (leading or backtest) and not self.given("problems", "tau"):
+            return leading + backtest, bounds
+        return leading + bounds + backtest, []
 
     def free(self) -> bool:
-        return queries("summary", **self.question("summary"))[0].constraints.free
+        return queries(**self.question("summary"))[0].constraints.free
+
+    def unit(self) -> str:
+        return "%" if self.holds_returns() else ""
 
     def uses(self) -> list[str]:
-        """What the values are taken for, which decides the reader's warnings."""
-        uses = {"as_demand": self.order or self.backtest or self.plan, "as_losses": self.risk}
-        return [use for use, asked in uses.items() if asked]
+        """What the values are taken for, which decides the warnings in reading.txt."""
+        uses = []
+        if self.order or self.backtest or self.plan:
+            uses.append("as_demand")
+        if self.risk:
+            uses.append("as_losses")
+        return uses
 
-    def thresholds(self, study: CaseStudy | None = None) -> dict[str, Any]:
-        """Each problem's tag and its τ. One of the paper's data sets defaults to the paper's τ."""
-        taus = study.taus if study and not self.given("tau") else {}
+    def thresholds(self, taus: Mapping[str, float | str] | None = None) -> dict[str, Any]:
+        """Each problem's tag and its τ, which is the entry's unless `taus` has one."""
+        taus = taus or {}
         return {tag: taus.get(tag, self.tau) for tag in PROBLEMS if tag in self.problems}
 
     def tables(self) -> list[str]:
-        """The tables that have a row for each series."""
+        """The tables that have rows for each series."""
         return ["summary", *self.given("order", "risk")]
 
-    def question(self, kind: str, study: CaseStudy | None = None) -> dict[str, Any]:
-        """The arguments of `tables.queries`."""
-        asked = {"taus": self.thresholds(study)} if kind == "summary" else vars(getattr(self, kind))
-        return {
-            "radius": vars(self.radius.build()),
-            **self.given("moments", "support_min"),
-            **asked,
-        }
+    def question(self, table: str, taus: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """The arguments of `questions.queries`. `taus` replaces a summary's problems."""
+        question = {"radius": vars(self.radius.build()), **self.given("moments", "support_min")}
+        if table == "summary":
+            question["taus"] = taus or self.thresholds()
+        elif table == "risk":
+            assert self.risk is not None
+            question["risk"] = {"level": self.risk.level, "gains": self.risk.gains}
+        else:
+            question |= self.given(table)
+        return question
+
+    def volatility(self, table: str) -> str | None:
+        return self.risk.volatility if self.risk and table == "risk" else None
 
     def backtest_options(self) -> dict[str, Any]:
         return {**self.given()["backtest"], **self.given("support_min")}
 
-    def in_words(self) -> list[str]:
-        """What the entry asks, with its defaults, for a reader of the report."""
-        lines = [f"The radius δ: {self.radius.build()}."]
-        if self.free():
-            lines.append("The mean and the deviation are free, so “classical” is no limit.")
-        if self.support_min is not None:
-            lines.append(f"No outcome is below {self.support_min:g}.")
-        for kind, goal in self.given("order", "backtest", "plan").items():
-            lines.append(f"{kind.capitalize()}: {in_terms(goal)}.")
-        if self.risk:
-            loss = "minus a value" if self.risk.gains else "the value itself"
-            lines.append(f"Risk: level {self.risk.level:g}. Positive is bad, and a loss is {loss}.")
-        doubts = Level.of(self.risk.level).doubts() if self.risk else []
-        doubts += [R1_CAVEAT] if self.radius.given("beta") else []
-        return lines + [f"{WARNING}{with_keys(doubt)}." for doubt in doubts]
-
-
-def in_terms(keys: dict[str, Any]) -> str:
-    shown = {key: f"{one:g}" if isinstance(one, float) else one for key, one in keys.items()}
-    shown |= {"items": Path(keys["items"]).name} if "items" in keys else {}
-    return ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in shown.items())
-
 
 class Panel(Questions):
+    place: ClassVar[str] = "in a panel's entry"
+
     file: Text
+    certificates: bool = False
     chunk_size: Annotated[Whole, Field(ge=1)] = 2000
+
+    def accounts(self) -> tuple[list[str], list[str]]:
+        return self._in_order([], ["summary"])
 
 
 class Dataset(Questions):
+    place: ClassVar[str] = "in a data set's entry"
+
     tickers: Several[Text] | None = None
     start: Day | None = None
     end: Day | None = None
     rebalance: Literal["monthly", "never"] = "monthly"
     deltas: Several[Annotated[Number, Field(ge=0)]] | None = None
     solvers: Several[Method] = Field(default_factory=list)
+    certificates: bool = True
+    payoff: TextOrNumber | None = None
+    support_max: Number | None = None
 
     def origin(self) -> str:
-        return "basket" if self.tickers else "bundled" if self.file is None else "file"
+        if self.tickers:
+            return "basket"
+        return "bundled" if self.file is None else "file"
 
     def members(self) -> dict[str, Any]:
         return self.given("tickers", "start", "end")
 
+    def accounts(self) -> tuple[list[str], list[str]]:
+        payoff = list(self.given("payoff"))
+        bounds = list(self.thresholds())
+        if self.support_max is None:
+            return self._in_order(payoff, bounds)
+        # The six problems' own solver takes no cap, so each is asked again as a payoff.
+        asked, _ = self._in_order(payoff, [f"{tag}_capped" for tag in bounds])
+        return asked, bounds
+
+    def payoff_question(self, name: str, taus: Mapping[str, Any]) -> dict[str, Any]:
+        """The arguments of `questions.queries`, for "payoff" or one like "UFPM_capped"."""
+        question = {"radius": vars(self.radius.build())}
+        question |= self.given("moments", "support_min", "support_max")
+        if name == "payoff":
+            return question | self.given("payoff")
+        tag = name.removesuffix("_capped")
+        return question | {"taus": {tag: taus[tag]}}
+
+    @model_validator(mode="after")
+    def _check_payoffs(self) -> Self:
+        if self.support_max is not None:
+            reason = "cannot honour `support_max`; give it an entry of its own"
+            self.refuse(reason, "order", "risk", "backtest", "plan")
+        for name in self.accounts()[0]:
+            if name == "payoff" or name.endswith("_capped"):
+                queries(**self.payoff_question(name, self.thresholds()))
+        return self
+
     @model_validator(mode="after")
     def _check_solvers(self) -> Self:
-        if set(self.solvers) - {"exact"} and (self.free() or self.support_min is not None):
-            unmet = "free moments" if self.free() else Option("support_min")
-            raise InputError("only the exact solver honours ", unmet, "; leave out dd and sm")
+        if set(self.solvers) <= {"exact"}:
+            return self
+        remedy = "; leave out dd and sm"
+        if self.free():
+            raise InputError("only the exact solver honours free moments", remedy)
+        if self.support_min is not None:
+            raise InputError("only the exact solver honours ", Option("support_min"), remedy)
         return self
 
     @model_validator(mode="after")
@@ -264,14 +364,19 @@ class Dataset(Questions):
 class Portfolio(Source):
     """What is not given takes the default of `drmp portfolio`."""
 
+    place: ClassVar[str] = "in a portfolio's entry"
+
     basket: Text | None = None
     gains: bool = False
     holdings: Amounts = None
-    level: Number | None = None
+    holdings_column: Text | None = None
+    holdings_sheet: Text | None = None
+    holdings_decimal: DecimalMark | None = None
+    level: Share | None = None
     tau: Number | None = None
     delta: Number | None = None
     relative: Number | None = None
-    moments: Moments | None = None
+    moments: Literal["pinned", "shrunk", "free"] | None = None
     min_weight: Amounts = None
     max_weight: Amounts = None
     short: bool = False
@@ -287,15 +392,18 @@ class Portfolio(Source):
         if isinstance(self.holdings, float):
             raise InputError(Option("holdings"), " must be a file, or names with amounts")
         self.refuse("picks one asset, and a portfolio takes them all", "series")
-        if self.level is not None:
-            Level.of(self.level)
         if self.given("delta", "relative"):
             Radius.one_of(delta=self.delta, relative=self.relative)
         return self
 
-    def file_keys(self) -> dict[str, Keys]:
-        return dict.fromkeys(("file", "holdings", "min_weight", "max_weight"), self)
+    def file_keys(self) -> dict[str, FileKey]:
+        names = ("file", "holdings", "min_weight", "max_weight")
+        return {name: FileKey(self, name) for name in names}
 
-    def terms(self) -> dict[str, Any]:
-        """The arguments of `portfolios.write_study`."""
-        return self.given(*Portfolio.model_fields.keys() - Source.model_fields.keys() - {"basket"})
+    def accounts(self) -> tuple[list[str], list[str]]:
+        return ["portfolio"], []
+
+    def options(self) -> dict[str, Any]:
+        """The arguments of `PortfolioOptions`."""
+        about_the_table = {*Source.model_fields, "basket", "gains"}
+        return self.given(*Portfolio.model_fields.keys() - about_the_table)

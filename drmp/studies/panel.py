@@ -3,21 +3,35 @@
 The work is in two steps, so that the workflow can answer a long panel in chunks.
 """
 
+import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import product
 from typing import TYPE_CHECKING
+from warnings import catch_warnings
 
 import numpy as np
 
 from drmp.data.reading import Reading, Series
 from drmp.errors import Message
 from drmp.model.arrays import Floats
-from drmp.model.measures import ConditionalValueAtRisk, Goal, PartialMoment
-from drmp.report.account import Account, Drawing, Rows
+from drmp.model.defaults import LEVEL
+from drmp.model.measures import (
+    ConditionalValueAtRisk,
+    Goal,
+    Newsvendor,
+    PartialMoment,
+    ServiceLevel,
+    ValueAtRisk,
+)
+from drmp.report.account import Account, Certificate, Drawing, Rows
 from drmp.report.blocks import Certified, Table, Text
+from drmp.risk.certificates import Restatement, certificate
 from drmp.risk.panel import BELOW_ZERO, interleaved, tabulate, with_errors
 from drmp.risk.query import Query
+from drmp.risk.volatility import DECAY, WARM_UP, Restated
 from drmp.studies import common, risk
 from drmp.studies.bound import in_words, threshold_in_words
 from drmp.studies.order import PERIODS_ALIKE
@@ -28,12 +42,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_ROWS = 2000  # on a page
+_VAR_TITLE = "worst-case VaR"
 
 
 @dataclass(frozen=True)
 class PanelAnswers:
     table: Columns  # each series' rows stand together, in the order of the queries
-    warned: Counter[str]  # for each warning, how many series it concerns
+    warned: Sequence[Counter[str]]  # for each query, how many series each warning concerns
 
 
 def study(
@@ -43,12 +58,10 @@ def study(
     volatility: str | None = None,
 ) -> Account:
     answers = answer_each(reading.series, queries, progress, volatility)
-    warnings = reading_warnings(reading, queries[0], volatility)
-    found = account(answers, queries, reading.notes, warnings)
-    return replace(found, recipe=reading.recipe.as_json())
+    return account(reading, answers, queries, volatility)
 
 
-def reading_warnings(reading: Reading, query: Query, volatility: str | None = None) -> list[str]:
+def _reading_warnings(reading: Reading, query: Query, volatility: str | None) -> list[str]:
     """The reader's warnings that bear on this question."""
     warnings = [*reading.warnings, *unread_warnings(reading.series)]
     if isinstance(query.measure, Goal):
@@ -67,17 +80,45 @@ def answer_each(
     """A series that could not be read or solved has its reason under `note`."""
     samples = {one.name: one.values for one in series}
     tables = []
-    warned = Counter[str]()
-    for query in queries:
-        warned_now = Counter[str]()
-        tables.append(tabulate(query, samples, progress, warned_now, volatility=volatility))
-        warned |= warned_now  # the larger count, since the queries are of the same series
-    table = interleaved(tables)
-    if BELOW_ZERO in warned:
-        concerned = [BELOW_ZERO in note for note in table["note"]]
-        warned[BELOW_ZERO] = len(set(table["series"][concerned]))
+    warned = [Counter[str]() for _ in queries]
+    for query, counts in zip(queries, warned, strict=True):
+        tables.append(tabulate(query, samples, progress, counts, volatility=volatility))
     errors = {one.name: one.error for one in series if one.error}
-    return PanelAnswers(with_errors(table, errors), warned)
+    return PanelAnswers(with_errors(interleaved(tables), errors), warned)
+
+
+def certificates(
+    series: Sequence[Series],
+    answers: PanelAnswers,
+    queries: Sequence[Query],
+    volatility: str | None = None,
+    first_row: int = 1,
+) -> dict[str, Callable[[], Certificate]]:
+    """One for each figure that `account` marks. In the panel, these rows start at `first_row`."""
+    answered = ~np.isnan(_shown(answers.table, queries).answers)
+    found: dict[str, Callable[[], Certificate]] = {}
+    for place, (one, query) in enumerate(product(series, queries)):
+        if not answered[place]:
+            continue
+        row = first_row + place
+        found[f"row-{row}"] = partial(_certificate, query, one.values, volatility)
+        measure = query.measure
+        if not isinstance(measure, ConditionalValueAtRisk):
+            continue
+        if not np.isnan(answers.table["var"][place]):
+            for_var = replace(query, measure=ValueAtRisk(measure.level, measure.sign))
+            found[f"row-{row}-VaR"] = partial(_certificate, for_var, one.values, volatility)
+    return found
+
+
+def _certificate(query: Query, values: Floats, volatility: str | None) -> Certificate:
+    restatement = None
+    if volatility is not None:
+        restated = Restated.of(values, query.constraints.support_min)
+        restatement = Restatement(restated.history, DECAY, WARM_UP)
+        values = restated.values
+    with catch_warnings(action="ignore", category=UserWarning):  # the table has them already
+        return certificate(query, query.solve(values), volatility=restatement)
 
 
 def unread_warnings(series: Sequence[Series]) -> list[str]:
@@ -93,38 +134,50 @@ def unread_warnings(series: Sequence[Series]) -> list[str]:
 
 
 def account(
-    answers: PanelAnswers,
-    queries: Sequence[Query],
-    notes: Sequence[str] = (),
-    warnings: Sequence[str] = (),
+    reading: Reading, answers: PanelAnswers, queries: Sequence[Query], volatility: str | None = None
 ) -> Account:
-    """A figure is `Certified` under the name "row-N", with N its row from 1."""
+    """Its figures are `Certified` under the names that `certificates` gives."""
     shown = _shown(answers.table, queries)
     leading = _leading_rows(queries)
-    details: list[Table | Text] = [_table(answers.table, shown)]
+    notes = list(reading.notes)
+    details: list[Table | Text] = []
+    at_confidence = None
     if queries[0].radius.kind == "bootstrap":
-        details.insert(0, Text(common.BOOTSTRAP_CAVEAT, "notice"))
+        at_confidence = _at_usual_confidence(reading.series, queries, volatility)
+        details.append(_bootstrap_notice(reading.series, shown, at_confidence, len(queries)))
+    details.append(_table(answers.table, shown, at_confidence))
     details.append(Text(_conditions(queries)))
     if isinstance(queries[0].measure, Goal):
         details.append(Text(PERIODS_ALIKE))
     if isinstance(queries[0].measure, ConditionalValueAtRisk):
-        notes = [*notes, risk.convention(queries[0])]
+        notes.append(risk.convention(queries[0]))
     if "volatility" in answers.table:
         details.append(Text(risk.RESTATED))
     return Account(
         title=shown.title,
-        answer=_answer(answers.table, shown, leading),
+        answer=_answer(answers.table, shown, leading) + _meaning(queries[0]),
         warnings=[
-            *warnings,
-            *counted_warnings(answers.warned),
+            *_reading_warnings(reading, queries[0], volatility),
+            *counted_warnings(_series_warned(answers)),
             *common.radius_warnings(queries[0]),
         ],
         details=details,
         drawings={"plot": _drawing(answers.table, shown, leading)},
         notes=notes,
+        recipe=reading.recipe.as_json(),
         fields={"rows": Rows(answers.table)},
         results=answers.table,
     )
+
+
+def _series_warned(answers: PanelAnswers) -> Counter[str]:
+    warned = Counter[str]()
+    for counts in answers.warned:
+        warned |= counts  # the larger count, since the queries are of the same series
+    if BELOW_ZERO in warned:
+        concerned = [BELOW_ZERO in note for note in answers.table["note"]]
+        warned[BELOW_ZERO] = len(set(answers.table["series"][concerned]))
+    return warned
 
 
 def counted_warnings(warned: Mapping[str, int]) -> list[str]:
@@ -160,7 +213,7 @@ def _shown(table: Columns, queries: Sequence[Query]) -> _Shown:
         orders = table["quantity"]
         return _Shown("Orders", "order", "order", orders, table["sample_quantile"], after=cost)
     name = "worst-case CVaR"
-    after = {"worst-case VaR": table["var"], "sample's VaR": table["var_empirical"]}
+    after = {_VAR_TITLE: table["var"], "sample's VaR": table["var_empirical"]}
     if "volatility" in table:
         after["coming volatility"] = table["volatility"]
         after["sample's volatility"] = table["sample_volatility"]
@@ -193,6 +246,36 @@ def _shown_bounds(table: Columns, queries: Sequence[Query]) -> _Shown:
     )
 
 
+def _at_usual_confidence(
+    series: Sequence[Series], queries: Sequence[Query], volatility: str | None
+) -> Floats | None:
+    """The answers to set beside a bootstrap's, for the rows that a page shows."""
+    confident = [one for one in map(common.at_usual_confidence, queries) if one is not None]
+    if not confident:
+        return None
+    on_page = series[: math.ceil(MOST_ROWS / len(queries))]
+    answers = answer_each(on_page, confident, volatility=volatility)
+    return _shown(answers.table, confident).answers
+
+
+def _bootstrap_notice(
+    series: Sequence[Series], shown: _Shown, at_confidence: Floats | None, rows_each: int
+) -> Text:
+    """Its example is the largest answer to the first query, among those that have both figures."""
+    caveat = Text(common.BOOTSTRAP_CAVEAT, "notice")
+    if at_confidence is None:
+        return caveat
+    confident = at_confidence[::rows_each]
+    bootstrapped = shown.answers[: len(at_confidence) : rows_each]
+    comparable = np.where(np.isnan(confident), np.nan, bootstrapped)
+    if np.isnan(comparable).all():
+        return caveat
+    place = int(np.nanargmax(comparable))
+    figure, instead_of = common.beside(confident[place], bootstrapped[place])
+    example = f" the figure for {series[place].name} is {figure}, in place of {instead_of}."
+    return Text(Message(caveat.text, " With ", common.USUAL_CONFIDENCE, example), "notice")
+
+
 def _leading_rows(queries: Sequence[Query]) -> slice:
     """The rows that the sentence and the picture are about: of a curve its end, else the first."""
     is_curve = queries[0].measure == queries[-1].measure
@@ -216,6 +299,24 @@ def _answer(table: Columns, shown: _Shown, rows: slice) -> str:
     return answer
 
 
+def _meaning(query: Query) -> str:
+    """What each order or risk stands for, as a sentence to follow the answer."""
+    measure = query.measure
+    if isinstance(measure, Newsvendor):
+        underage, overage = measure.costs
+        return (
+            f" Each order has the least worst-case cost, at {underage:g} a unit short and "
+            f"{overage:g} a unit left over."
+        )
+    if isinstance(measure, ServiceLevel):
+        claim = f"each order meets demand in at least {100 * measure.level.below:g}% of periods"
+    elif isinstance(measure, ConditionalValueAtRisk):
+        claim = f"a series' worst {100 * measure.level.above:g}% of losses average at most its CVaR"
+    else:
+        return ""
+    return f" {common.condition(query)}, {claim}."
+
+
 def _drawing(table: Columns, shown: _Shown, rows: slice) -> Drawing:
     def draw() -> "Figure":
         from drmp.plots.decisions import plot_largest
@@ -226,22 +327,27 @@ def _drawing(table: Columns, shown: _Shown, rows: slice) -> Drawing:
     return Drawing(f"The series with the largest {shown.measure}", draw)
 
 
-def _table(table: Columns, shown: _Shown) -> Table:
-    answers = shown.answers[:MOST_ROWS]
-    columns = {
-        "series": table["series"],
-        **shown.before,
-        shown.answer_title: [Certified(one, f"row-{row}") for row, one in enumerate(answers, 1)],
-        "sample alone": shown.own,
-        **{title: column for title, column in shown.after.items() if not np.isnan(column).all()},
-        "radius δ": table["delta"],
-    }
+def _table(table: Columns, shown: _Shown, at_confidence: Floats | None) -> Table:
+    columns = {"series": table["series"], **shown.before}
+    columns[shown.answer_title] = _certified(shown.answers)
+    if at_confidence is not None:
+        columns[f"with {LEVEL:.0%} confidence"] = at_confidence
+    columns["sample alone"] = shown.own
+    for title, column in shown.after.items():
+        if not np.isnan(column).all():
+            columns[title] = _certified(column, "-VaR") if title == _VAR_TITLE else column
+    columns["radius δ"] = table["delta"]
     if any(table["note"][:MOST_ROWS]):
         columns["note"] = table["note"]
     rows = list(zip(*columns.values(), strict=False))  # as many as there are answers
     count = len(table["series"])
     caption = f"These are the first {MOST_ROWS:,} rows of {count:,}." if count > MOST_ROWS else ""
     return Table(list(columns), rows, caption, title="Each series", searchable=True)
+
+
+def _certified(figures: Floats, suffix: str = "") -> list[Certified]:
+    rows = enumerate(figures[:MOST_ROWS], start=1)
+    return [Certified(figure, f"row-{row}{suffix}") for row, figure in rows]
 
 
 def _conditions(queries: Sequence[Query]) -> str:

@@ -9,7 +9,7 @@ from drmp.data.records import record_columns
 from drmp.data.writing import csv_text
 from drmp.paper import exhibits, findings, sections, tables
 from drmp.paper.datasets import dates, load
-from drmp.pipeline.layout import ROOT
+from drmp.pipeline import ROOT
 from drmp.report.page import render
 
 PICTURES = (*exhibits.FIGURES, *exhibits.WORST_CASES, *exhibits.ADDITIONS)

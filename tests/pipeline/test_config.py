@@ -1,16 +1,19 @@
 import json
 import re
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
 import yaml
 
 from drmp.errors import InputError
-from drmp.pipeline.config import check_config, load_config
-from drmp.pipeline.entries import ReaderKeys
+from drmp.model.problems import PROBLEMS
+from drmp.pipeline import ROOT
+from drmp.pipeline.config import check_config, load_config, read_overlay
+from drmp.pipeline.entries import PlanKeys, Portfolio, ReaderKeys
 from drmp.pipeline.keys import Keys
-from drmp.pipeline.layout import ROOT
-from drmp.pipeline.overlays import read_overlay
+from drmp.studies.plan import PlanOptions
+from drmp.studies.portfolio import PortfolioOptions
 
 
 @pytest.fixture(autouse=True)
@@ -91,7 +94,19 @@ def test_faults_of_the_whole_config(text, message):
         ("file: a.csv, radius: {bootstrap: 95}", "between 0 and 1"),
         ("file: a.csv, order: {underage: 1}", "datasets.mine.order: give either"),
         ("file: a.csv, risk: {level: 0.9}", "risk needs gains"),
-        ("file: a.csv, monthly: true", "returns: true"),
+        ("file: a.csv, monthly: true, per: day", "prices cannot be summed"),
+        ("file: a.csv, where: status", "`where` takes COLUMN=VALUE"),
+        ("file: a.csv, volatility: ewma", "unknown key 'volatility'; it goes under `risk`"),
+        ("file: a.csv, lost_sales: true", "it goes under `plan`"),
+        ("file: a.csv, order: {confidence: 0.9}", "it goes in a panel's entry or in a data set's"),
+        ("file: a.csv, risk: {gains: true, volatility: garch}", "choose from ewma"),
+        ("file: a.csv, moments: shrunk", "choose from pinned, free"),
+        ("file: a.csv, payoff: x * x * x", "datasets.mine: `payoff`"),
+        ("file: a.csv, payoff: abs(x), confidence: 0.9", "`confidence`"),
+        ("file: a.csv, support_max: 9, order: {service_level: 0.9}", "`support_max`"),
+        ("file: a.csv, support_max: 1, support_min: 2", "`support_max`"),
+        ("file: a.csv, plan: {service_level: 0.9, sold_out: b.csv}", "sold_out: there is no file"),
+        ("file: a.csv, plan: {service_level: 0.9, items_sheet: x}", "needs `items`"),
         ("file: a.csv, start: 2020-01-01", "only to a basket"),
         ("file: a.csv, tickers: [A], returns: true", "does not go with tickers"),
         ("file: a.csv, tickers: [A, a]", "one ticker twice"),
@@ -160,7 +175,12 @@ def test_a_config_as_windows_saves_it_and_a_tilde_in_both_paths(tmp_path, monkey
 
 
 @pytest.mark.parametrize(
-    "name", ["config/yahoo.yaml", "examples/bakery.yaml", "tests/workflow/release_1/config.yaml"]
+    "name",
+    [
+        "config/yahoo.yaml",
+        "examples/bakery.yaml",
+        *(f"tests/workflow/release_{n}/config.yaml" for n in (1, 2)),
+    ],
 )
 def test_a_config_means_the_same_after_the_launcher_has_passed_it_on(name):
     config = load_config([ROOT / name])
@@ -175,7 +195,7 @@ def test_every_key_is_in_the_reference():
     assert {"per", "by", "count", "date", "missing"} <= set(ReaderKeys.model_fields)
     reference = (ROOT / "docs" / "config.md").read_text()
     flags = (ROOT / "docs" / "files.md").read_text().replace("-", "_")
-    absent = {key for key in keys(Keys) if f"`{key}`" not in reference}
+    absent = {key for key in keys(Keys) if not re.search(f"`{key}[`:]", reference)}
     assert {key for key in absent if f"`__{key}" not in flags} == set()
 
 
@@ -204,3 +224,41 @@ def test_the_order_of_keys_does_not_change_a_jobs_parameters():
     other = check_entry("order: {overage: 1, underage: 2}, problems: [UZPM, UFPM], file: a.csv")
     for kind in one.tables():
         assert repr(one.question(kind)) == repr(other.question(kind))
+
+
+@pytest.mark.parametrize(("given", "is_file"), [("a.csv", True), ("sold out", False)])
+def test_sold_out_is_a_file_if_there_is_one_and_else_a_column(tmp_path, given, is_file):
+    entry = f"file: a.csv, plan: {{service_level: 0.9, sold_out: {given}}}"
+    config = check(f"panels: {{p: {{{entry}}}}}")
+    assert config.panels["p"].plan.sold_out == (str(tmp_path / given) if is_file else given)
+    assert ("panels.p.plan.sold_out" in config.files()) == is_file
+
+
+def test_every_option_of_a_study_is_a_key():
+    assert {option.name for option in fields(PlanOptions)} == set(PlanKeys.model_fields)
+    assert {option.name for option in fields(PortfolioOptions)} <= set(Portfolio.model_fields)
+
+
+@pytest.mark.parametrize(
+    ("text", "asked", "unasked"),
+    [
+        ("problems: UFPM", ["UFPM"], []),
+        ("tau: 3, problems: UFPM, order: {service_level: 0.9}", ["order", "UFPM"], []),
+        ("order: {service_level: 0.9}", ["order"], list(PROBLEMS)),
+        ("payoff: x, support_max: 9", ["payoff"], list(PROBLEMS)),
+        ("problems: UFPM, support_max: 9", ["UFPM_capped"], ["UFPM"]),
+    ],
+)
+def test_the_report_leads_with_what_was_asked(text, asked, unasked):
+    assert check_entry(f"file: a.csv, {text}").accounts() == (asked, unasked)
+
+
+def test_each_example_of_the_guide_is_a_whole_config_with_a_confidence(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    guide = (ROOT / "docs" / "own-data.md").read_text(encoding="utf-8")
+    examples = [check(text) for text in re.findall(r"```yaml\n(.*?)```", guide, re.S)]
+    assert len(examples) == 3
+    for config in [*examples, load_config([ROOT / "examples" / "bakery.yaml"])]:
+        entries = [*config.datasets.values(), *config.panels.values()]
+        assert {entry.radius.build().kind for entry in entries} == {"confidence"}
+        assert not config.paper

@@ -10,12 +10,11 @@ import psutil
 import pytest
 
 from drmp.errors import InputError
-from drmp.pipeline.launch import reproduce
-from drmp.pipeline.progress import Progress, show_failure
+from drmp.pipeline.launch import JobCounter, reproduce, show_failure
 
 # A workflow whose one job waits for the file `go`.
 WAITING = """
-from drmp.pipeline.occupancy import announce
+from drmp.pipeline.guard import announce
 announce()
 rule wait:
     output: "done"
@@ -78,9 +77,9 @@ def test_a_failure_shows_its_cause(tmp_path, capfd):
 
 def test_a_long_log_is_shown_in_few_lines(capsys, tmp_path):
     step = "Finished jobid: 1 (Rule: solve)\n{} of 5000 steps (1%) done\n"
-    log, progress = "".join(map(step.format, range(1, 5001))), Progress()
+    log, progress = "".join(map(step.format, range(1, 5001))), JobCounter()
     for start in range(0, len(log), 1000):
-        progress(log[start : start + 1000])
+        progress.take(log[start : start + 1000])
     show_failure(log + "".join(f"error: job {n}\n  (from a log)\n" for n in range(500)), tmp_path)
     out, err = capsys.readouterr()
     assert out.endswith("5000 of 5000 jobs done: solve\n")

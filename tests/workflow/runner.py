@@ -1,15 +1,39 @@
 """Run the workflow in a folder of its own, and see which jobs ran."""
 
+import json
+import multiprocessing
 import os
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass, field
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 import pandas as pd
 import yaml
 
-from drmp.pipeline.layout import ROOT
+from drmp.pipeline import ROOT
+
+LONG_AGO = 1e9
+
+# Most of a short run goes on importing Snakemake, so runs are forks of a process that has done it.
+_FORKS = multiprocessing.get_context("forkserver")
+_FORKS.set_forkserver_preload(
+    ["snakemake.cli", "snakemake.workflow", "drmp.pipeline.launch", __name__]
+)
+
+
+def _snakemake(words, folder, environment, output):
+    from snakemake.cli import main
+
+    os.chdir(folder)
+    os.environ.update(environment)
+    with Path(output).open("a") as file:
+        os.dup2(file.fileno(), 1)
+        os.dup2(file.fileno(), 2)
+    sys.argv = ["snakemake", *words]
+    main(words)
 
 
 @dataclass
@@ -25,23 +49,37 @@ class Workflow:
 
     def run(self, *arguments, config=None, succeeds=True):
         """Return the jobs that ran, each named as its log is: "solve_bounds/iphone/dd"."""
-        command = [sys.executable, "-m", "snakemake", *map(str, arguments), "--cores", "2"]
-        command += ["--snakefile", self.root / "Snakefile", "--directory", self.folder]
+        words = [*arguments, "--cores", 2]
+        words += ["--snakefile", self.root / "Snakefile", "--directory", self.folder]
         if config is not None:
             (self.folder / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
-            command += ["--configfile", self.folder / "config.yaml"]
+            words += ["--configfile", self.folder / "config.yaml"]
         before = self._logs()
-        process = subprocess.run(
-            command,
-            cwd=self.folder,
-            env={**os.environ, **self.environment},
-            capture_output=True,
-            text=True,
-            check=False,
-        )
-        self.output = process.stdout + process.stderr
-        assert (process.returncode == 0) == succeeds, self.output
+        with NamedTemporaryFile("r", encoding="utf-8") as output:
+            status = self._start([str(word) for word in words], output)
+            self.output = output.read()
+        assert (status == 0) == succeeds, self.output
         return {job for job, time in self._logs().items() if before.get(job) != time}
+
+    def _start(self, words, output):
+        environment = {**os.environ, **self.environment}
+        if self.root != ROOT:  # another copy of drmp, which a fork has not imported
+            command = [sys.executable, "-m", "snakemake", *words]
+            with Path(output.name).open("a") as file:
+                streams = {"stdout": file, "stderr": file}
+                return subprocess.call(command, cwd=self.folder, env=environment, **streams)
+        fork = _FORKS.Process(
+            target=_snakemake, args=(words, self.folder, environment, output.name)
+        )
+        fork.start()
+        fork.join()
+        return fork.exitcode
+
+    def answer(self, entry, question):
+        return json.loads((self.results / entry / "answers" / question / "answer.json").read_text())
+
+    def report(self):
+        return (self.results / "report.html").read_text(encoding="utf-8")
 
     def table(self, name):
         return pd.read_csv(self.results / name)
@@ -56,3 +94,16 @@ class Workflow:
             log.relative_to(logs).with_suffix("").as_posix(): log.stat().st_mtime_ns
             for log in logs.rglob("*.log")
         }
+
+
+def rerun_release(release, folder, also=()):
+    """A run over a release's results. Empty files stand for its pictures, logs and work."""
+    shutil.copytree(release, folder, dirs_exist_ok=True)
+    for name in [*(release / "files.txt").read_text().split(), *also]:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).touch()
+    for path in (folder / "results").rglob("*"):
+        os.utime(path, (LONG_AGO, LONG_AGO))
+    workflow = Workflow(folder)
+    workflow.run("--configfile", folder / "config.yaml")
+    return workflow

@@ -10,8 +10,8 @@ import pytest
 from matplotlib.image import imread
 
 from drmp.paper.datasets import CASE_STUDIES
+from drmp.pipeline import ROOT
 from drmp.pipeline.launch import reproduce
-from drmp.pipeline.layout import ROOT
 
 
 def test_every_data_set_problem_and_solver_has_every_radius_of_the_paper(paper_run):
@@ -69,7 +69,7 @@ def test_each_file_that_the_report_links_to_is_there(paper_run):
 
 
 def test_every_column_is_described(paper_run):
-    described = (ROOT / "docs" / "results.md").read_text()
+    described = (ROOT / "docs" / "workflow.md").read_text()
     columns = {name for table in ("bounds.csv", "agreement.csv") for name in paper_run.table(table)}
     assert {name for name in columns if f"`{name}`" not in described} == set()
 

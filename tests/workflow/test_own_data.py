@@ -1,81 +1,191 @@
+"""One run on users' own files. Each answer must be the command line's, and in the report."""
+
+import html
+import json
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
 import pytest
 
-import drmp
-from drmp.pipeline.layout import ROOT
+from drmp.cli import main
+from tests.browser import needs_chromium
+from tests.workflow.pages import answer_sections, check_certificate_links, page_faults
 from tests.workflow.runner import Workflow
+
+AWKWARD = "<b>Rye</b> & " + "W" * 60
+LAYER = "min(max(x - 30, 0), 10)"
+CONFIG = {
+    "paper": False,
+    "datasets": {
+        "bread": {
+            "file": "shop.csv",
+            "column": "Bread",
+            "problems": "lost-sales",
+            "tau": 30,
+            "payoff": LAYER,
+            "support_min": 0,
+            "deltas": [0, 1],
+        },
+        "fund": {
+            "file": "prices.csv",
+            "column": "A",
+            "monthly": True,
+            "confidence": 0.9,
+            "problems": "shortfall",
+            "deltas": [0, 1],
+            "certificates": False,
+            "risk": {"level": 0.9, "volatility": "ewma"},
+        },
+    },
+    "panels": {
+        "shop": {"file": "shop.csv", "problems": "excess", "certificates": True, "chunk_size": 2}
+    },
+    "portfolios": {
+        "savings": {
+            "file": "prices.csv",
+            "returns": True,
+            "moments": "shrunk",
+            "holdings": "held.xlsx",
+            "holdings_sheet": "Now",
+            "holdings_column": "Spring",
+            "holdings_decimal": "comma",
+            "backtest": False,
+        }
+    },
+}
 
 
 @pytest.fixture(scope="module")
-def example(tmp_path_factory):
-    workflow = Workflow(tmp_path_factory.mktemp("example"))
-    workflow.run("--configfile", ROOT / "examples" / "bakery.yaml")
+def run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("own")
+    rng = np.random.default_rng(0)
+    weeks = pd.date_range("2024-01-01", periods=40, freq="7D", name="week")
+    sales = pd.DataFrame(rng.gamma(3, 8, (40, 3)).round(), weeks, ["Bread", AWKWARD, "=Cake"])
+    sales.assign(Nothing=np.nan).drop(weeks[7]).to_csv(folder / "shop.csv")
+    months = pd.date_range("2015-01-31", periods=70, freq="ME", name="Date")
+    prices = 50 * np.exp(rng.normal(0.01, 0.05, (70, 3)).cumsum(axis=0))
+    pd.DataFrame(prices.round(2), months, list("ABC")).to_csv(folder / "prices.csv")
+    held = pd.DataFrame({"Fund": list("AB"), "Spring": ["1.000", "3.000"], "Autumn": ["1", "1"]})
+    with pd.ExcelWriter(folder / "held.xlsx") as book:
+        held.assign(Spring="1").to_excel(book, sheet_name="Before", index=False)
+        held.to_excel(book, sheet_name="Now", index=False)
+    workflow = Workflow(folder)
+    workflow.run(config=CONFIG)
     return workflow
 
 
-def test_the_example_gets_bounds_plots_and_a_section_without_the_paper(example):
-    assert set(example.table("bounds.csv").dataset) == {"sourdough"}
-    assert len(example.contents("datasets/sourdough/*.png", "datasets/sourdough/*.pdf")) == 10
-    assert not example.contents("claims.csv", "figures/*")
-    report = (example.results / "report.html").read_text()
-    assert "sourdough" in report
-    assert "shop" in report
-    assert "Order: underage 4, overage 1." in report
+@pytest.fixture
+def command(run, capsys, monkeypatch):
+    """The JSON that a command gives on the run's files."""
+    monkeypatch.chdir(run.folder)
+
+    def command(line):
+        assert main([*shlex.split(line), "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return command
 
 
-def test_the_examples_tables_are_the_librarys_answers(example):
-    demand = example.table("data/sourdough.csv").value
-    assert len(demand) == 77
-    options = {"delta": drmp.bootstrap_delta(demand, 0.95, rng=0), "support_min": 0}
-    summary = example.table("datasets/sourdough/summary.csv").set_index("problem")
-    lost_sales = drmp.bound(demand, "UFPM", tau=250, **options)
-    assert summary.value["UFPM"] == pytest.approx(lost_sales.value)
-    order = drmp.order_quantity(demand, underage=4, overage=1, **options)
-    assert example.table("datasets/sourdough/order.csv").quantity[0] == pytest.approx(
-        order.quantity
-    )
+def figures(answer):
+    """Without the texts that name a flag or a key, and the name that the config gives a series."""
+    prose = ("series", "notes", "warnings")
+    return {name: value for name, value in answer.items() if name not in prose}
 
 
-def test_a_data_set_runs_beside_the_papers(workflow):
-    config = {"datasets": {"rye": {"file": str(ROOT / "examples" / "bakery.csv"), "column": "Rye"}}}
-    workflow.run("--dry-run", config=config)
-    for file in ("datasets/rye/LSPM_bound.png", "data/iphone.csv", "claims.csv"):
-        assert f"results/{file}" in workflow.output
+def test_a_bound_is_the_commands_and_the_summarys(run, command):
+    line = "bound shop.csv --column Bread --problem lost-sales --tau 30 --support-min 0"
+    expected = command(f"{line} --bootstrap")
+    answer = run.answer("datasets/bread", "UFPM")
+    assert figures(answer) == figures(expected)
+    assert answer["notes"] == expected["notes"]
+    assert run.table("datasets/bread/summary.csv").value[0] == pytest.approx(expected["value"])
 
 
-def test_the_risk_of_returns_is_a_loss(workflow):
-    (workflow.folder / "prices.csv").write_text("100\n110\n88\n99\n")
-    entry = {"file": "prices.csv", "returns": True, "risk": {"level": 0.9}, "radius": {"delta": 0}}
-    workflow.run("results/datasets/fund/risk.csv", config={"datasets": {"fund": entry}})
-    assert workflow.table("datasets/fund/risk.csv").cvar[0] == pytest.approx(20)
+def test_a_payoff_is_the_commands_with_its_band(run, command):
+    question = f"shop.csv --column Bread --payoff '{LAYER}' --support-min 0"
+    expected = command(f"bound {question} --bootstrap")
+    assert figures(run.answer("datasets/bread", "payoff")) == figures(expected)
+    band = pd.DataFrame(command(f"trajectory {question} --deltas 0,1")["rows"])
+    pd.testing.assert_frame_equal(run.table("datasets/bread/payoff.csv"), band)
 
 
-def test_own_data_take_nothing_from_the_paper_by_name_and_r1_warns(workflow):
-    (workflow.folder / "mine.csv").write_text("12\n30\n15\n23\n")
-    entry = {"file": "mine.csv", "radius": {"beta": 0.95}}
-    workflow.run(
-        "results/datasets/iphone/summary.csv",
-        config={"paper": False, "datasets": {"iphone": entry}},
-    )
-    assert set(workflow.table("datasets/iphone/summary.csv").tau) == {20}
-    assert "depends on the data's units" in workflow.output
+def test_monthly_works_alone_and_volatility_is_the_flags(run, command):
+    line = "risk prices.csv --column A --monthly --confidence 0.9 --level 0.9 --volatility ewma"
+    expected = command(line)
+    assert figures(run.answer("datasets/fund", "risk")) == figures(expected)
+    row = run.table("datasets/fund/risk.csv").iloc[0]
+    for name in ("cvar", "var", "volatility"):
+        assert row[name] == pytest.approx(expected[name])
 
 
-def test_a_typo_stops_the_run_with_one_message(workflow):
-    workflow.run(config={"datasets": {"mine": {"fiel": "a.csv"}}}, succeeds=False)
-    assert "datasets.mine: unknown key 'fiel'; did you mean 'file'?" in workflow.output
-    assert "Traceback" not in workflow.output
+def test_a_portfolios_keys_are_its_flags(run, command):
+    held = "--holdings held.xlsx --holdings-sheet Now --holdings-column Spring"
+    options = "--holdings-decimal comma --moments shrunk --no-backtest"
+    expected = command(f"portfolio prices.csv --returns {held} {options}")
+    found = json.loads((run.results / "portfolios/savings/summary.json").read_text())
+    assert figures(found) == figures(expected)
+    assert list(run.table("portfolios/savings/holdings.csv").holding) == [0.25, 0.75, 0]
+    assert "divided by their sum, 4,000" in run.report()
 
 
-def test_a_file_that_needs_a_choice_names_the_key(workflow):
-    config = {"datasets": {"mine": {"file": str(ROOT / "examples" / "bakery.csv")}}}
-    workflow.run("results/data/mine.csv", config=config, succeeds=False)
-    cause = workflow.output.rpartition("\nerror: ")[2]
-    assert "`column`" in cause
-    assert "Sourdough" in cause
-    assert "Traceback" not in workflow.output
+def test_each_section_opens_with_its_answer_and_ends_with_its_notes(run):
+    sections = answer_sections(run.report())
+    assert [anchor.replace("/answers", "") for anchor in sections] == [
+        "datasets/bread/payoff",
+        "datasets/bread/UFPM",
+        "datasets/fund/risk",
+        "datasets/fund/LFPM",
+        "panels/shop/summary",
+        "portfolios/savings/portfolio",
+    ]
+    answer = run.answer("datasets/bread", "UFPM")["answer"]
+    assert answer in html.unescape(sections["datasets/bread/answers/UFPM"])
+    assert re.search(r"<h3>Notes</h3>\s*<p[^>]*>Read 39 values", run.report())
+    assert not run.contents("claims.csv", "figures/*")
 
 
-def test_the_coverage_target(workflow):
-    workflow.run("coverage", config={"coverage": {"repetitions": 5, "sizes": [12, 20]}})
-    assert set(workflow.table("coverage.csv").n) == {12, 20}
-    assert len(workflow.contents("figures/coverage.*", "bounds.csv")) == 2
+def test_a_bootstrap_says_how_little_it_covers_beside_the_figure_for_a_confidence(run, command):
+    sections = answer_sections(run.report())
+    _, *caveats = [anchor for anchor, text in sections.items() if "as little as 37%" in text]
+    assert caveats == ["datasets/bread/answers/UFPM", "panels/shop/answers/summary"]
+
+    line = "bound shop.csv --column Bread --problem lost-sales --confidence 0.95"
+    confident = command(f"{line} --tau 30 --support-min 0")["value"]
+    assert f"`confidence: 0.95` the figure is {confident:.4g}." in sections[caveats[0]]
+    confident = command(f"{line} --tau mean")["value"]
+    row = re.search(r"<td>Bread</td>.*", sections[caveats[1]])[0]
+    assert "with 95% confidence" in sections[caveats[1]]
+    assert f">{confident:.4g}<" in row
+
+
+def test_figures_link_to_certificates_that_verify_where_they_are_asked_for(run):
+    assert check_certificate_links(run) == 6
+    assert sorted(run.contents("*/*/answers/*/certificate-*")) == [
+        "datasets/bread/answers/UFPM/certificate-UFPM.json",
+        "datasets/bread/answers/payoff/certificate-lower.json",
+        "datasets/bread/answers/payoff/certificate-upper.json",
+        *(f"panels/shop/answers/summary/certificate-row-{row}.json" for row in (1, 2, 3)),
+    ]
+
+
+def test_users_words_stay_text(run):
+    assert "&lt;b&gt;Rye&lt;/b&gt; &amp;" in run.report()
+    assert "<b>Rye" not in run.report()
+    assert list(run.table("panels/shop/summary.csv").series[:3]) == ["Bread", AWKWARD, "'=Cake"]
+
+
+@needs_chromium
+def test_links_resolve_and_nothing_is_clipped_on_any_page(run, tmp_path):
+    shop, prices = run.folder / "shop.csv", run.folder / "prices.csv"
+    pages = [tmp_path / "plan.html", tmp_path / "portfolio.html"]
+    assert main(["plan", str(shop), "--service-level", "0.9", "--report", str(pages[0])]) == 0
+    assert main(["portfolio", str(prices), "--rebalance", "20", "--report", str(pages[1])]) == 0
+    faulty = tmp_path / "faulty.html"
+    faulty.write_text(f'<p>{"W" * 50}<a href="#a">a</a><a href="b.csv">b</a>')
+
+    faults = page_faults([run.results / "report.html", *pages, faulty])
+    assert [fault for fault in faults if not fault.startswith("faulty")] == []
+    for planted in ("375 px: the page scrolls sideways", "no section #a", "no file"):
+        assert any(planted in fault for fault in faults)

@@ -1,12 +1,15 @@
 """Baskets from a download and from a local table. No job here can reach Yahoo."""
 
+import json
 import os
 import socket
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from drmp.pipeline.layout import ROOT
-from tests.fake_yahoo import made_up_prices
+import drmp
+from drmp.pipeline import ROOT
 
 TARGET = "results/data/mine.csv"
 # Jobs are new processes, which inherit no monkeypatch but do import sitecustomize.
@@ -59,7 +62,20 @@ def test_a_failed_download_leaves_no_file_and_never_falls_back(workflow):
     assert not workflow.contents("prices/*", "data/*")
 
 
-def test_a_local_table_stands_in_for_the_download(workflow):
-    made_up_prices().to_csv(workflow.folder / "prices.csv", index_label="Date")
-    assert workflow.run(TARGET, config=basket(file="prices.csv")) == {"build_basket/mine"}
-    assert list(workflow.table("data/mine.csv").value) == pytest.approx([-0.5, 0, -0.5])
+def test_the_papers_basket_from_a_local_table_gets_a_portfolio_of_its_members(workflow):
+    tickers = ["APA", "AXP", "CAT", "COF", "FCX", "IBM", "MMM"]
+    steps = np.random.default_rng(0).normal(0.01, 0.05, (30, len(tickers)))
+    months = pd.date_range("2018-01-31", periods=len(steps), freq="ME")
+    prices = pd.DataFrame(50 * np.exp(steps.cumsum(axis=0)), months, tickers).round(2)
+    prices.to_csv(workflow.folder / "prices.csv", index_label="Date")
+    config = {"datasets": {"basket": {"file": "prices.csv", "tickers": tickers}}}
+    summary = "results/portfolios/basket/summary.json"
+    jobs = workflow.run(summary, "results/data/basket.csv", config=config)
+    assert jobs == {"build_basket/basket", "study_portfolio/portfolios/basket"}
+
+    basket = workflow.table("data/basket.csv").value
+    assert list(basket) == pytest.approx(list(100 * prices.pct_change()[1:].mean(axis=1)))
+    found = json.loads((workflow.folder / summary).read_text())
+    assert [row["asset"] for row in found["assets"]] == tickers
+    assert found["empirical"] == pytest.approx(drmp.cvar(-basket, level=0.95, delta=0).value)
+    assert found["backtest"]["periods"] > 0

@@ -6,11 +6,11 @@ A rule and its script have one verb_noun name, and look like this:
         input:
             bounds=BOUNDS.format(dataset="iphone"),
         output:
-            figure="results/figures/things.png",  # files only: a folder would be emptied
+            figure="results/figures/things.png",  # a folder would be emptied: see guard.py
         params:
             code=CODE,
         log:
-            "results/logs/draw_things.log",  # the script runs inside drmp.pipeline.logs.logged
+            "results/logs/draw_things.log",  # the script runs inside drmp.pipeline.jobs.logged
         threads: 1  # Snakemake limits BLAS to the same number
         resources:
             mem_mb=MEMORY_MB,
@@ -30,11 +30,10 @@ from pathlib import Path
 
 from drmp.errors import InputError
 from drmp.paper.datasets import CASE_STUDIES
-from drmp.pipeline import guard
+from drmp.pipeline import code_digest, guard
 from drmp.pipeline.config import METHODS, check_config
-from drmp.pipeline.layout import code_digest
-from drmp.pipeline.logs import failures
-from drmp.pipeline.occupancy import announce
+from drmp.pipeline.jobs import failures, with_keys
+from drmp.radius import R1_CAVEAT
 from drmp.report.files import warnings_in
 
 
@@ -47,7 +46,7 @@ def refusing():
         sys.exit(f"error: {error}")
 
 
-announce()  # so that a launcher can tell this run, while it lives, from a killed one
+guard.announce()  # so that a launcher can tell this run, while it lives, from a killed one
 with refusing():
     CONFIG = check_config(config, workflow.overwrite_configfiles)
 
@@ -60,6 +59,8 @@ CODE = code_digest()
 SAMPLE = "results/data/{dataset}.csv"
 # One data set's rows of results/bounds.csv, for rules that should not rerun when another changes.
 BOUNDS = "results/work/bounds/{dataset}.csv"
+# A question's account: its pictures, certificates and part of the report.
+ANSWER = "results/{entry}/answers/{question}"
 PICTURE_FORMATS = ["png", "pdf"]
 
 # What a job on small data may use. No job of the default run needs more.
@@ -99,8 +100,29 @@ def stamp(file):
     return status and (status.st_size, status.st_mtime_ns)
 
 
+def keep_guard_on(wildcards):
+    """An input function of every rule that has no other rule before it. It adds no input.
+
+    Only `onstart` comes between planning the jobs and deleting their outputs, so --no-hooks must
+    not skip it. That flag is not yet known while this file is read.
+    """
+    if workflow.is_main_process and workflow.execution_settings:
+        workflow.execution_settings.no_hooks = False
+    return []
+
+
 def user_file(wildcards):
     return as_input(entry(wildcards).file)
+
+
+def named_files(wildcards, key):
+    """The files that an entry names under a key, or under any if that is empty."""
+    place = f"{wildcards.entry.replace('/', '.')}.{key}"
+    return [file for where, file in CONFIG.files().items() if where.startswith(place)]
+
+
+def answer_folder(entry, question):
+    return directory(ANSWER.format(entry=entry, question=question))
 
 
 def source(wildcards):
@@ -109,13 +131,19 @@ def source(wildcards):
 
 def source_of(chosen):
     """An entry's file and how to read it."""
-    return {"file": chosen.file, "reader": chosen.reader(), "stamp": stamp(chosen.file)}
+    return {
+        "file": chosen.file,
+        "reader": chosen.reader(),
+        "beside": chosen.beside(),
+        "stamp": stamp(chosen.file),
+    }
 
 
 wildcard_constraints:
     dataset=one_of(DATASETS),
     panel=one_of(PANELS),
     entry=one_of(ENTRIES),
+    table="summary|order|risk",
 
 
 STARTED = time.time()
@@ -126,11 +154,22 @@ onstart:
         guard.refuse_strangers(workflow.dag.jobs, workflow.persistence.metadata)
 
 
+def warnings_of(folder):
+    """An entry's warnings, from as many of its results as have been built."""
+    contents = ENTRY_CONTENTS[folder]
+    paths = [f"results/{folder}/reading.txt", *contents["answers"], *contents["unasked"]]
+    warnings = []
+    if "beta" in ENTRIES[folder].given("radius").get("radius", {}):
+        warnings.append(f"{with_keys(R1_CAVEAT)}.")
+    for path in map(Path, paths):
+        if path.exists():
+            warnings += warnings_in(path)
+    return list(dict.fromkeys(warnings))
+
+
 onsuccess:
-    for folder, chosen in ENTRIES.items():
-        notes = [p for p in map(Path, OWN_TARGETS) if p.match(f"{folder}/*.txt") and p.exists()]
-        lines = [line for path in notes for line in path.read_text(encoding="utf-8").splitlines()]
-        for message in warnings_in(chosen.in_words() + lines):
+    for folder in ENTRIES:
+        for message in warnings_of(folder):
             print(f"warning: {folder}: {message}", file=sys.stderr)
 
 

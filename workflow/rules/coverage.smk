@@ -10,6 +10,8 @@ rule coverage:
 
 rule simulate_coverage:
     """Draw samples from known distributions and compare each bound with the truth."""
+    input:
+        keep_guard_on,
     output:
         table="results/coverage.csv",
     params:

@@ -2,6 +2,7 @@
 
 PRICES = "results/prices/{dataset}.csv"
 NOTES = "results/datasets/{dataset}/reading.txt"
+READING = "results/work/readings/{dataset}.npz"
 
 
 def datasets_from(origin):
@@ -14,6 +15,8 @@ def price_table(wildcards):
 
 rule copy_bundled:
     """One of the paper's data sets, as it ships with drmp."""
+    input:
+        keep_guard_on,
     output:
         sample=SAMPLE,
     params:
@@ -33,9 +36,11 @@ rule copy_bundled:
 rule read_dataset:
     """One series from a user's file."""
     input:
+        keep_guard_on,
         file=user_file,
     output:
         sample=SAMPLE,
+        reading=READING,
         notes=NOTES,
     params:
         code=CODE,
@@ -55,6 +60,8 @@ rule read_dataset:
 
 rule fetch_prices:
     """Daily prices from Yahoo. This is the only rule that uses the network."""
+    input:
+        keep_guard_on,
     output:
         prices=PRICES,
     params:
@@ -75,9 +82,11 @@ rule fetch_prices:
 rule build_basket:
     """A basket's monthly returns, from a user's price table or else from the download."""
     input:
+        keep_guard_on,
         prices=price_table,
     output:
         sample=SAMPLE,
+        reading=READING,
         notes=NOTES,
     params:
         code=CODE,

@@ -1,48 +1,36 @@
-"""The tables and plots of each data set in the config, under results/datasets/."""
+"""The questions of each data set in the config, answered under results/datasets/."""
 
 TABLE = "results/datasets/{dataset}/{table}.csv"
-PLOT = "results/datasets/{dataset}/{problem}_{plot}.{format}"
-BACKTEST = "results/datasets/{dataset}/backtest.{format}"
-BACKTEST_FORMATS = ["txt", "csv", *PICTURE_FORMATS]
 
 
-def backtest_outputs(pattern):
-    return {format: pattern.replace("{format}", format) for format in BACKTEST_FORMATS}
+def dataset_reading(wildcards):
+    pattern = SAMPLE if entry(wildcards).origin() == "bundled" else READING
+    return pattern.format(dataset=wildcards.dataset)
 
 
-def dataset_files(name):
-    chosen = DATASETS[name]
-    files = [] if chosen.origin() == "bundled" else [NOTES.format(dataset=name)]
-    files += expand(TABLE, dataset=name, table=chosen.tables())
-    files += expand(
-        PLOT,
-        dataset=name,
-        problem=list(chosen.thresholds()),
-        plot=["bound", "worst_case"],
-        format=PICTURE_FORMATS,
-    )
-    if chosen.backtest:
-        files += expand(BACKTEST, dataset=name, format=BACKTEST_FORMATS)
-    return files
+def table_question(wildcards):
+    return entry(wildcards).question(wildcards.table, CONFIG.thresholds(wildcards.dataset))
 
 
-# Every file under results/datasets/, which the report shows.
-DATASET_TARGETS = [file for name in CONFIG.datasets for file in dataset_files(name)]
+def problem_question(wildcards):
+    tau = CONFIG.thresholds(wildcards.dataset)[wildcards.problem]
+    return entry(wildcards).question("summary", {wildcards.problem: tau})
+
+
+def payoff_question(wildcards):
+    return entry(wildcards).payoff_question(wildcards.payoff, CONFIG.thresholds(wildcards.dataset))
 
 
 rule tabulate_dataset:
-    """The bounds, the order or the risk at the chosen radius."""
+    """The bounds, the order or the risk at the chosen radius, in a panel's columns."""
     input:
-        sample=SAMPLE,
+        reading=dataset_reading,
     output:
         table=TABLE,
     params:
         code=CODE,
-        question=lambda wildcards: entry(wildcards).question(
-            wildcards.table, CONFIG.study(wildcards.dataset)
-        ),
-    wildcard_constraints:
-        table="summary|order|risk",
+        question=table_question,
+        volatility=lambda wildcards: entry(wildcards).volatility(wildcards.table),
     log:
         "results/logs/tabulate_dataset/{dataset}/{table}.log",
     threads: 1
@@ -54,17 +42,20 @@ rule tabulate_dataset:
 
 
 rule plot_problem:
-    """One problem's bound against δ, and its worst case at the chosen radius."""
+    """One problem's account, with its bound against δ and its worst case."""
     input:
-        sample=SAMPLE,
-        bounds=BOUNDS,
-        summary="results/datasets/{dataset}/summary.csv",
+        reading=dataset_reading,
     output:
-        bound=expand(PLOT, plot="bound", format=PICTURE_FORMATS, allow_missing=True),
-        worst_case=expand(PLOT, plot="worst_case", format=PICTURE_FORMATS, allow_missing=True),
+        folder=answer_folder("datasets/{dataset}", "{problem}"),
+        plot_png="results/datasets/{dataset}/{problem}_bound.png",
+        plot_pdf="results/datasets/{dataset}/{problem}_bound.pdf",
+        worst_case_png="results/datasets/{dataset}/{problem}_worst_case.png",
+        worst_case_pdf="results/datasets/{dataset}/{problem}_worst_case.pdf",
     params:
         code=CODE,
-        unit=lambda wildcards: "%" if entry(wildcards).holds_returns() else "",
+        question=problem_question,
+        unit=lambda wildcards: entry(wildcards).unit(),
+        certificates=lambda wildcards: entry(wildcards).certificates,
     wildcard_constraints:
         problem="[LU][ZFS]PM",
     log:
@@ -77,15 +68,70 @@ rule plot_problem:
         "../../scripts/plot_problem.py"
 
 
+rule study_decision:
+    """The account of the order or of the risk."""
+    input:
+        reading=dataset_reading,
+    output:
+        folder=answer_folder("datasets/{dataset}", "{table}"),
+    params:
+        code=CODE,
+        question=table_question,
+        volatility=lambda wildcards: entry(wildcards).volatility(wildcards.table),
+        unit=lambda wildcards: entry(wildcards).unit(),
+        certificates=lambda wildcards: entry(wildcards).certificates,
+    wildcard_constraints:
+        table="order|risk",
+    log:
+        "results/logs/study_decision/{dataset}/{table}.log",
+    threads: 1
+    resources:
+        mem_mb=memory_for_input,
+        runtime=minutes_for_input,
+    script:
+        "../../scripts/study_decision.py"
+
+
+rule bound_payoff:
+    """Both ends of the payoff, or of a problem under `support_max`, and their band against δ."""
+    input:
+        reading=dataset_reading,
+    output:
+        folder=answer_folder("datasets/{dataset}", "{payoff}"),
+        results_csv="results/datasets/{dataset}/{payoff}.csv",
+        plot_png="results/datasets/{dataset}/{payoff}.png",
+        plot_pdf="results/datasets/{dataset}/{payoff}.pdf",
+    params:
+        code=CODE,
+        question=payoff_question,
+        deltas=lambda wildcards: entry(wildcards).deltas,
+        unit=lambda wildcards: entry(wildcards).unit(),
+        certificates=lambda wildcards: entry(wildcards).certificates,
+    wildcard_constraints:
+        payoff="payoff|[LU][ZFS]PM_capped",
+    log:
+        "results/logs/bound_payoff/{dataset}/{payoff}.log",
+    threads: 1
+    resources:
+        mem_mb=memory_for_input,
+        runtime=minutes_for_input,
+    script:
+        "../../scripts/bound_payoff.py"
+
+
 rule backtest_dataset:
     """Ordering rules compared out of sample."""
     input:
-        sample=SAMPLE,
+        reading=dataset_reading,
     output:
-        **backtest_outputs(BACKTEST),
+        folder=answer_folder("datasets/{dataset}", "backtest"),
+        results_csv="results/datasets/{dataset}/backtest.csv",
+        answer_txt="results/datasets/{dataset}/backtest.txt",
+        plot_png="results/datasets/{dataset}/backtest.png",
+        plot_pdf="results/datasets/{dataset}/backtest.pdf",
     params:
         code=CODE,
-        backtest=lambda wildcards: entry(wildcards).backtest_options(),
+        options=lambda wildcards: entry(wildcards).backtest_options(),
     log:
         "results/logs/backtest_dataset/{dataset}.log",
     threads: 1

@@ -1,41 +1,28 @@
 """Many series in one file: split into chunks, solve each as a job of its own, and gather."""
 
-CHUNKS = "results/work/panels/{panel}/chunks"
-PART = "results/work/panels/{panel}/{table}/{chunk}.csv"
-PANEL_NOTES = "results/panels/{panel}/reading.txt"
-PANEL_TABLE = "results/panels/{panel}/{table}.csv"
-PANEL_BACKTEST = "results/panels/{panel}/backtest.{format}"
+CHUNKS = "results/work/panels/{panel}/series"
+PART = "results/work/panels/{panel}/{table}/{chunk}.json"
 
 
 def part_files(wildcards):
     """A table's parts in order. How many there are is known only once the file has been read."""
     folder = checkpoints.split_panel.get(panel=wildcards.panel).output.chunks
-    return [PART.format(chunk=file.stem, **wildcards) for file in sorted(Path(folder).glob("*.npz"))]
-
-
-def panel_files(name):
-    files = [PANEL_NOTES.format(panel=name)]
-    files += expand(PANEL_TABLE, panel=name, table=PANELS[name].tables())
-    if PANELS[name].backtest:
-        files += expand(PANEL_BACKTEST, panel=name, format=BACKTEST_FORMATS)
-    return files
-
-
-PANEL_TARGETS = [file for name in PANELS for file in panel_files(name)]
+    chunks = sorted(Path(folder).glob("*.npz"))
+    return [PART.format(chunk=chunk.stem, **wildcards) for chunk in chunks]
 
 
 checkpoint split_panel:
     """Read the file once, and store its series a chunk at a time."""
     input:
+        keep_guard_on,
         file=user_file,
     output:
         chunks=directory(CHUNKS),
-        notes=PANEL_NOTES,
+        notes="results/panels/{panel}/reading.txt",
     params:
         code=CODE,
         source=source,
         uses=lambda wildcards: entry(wildcards).uses(),
-        lenient=lambda wildcards: bool(entry(wildcards).plan),  # one bad item stops no other
         chunk_size=lambda wildcards: entry(wildcards).chunk_size,
     log:
         "results/logs/split_panel/{panel}.log",
@@ -48,7 +35,7 @@ checkpoint split_panel:
 
 
 rule tabulate_chunk:
-    """One chunk's rows of one table."""
+    """One chunk's rows of one table, and their certificates if they are asked for."""
     input:
         chunk=CHUNKS + "/{chunk}.npz",
     output:
@@ -56,8 +43,10 @@ rule tabulate_chunk:
     params:
         code=CODE,
         question=lambda wildcards: entry(wildcards).question(wildcards.table),
+        volatility=lambda wildcards: entry(wildcards).volatility(wildcards.table),
+        certificates=lambda wildcards: entry(wildcards).certificates,
+        chunk_size=lambda wildcards: entry(wildcards).chunk_size,
     wildcard_constraints:
-        table="summary|order|risk",
         chunk=r"\d+",
     log:
         "results/logs/tabulate_chunk/{panel}/{table}/{chunk}.log",
@@ -70,15 +59,18 @@ rule tabulate_chunk:
 
 
 rule gather_panel:
-    """A table's rows from all chunks, in the file's order."""
+    """A table's rows from all chunks, in the file's order, and their account."""
     input:
+        chunks=CHUNKS,
         parts=part_files,
+        file=user_file,  # whose size says what the job needs
     output:
-        table=PANEL_TABLE,
+        folder=answer_folder("panels/{panel}", "{table}"),
+        results_csv="results/panels/{panel}/{table}.csv",
     params:
         code=CODE,
-    wildcard_constraints:
-        table="summary|order|risk",
+        question=lambda wildcards: entry(wildcards).question(wildcards.table),
+        volatility=lambda wildcards: entry(wildcards).volatility(wildcards.table),
     log:
         "results/logs/gather_panel/{panel}/{table}.log",
     threads: 1
@@ -90,15 +82,19 @@ rule gather_panel:
 
 
 rule backtest_panel:
-    """Not in chunks, since it chooses one radius for the whole panel."""
+    """One job for all chunks, since it chooses one radius for the whole panel."""
     input:
-        file=user_file,
+        chunks=CHUNKS,
+        file=user_file,  # whose size says what the job needs
     output:
-        **backtest_outputs(PANEL_BACKTEST),
+        folder=answer_folder("panels/{panel}", "backtest"),
+        results_csv="results/panels/{panel}/backtest.csv",
+        answer_txt="results/panels/{panel}/backtest.txt",
+        plot_png="results/panels/{panel}/backtest.png",
+        plot_pdf="results/panels/{panel}/backtest.pdf",
     params:
         code=CODE,
-        source=source,
-        backtest=lambda wildcards: entry(wildcards).backtest_options(),
+        options=lambda wildcards: entry(wildcards).backtest_options(),
     log:
         "results/logs/backtest_panel/{panel}.log",
     threads: 1

@@ -1,28 +1,32 @@
 """The stock plan of each data set or panel that asks for one."""
 
-PLAN = {
-    "levels": "results/{entry}/plan.csv",
-    "comparison": "results/{entry}/plan_comparison.csv",
-    "notes": "results/{entry}/plan.txt",
-    "png": "results/{entry}/plan.png",
-    "pdf": "results/{entry}/plan.pdf",
-}
 PLANNED = [folder for folder, chosen in ENTRIES.items() if chosen.given("plan")]
-PLAN_TARGETS = [file.format(entry=folder) for folder in PLANNED for file in PLAN.values()]
+
+
+def plan_tables(wildcards):
+    """The files of items and of sold-out periods, if there are any."""
+    return named_files(wildcards, "plan.")
 
 
 rule plan_stock:
     """Not in chunks, since the items' errors are pooled."""
     input:
+        keep_guard_on,
         file=user_file,
-        items_table=lambda wildcards: as_input(entry(wildcards).plan.items),
+        tables=lambda wildcards: list(filter(as_input, plan_tables(wildcards))),
     output:
-        **PLAN,
+        folder=answer_folder("{entry}", "plan"),
+        results_csv="results/{entry}/plan.csv",
+        comparison_csv="results/{entry}/plan_comparison.csv",
+        answer_txt="results/{entry}/plan.txt",
+        plot_png="results/{entry}/plan.png",
+        plot_pdf="results/{entry}/plan.pdf",
     params:
         code=CODE,
         source=source,
-        plan=lambda wildcards: entry(wildcards).plan.given(),
-        stamp=lambda wildcards: stamp(entry(wildcards).plan.items),
+        options=lambda wildcards: entry(wildcards).plan.given(),
+        stamps=lambda wildcards: list(map(stamp, plan_tables(wildcards))),
+        certificates=lambda wildcards: entry(wildcards).certificates,
     wildcard_constraints:
         entry=one_of(PLANNED),
     log:

@@ -1,8 +1,32 @@
 """One page with everything that the run found. Include it after the rules that it shows."""
 
 REPORT = "results/report.html"
-SERIES_TARGETS = DATASET_TARGETS + PANEL_TARGETS + PLAN_TARGETS
-OWN_TARGETS = SERIES_TARGETS + PORTFOLIO_TARGETS
+
+
+def section_contents(folder):
+    """The arguments of `entry_section`."""
+    kind, name = folder.split("/")
+    chosen = ENTRIES[folder]
+    asked, unasked = chosen.accounts()
+    files = []
+    if kind == "datasets":
+        files += expand(TABLE, dataset=name, table=chosen.tables())
+    if chosen.given("file", "tickers", "basket"):
+        files.append(f"results/{folder}/reading.txt")
+    return {
+        "title": f"Portfolio: {name}" if kind == "portfolios" else name,
+        "answers": [ANSWER.format(entry=folder, question=question) for question in asked],
+        "unasked": [ANSWER.format(entry=folder, question=question) for question in unasked],
+        "files": files,
+    }
+
+
+ENTRY_CONTENTS = {folder: section_contents(folder) for folder in ENTRIES}
+OWN_TARGETS = [
+    path
+    for contents in ENTRY_CONTENTS.values()
+    for path in (*contents["answers"], *contents["unasked"], *contents["files"])
+]
 
 
 rule build_report:
@@ -10,8 +34,7 @@ rule build_report:
     input:
         claims=CLAIMS if WITH_PAPER else [],
         paper=PAPER_TARGETS,
-        own=SERIES_TARGETS,
-        portfolios=PORTFOLIO_TARGETS,
+        own=OWN_TARGETS,
         samples=expand(SAMPLE, dataset=DATASETS),
         agreement="results/agreement.csv" if DATASETS else [],
     output:
@@ -19,7 +42,7 @@ rule build_report:
     params:
         code=CODE,
         config={"paper": WITH_PAPER, "datasets": {}, "panels": {}} | CONFIG.given(),
-        questions={folder: chosen.in_words() for folder, chosen in ENTRIES.items()},
+        entries=ENTRY_CONTENTS,
     log:
         "results/logs/build_report.log",
     threads: 1

@@ -1,4 +1,4 @@
-# Run each job through Slurm: see docs/cluster.md. The rules declare their threads, memory and time.
+# Run each job through Slurm: see docs/workflow.md. The rules declare their threads, memory and time.
 executor: slurm
 jobs: 100
 latency-wait: 60  # a shared file system can be slow to show another node's files
