@@ -77,7 +77,7 @@ def test_every_layout_gives_the_librarys_answer(ask, table, flags):
         "Fund,Units,Unit value\nA,3,200\nC,8,50\n",
         "Fund,Value of shares,Price\nA,600,2\nC,400,9\n",
         "Fund,Holding,Price,Book cost,Value (£)\nA,3,200,100,600\nC,8,50,900,400\n",
-        "Fund,Target weight,Weight\nA,0.5,0.6\nC,0.5,0.4\n",
+        "Fund,Target weight,Value\nA,0.5,60\nC,0.5,40\n",
         "Fund,Gain %,%\nA,10,60\nC,90,40\n",
         "Fund,Mine\nA,0.6\nC,0.4\n",
         "Fund,Value,Remark\nA,600,\n,,checked,twice\nC,400,\nAccount Total,1000,\n",
@@ -292,6 +292,7 @@ def test_doubtful_holdings_are_refused(run, content, cause):
     [
         (RETURNS, "--max-weight 0.2", "--max-weight cannot be met"),
         (RETURNS, "--min-return 9", "--min-return 9.0 cannot be met"),
+        (RETURNS, "--gains --returns", "--gains says that the values are returns"),
         (RETURNS, "--series A", "give --holdings A=1"),
         (RETURNS, "--holdings-sheet Mine", "--holdings-sheet needs a file of --holdings"),
         (RETURNS, "--window 30", "--window 30 leaves nothing"),
@@ -314,6 +315,31 @@ def test_a_return_across_a_missing_price_is_not_set_beside_one_periods_returns(a
     found, lost = ask("prices.csv"), RETURNS.index[[0, 1, 2, 9, 10]]
     assert found["dropped_periods"] == list(lost.strftime("%Y-%m-%d"))
     assert found["value"] == pytest.approx(drmp.robust_portfolio(RETURNS.drop(lost)).value)
+
+
+@pytest.mark.parametrize(
+    ("table", "flags", "remark"),
+    [
+        (pd.concat([RETURNS, RETURNS[-1:] + 1]), "", "2022-06-30 has several rows"),
+        (RETURNS.reset_index(drop=True).set_index("A"), "", "periods are numbered from 1"),
+        (PRICES.assign(A=PRICES["A"].mask(np.arange(31) % 6 == 3)), "", "--monthly lines them up"),
+        (RETURNS, "--holdings A=0.5", "the rest is cash"),
+        (RETURNS, "--holdings A=1.5", "the excess is borrowed"),
+        (RETURNS, "--level 0.05", "use --level 0.95"),
+    ],
+)
+def test_what_was_assumed_is_said(ask, table, flags, remark):
+    table.to_csv("table.csv")
+    found = ask(f"table.csv {flags}")
+    assert remark in " ".join(found["notes"] + found["warnings"])
+
+
+def test_free_moments_have_no_limit_and_a_short_table_no_backtest(run):
+    RETURNS[:20].to_csv("short.csv")
+    assert "limit for large" in run("short.csv").out
+    printed = run("short.csv --moments free").out
+    assert "limit for large" not in printed
+    assert "too short for a backtest" in printed
 
 
 def test_cash_is_a_gain_and_stays_within_its_bound(run):
