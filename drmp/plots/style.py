@@ -71,7 +71,7 @@ def new_figure(
 
     Without `margins` they are fitted to the labels, which takes longer than drawing the figure.
     """
-    figure = Figure(figsize=size, layout="none" if margins else "constrained")
+    figure = Figure(figsize=size, layout=None if margins else "constrained")
     if margins:
         _set_margins(figure, rows, columns, margins)
     panels = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
@@ -174,6 +174,7 @@ def _set_margins(figure: Figure, rows: int, columns: int, margins: Margins) -> N
     width, height = figure.get_size_inches()
     panel_width = (width - margins.left - margins.right - (columns - 1) * margins.across) / columns
     panel_height = (height - margins.bottom - margins.top - (rows - 1) * margins.down) / rows
+    figure.set_layout_engine("none")  # whatever the user's matplotlibrc says
     figure.subplots_adjust(
         left=margins.left / width,
         right=1 - margins.right / width,
