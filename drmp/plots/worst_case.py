@@ -1,6 +1,7 @@
 """The worst-case distribution beside the sample that it was moved from."""
 
 from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,8 +18,15 @@ from drmp.solvers.methods import EXACT
 _SAMPLE_COLOR = "#a0a0a0"
 _MOST_STEMS = 30  # more atoms than this are gathered into bins
 _BINS = 50
-_FAINT = 0.004  # a bin with less mass gets a marker, to keep it in sight
+_FAINT = 0.06  # of the tallest bin; a lower one gets a marker, to keep it in sight
 _FARTHEST = 10  # in σ beyond the sample and τ; an atom out there would squash all the others
+
+
+class _Masses(NamedTuple):
+    places: Floats
+    masses: Floats  # negative, to be drawn downward
+    color: str
+    marker: str
 
 
 def plot_worst_case(
@@ -61,19 +69,24 @@ def draw_worst_case(
     near = (atoms >= low - reach) & (atoms <= high + reach)
     in_tail = problem.sign * (atoms - bound.tau) >= 0
 
-    edges = None
+    parts = [
+        _Masses(values, -masses / masses.sum(), _SAMPLE_COLOR, ""),
+        _Masses(atoms[near & ~in_tail], probabilities[near & ~in_tail], BLUE, "o"),
+        _Masses(atoms[near & in_tail], probabilities[near & in_tail], VERMILION, "D"),
+    ]
     if len(atoms) > _MOST_STEMS or len(np.unique(values)) > _MOST_STEMS:
         edges = _bin_edges(atoms[near].min(initial=low), atoms[near].max(initial=high), bound.tau)
-    _draw_masses(axes, values, -masses / masses.sum(), edges, _SAMPLE_COLOR, "", problem.sign)
-    for part, color, marker in ((near & ~in_tail, BLUE, "o"), (near & in_tail, VERMILION, "D")):
-        _draw_masses(axes, atoms[part], probabilities[part], edges, color, marker, problem.sign)
+        _draw_bins(axes, parts, edges, problem.sign)
+        axes.set_ylabel("Mass per bin", fontsize=9)
+    else:
+        _draw_stems(axes, parts)
+        axes.set_ylabel("Probability", fontsize=9)
 
     axes.axhline(0, color=INK, linewidth=0.6)
     axes.axvline(bound.tau, color=INK, linestyle="--", linewidth=1, zorder=1)
     axes.yaxis.set_major_formatter(lambda mass, _: f"{abs(mass):.3g}")
     axes.locator_params(nbins=5)
     axes.margins(y=0.1)
-    axes.set_ylabel("Probability" if edges is None else "Mass per bin", fontsize=9)
     heading = (
         f"δ = {bound.delta:.4g}:  {formula(problem)} = {problem.in_data_units(bound.value):.4g}"
     )
@@ -99,29 +112,30 @@ def _bin_edges(low: float, high: float, tau: float) -> Floats:
     return tau + width * np.arange(first, last + 1)
 
 
-def _draw_masses(
-    axes: Axes,
-    places: Floats,
-    masses: Floats,
-    edges: Floats | None,
-    color: str,
-    marker: str,
-    sign: int,
-) -> None:
-    if edges is None:
-        places, position = np.unique(places, return_inverse=True)
-        heights = np.bincount(position, masses)
-        axes.vlines(places, 0, heights, color=color, linewidth=1.5)
-    else:
-        # An atom exactly at τ falls into the bin on the tail's side.
-        position = np.searchsorted(edges, places, side="right" if sign > 0 else "left") - 1
-        heights = np.bincount(position, masses, minlength=len(edges) - 1)
-        axes.stairs(heights, edges, fill=True, color=color, linewidth=0)
-        faint = (heights > 0) & (heights < _FAINT)
-        centres = (edges[:-1] + edges[1:]) / 2
-        places = centres[faint]
-        heights = heights[faint]
-    axes.plot(places, heights, linestyle="", marker=marker, markersize=3, color=color)
+def _draw_stems(axes: Axes, parts: Sequence[_Masses]) -> None:
+    for part in parts:
+        places, position = np.unique(part.places, return_inverse=True)
+        heights = np.bincount(position, part.masses)
+        axes.vlines(places, 0, heights, color=part.color, linewidth=1.5)
+        _mark(axes, places, heights, part)
+
+
+def _draw_bins(axes: Axes, parts: Sequence[_Masses], edges: Floats, sign: int) -> None:
+    side: Literal["left", "right"] = "right" if sign > 0 else "left"  # an atom at τ is in the tail
+    histograms = []
+    for part in parts:
+        position = np.searchsorted(edges, part.places, side=side) - 1
+        histograms.append(np.bincount(position, part.masses, minlength=len(edges) - 1))
+    tallest = np.abs(histograms).max()
+    centres = (edges[:-1] + edges[1:]) / 2
+    for part, heights in zip(parts, histograms, strict=True):
+        axes.stairs(heights, edges, fill=True, color=part.color, linewidth=0)
+        faint = (heights > 0) & (heights < _FAINT * tallest)
+        _mark(axes, centres[faint], heights[faint], part)
+
+
+def _mark(axes: Axes, places: Floats, heights: ArrayLike, part: _Masses) -> None:
+    axes.plot(places, heights, linestyle="", marker=part.marker, markersize=3, color=part.color)
 
 
 def _left_out(atoms: Floats, probabilities: Floats, attained: bool) -> str:

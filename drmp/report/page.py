@@ -22,15 +22,7 @@ from drmp.report.blocks import (
     cell_text,
     numeric_columns,
 )
-from drmp.report.blocks import Counts as Counts  # TEMPORARY
-from drmp.report.blocks import Detailed as Detailed  # TEMPORARY
-from drmp.report.blocks import Folded as Folded  # TEMPORARY
-from drmp.report.blocks import Links as Links  # TEMPORARY
-from drmp.report.blocks import Verbatim as Verbatim  # TEMPORARY
-from drmp.report.blocks import Verdict as Verdict  # TEMPORARY
 from drmp.text import DIGITS
-
-Grid = Table  # TEMPORARY
 
 
 def render(title: str, subtitle: str, blocks: Sequence[Block]) -> str:
