@@ -109,7 +109,7 @@ def test_own_data_take_nothing_from_the_paper_by_name_and_r1_warns(run):
 
 def test_a_question_without_an_answer_says_why_and_stops_no_other(run):
     assert run.answer("datasets/short", "risk")["answer"] == "These data give no answer."
-    assert "warning: datasets/short: Risk: `volatility: ewma`" in run.output
+    assert "warning: datasets/short: Risk: the history is too short" in run.output
 
 
 @pytest.mark.parametrize(
