@@ -9,7 +9,6 @@ import inspect
 import io
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -17,6 +16,7 @@ from pathlib import Path
 import pytest
 
 import drmp
+from drmp.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [
@@ -49,11 +49,11 @@ def run_bash(code):
     return done.stdout + done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if EXAMPLE.search(read(page))], ids=name)
 def test_examples(page, tmp_path, monkeypatch):
-    for folder in ("examples", "config", "drmp/paper/data"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
+    assert main(["examples"]) == 0
     namespace = {}
     for language, code, expected in EXAMPLE.findall(read(page)):
         if language == "bash":

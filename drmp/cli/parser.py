@@ -23,6 +23,7 @@ COMMANDS = (
     "portfolio",
     "verify",
     "reproduce",
+    "examples",
 )
 
 
@@ -70,7 +71,7 @@ def _build(names: Sequence[str]) -> argparse.ArgumentParser:
             name,
             help=module.PURPOSE,
             description=module.PURPOSE[0].upper() + module.PURPOSE[1:] + ".",
-            usage=f"drmp {name} {getattr(module, 'USAGE', 'FILE')} [options]",
+            usage=f"drmp {name} {getattr(module, 'USAGE', 'FILE')}".rstrip() + " [options]",
             prog=f"drmp {name}",
             epilog=f"{getattr(module, 'NOTES', '')}\n\n{_examples(module.EXAMPLES)}".lstrip(),
         )

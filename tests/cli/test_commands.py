@@ -249,6 +249,17 @@ def test_a_panel_names_its_largest_answer_and_each_series_that_it_could_not_read
     assert "'Pin' could not be read" in said
 
 
+def test_the_examples_are_written_and_a_changed_one_is_kept(run, tmp_path):
+    run("examples")
+    assert "Read 59 values" in run("describe examples/basket.csv").out
+    (tmp_path / "examples/items.csv").write_text("mine")
+    (tmp_path / "examples/funds.csv").unlink()
+    said = run("examples").out
+    assert "Kept examples/items.csv" in said
+    assert "Wrote 1 file " in said
+    assert (tmp_path / "examples/items.csv").read_text() == "mine"
+
+
 def test_every_example_in_the_help_parses():
     for name in parser.COMMANDS:
         examples = import_module(f"drmp.cli.{name}").EXAMPLES
