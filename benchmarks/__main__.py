@@ -11,7 +11,7 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
-SPEED = ("library", "workflow", "scaling", "reading", "certificates", "portfolio_speed")
+SPEED = ("library", "workflow", "scaling", "reading", "certificates", "payoff", "portfolio_speed")
 # These are long, and most of their work needs --data.
 STUDIES = ("coverage", "plan", "portfolio")
 _PACKAGES = ("numpy", "pandas", "cvxpy", "clarabel")

@@ -1,29 +1,39 @@
-"""How often `confidence` covers the truth, beside the usual alternatives. See docs/coverage.md."""
+"""How often `confidence` covers the truth, beside the usual alternatives. See docs/radius.md."""
 
-import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import stats
 
-from benchmarks.populations import DATA, held_out, panel, too_heavy, tuned
+from benchmarks.populations import danish_losses, held_out, panel, too_heavy, tuned
+from benchmarks.tables import markdown
 from drmp.model.ambiguity import Ambiguity, Constraints
 from drmp.model.arrays import Floats
+from drmp.model.formula import parse_payoff
 from drmp.model.measures import ConditionalValueAtRisk, Level, Measure, PartialMoment, ValueAtRisk
 from drmp.model.problems import problem_of
 from drmp.radius import Radius
-from drmp.radius.confidence import HEAVY
+from drmp.radius.confidence import HEAVY, payoff_envelope
 from drmp.risk.coverage import Score, bounds_of
-from drmp.risk.panel import tabulate
-from drmp.risk.query import Query
+from drmp.solvers.payoff import LOWER, UPPER
 
-SIZES, RESAMPLES, SEED = (20, 59, 250), 500, 1
-TRIALS, FEWER, FEWEST = 10_000, 1000, 400  # for the targets, the other questions, the bootstraps
-CVAR, VAR = ConditionalValueAtRisk(Level.of(0.95)), ValueAtRisk(Level.of(0.95))
-OURS, PINNED = Radius("confidence", 0.95), Radius("bootstrap", 0.95)
+SIZES = (20, 59, 250)
+RESAMPLES = 500
+SEED = 1
+TRIALS = 10_000  # samples of each population, in its own table
+FEWER = 1000  # for the other questions
+FEWEST = 400  # where a bootstrap is beside us
+WINDOW = 60  # months, for the rolling VaR
+VAR = ValueAtRisk(Level.of(0.95))
+CVAR = ConditionalValueAtRisk(VAR.level)
+OURS = Radius("confidence", 0.95)
+PINNED = Radius("bootstrap", 0.95)
+DANISH_LAYERS = ((2, 5), (5, 20), (20, 50))  # from and to, in millions of kroner
+_SUMMARY = ["lowest, n = 20", "lowest, 59", "lowest, 250", "median, 59", "ratio, 59", "ratio, 250"]
 
 Populations = Mapping[str, Floats]
 Rule = Callable[[Floats, Measure], Floats]  # a bound for each row
@@ -64,15 +74,18 @@ def _own_figure(descending: Floats, measure: Measure) -> Floats:
         return np.asarray(np.maximum(descending - float(measure.tau), 0).mean(axis=1))
     if measure == VAR:
         return descending[:, n // 20]
-    return np.asarray(descending @ np.clip(20 / n * (n / 20 - np.arange(n)), 0, 20 / n))
+    in_tail = n / 20  # values
+    return np.asarray(descending @ np.clip(in_tail - np.arange(n), 0, 1) / in_tail)
 
 
 def _pareto_fit(descending: Floats, measure: Measure) -> Floats:
     """A generalised Pareto tail over the top quarter, by Hosking and Wallis's weighted moments."""
     k = descending.shape[1] // 4
     share = k / descending.shape[1]
-    start, excess = descending[:, k], descending[:, :k] - descending[:, [k]]
-    mean, spread = excess.mean(axis=1), excess @ np.linspace(1, -1, k) / k
+    start = descending[:, k]
+    excess = descending[:, :k] - start[:, None]
+    mean = excess.mean(axis=1)
+    spread = excess @ np.linspace(1, -1, k) / k
     shape = np.clip(2 - mean / np.maximum(spread, 1e-300), -1, 0.9)
     scale = np.maximum(mean * (1 - shape), 1e-100)
     if isinstance(measure, PartialMoment):
@@ -100,41 +113,33 @@ def _binomial_limit(samples: Floats, measure: Measure) -> Floats:
     return np.pad(np.sort(samples), ((0, 0), (0, 1)), constant_values=np.inf)[:, rank]
 
 
-def _print(header: Iterable[str], rows: Iterable[Iterable[str]]) -> None:
-    names = list(header)
-    print(f"| {' | '.join(names)} |\n|:-|{'-:|' * (len(names) - 1)}")
-    for row in rows:
-        print(f"| {' | '.join(row)} |", flush=True)
-    print()
-
-
-def _by_population(title: str, populations: Populations) -> None:
+def _by_population(title: str, populations: Populations) -> str:
     def row(name: str, population: Floats) -> list[str]:
-        cvar, excess = (_scores(population, one, _ours(), TRIALS) for one in (CVAR, tail_moment))
+        cvar = _scores(population, CVAR, _ours(), TRIALS)
+        excess = _scores(population, tail_moment, _ours(), TRIALS)
         samples = Ambiguity.of_rows(list(_samples(population, 59)), Constraints())
-        return [
-            name,
-            *(f"{score.coverage:.1%} ({score.tightness:.2f})" for score in cvar),
-            *(f"{score.coverage:.1%}" for score in excess[1:]),
-            f"{OURS.radii(samples, CVAR).warnings[HEAVY].mean():.0%}",
-        ]
+        warned = OURS.radii(samples, CVAR).warnings[HEAVY].mean()
+        covered = [f"{score.coverage:.1%}" for score in cvar + excess[1:]]
+        return [name, *covered, f"{cvar[1].tightness:.2f}", f"{warned:.0%}"]
 
-    header = title, "CVaR, n = 20", "59", "250", "excess, n = 59", "250", "warned"
-    _print(header, (row(*item) for item in populations.items()))
+    header = [title, "CVaR, n = 20", "59", "250", "excess, n = 59", "250", "ratio", "warned"]
+    return markdown(header, (row(*item) for item in populations.items()))
 
 
-def _summary(populations: Populations, question: Question, rule: Rule, trials: int) -> list[str]:
-    """At each size: the lowest and the median coverage, and the median of the median ratios."""
-    scores = np.array([_scores(one, question, rule, trials) for one in populations.values()])
-    return [
-        f"{covered.min():.0%}, {np.median(covered):.0%} ({np.nanmedian(ratios):.1f})"
-        if np.nanmedian(ratios) < np.inf
-        else "no limit"
-        for covered, _, ratios in scores.transpose(1, 2, 0)
-    ]
+def _summary(scores: list[list[Score]]) -> list[str]:
+    """The cells under `_SUMMARY`, from each population's score at each size."""
+    covered, _, ratios = np.array(scores).T
+    cells = [f"{share:.0%}" for share in (*covered.min(axis=1), np.median(covered[1]))]
+    if np.isinf(ratios[0]).all():  # the rule has no limit for so few values
+        cells[0] = "–"
+    return cells + [f"{ratio:.1f}" for ratio in np.nanmedian(ratios[1:], axis=1)]
 
 
-def _alternatives(populations: Populations) -> None:
+def _over(populations: Populations, question: Question, rule: Rule, trials: int) -> list[str]:
+    return _summary([_scores(one, question, rule, trials) for one in populations.values()])
+
+
+def _alternatives(populations: Populations) -> str:
     rules: dict[str, Rule] = {
         "`--confidence`": _ours(),
         "`--bootstrap`": partial(bounds_of, radius=PINNED),
@@ -143,16 +148,13 @@ def _alternatives(populations: Populations) -> None:
     }
     questions: dict[str, Question] = {"CVaR": CVAR, "excess": tail_moment, "VaR": VAR}
     cases = [*product(questions, rules.items()), ("VaR", ("exact binomial limit", _binomial_limit))]
-    _print(
-        ("question and rule", *(f"n = {n}" for n in SIZES)),
-        (
-            [f"{title}, {name}", *_summary(populations, questions[title], rule, FEWEST)]
-            for title, (name, rule) in cases
-        ),
-    )
+    rows = []
+    for title, (name, rule) in cases:
+        rows.append([title, name, *_over(populations, questions[title], rule, FEWEST)])
+    return markdown(["question", "rule", *_SUMMARY], rows, names=2)
 
 
-def _other_questions(populations: Populations) -> None:
+def _other_questions(populations: Populations) -> str:
     positive = {name: one for name, one in populations.items() if one.min() >= 0}
     tied = {name: one for name, one in populations.items() if len(np.unique(one)) < 100}
     lower = partial(tail_moment, sign=-1)
@@ -171,68 +173,102 @@ def _other_questions(populations: Populations) -> None:
         "95% CVaR of counts, with ties and zeros": (tied, CVAR, _ours()),
         "95% VaR of counts, with ties and zeros": (tied, VAR, _ours()),
     }
-    _print(
-        ("question", *(f"n = {n}" for n in SIZES)),
-        ([name, *_summary(*case, FEWER)] for name, case in cases.items()),
-    )
+    rows = [[name, *_over(*case, FEWER)] for name, case in cases.items()]
+    return markdown(["question", *_SUMMARY], rows)
 
 
-def _rolling(window: int = 60) -> None:
-    """Each month's loss against the VaR from the months before it."""
+def layer_ends(samples: Floats, text: str) -> dict[str, Floats]:
+    """By rule, the lower and the upper end for each sample, in shape (2, samples).
 
-    def row(name: str, level: float) -> list[str]:
-        series = (-column.dropna().to_numpy() for _, column in panel(f"returns/{name}").items())
-        spans = [sliding_window_view(losses, window + 1) for losses in series]
-
-        def passed(radius: Radius) -> list[Floats]:
-            measure = ValueAtRisk(Level.of(level))
-            return [span[:, -1] > bounds_of(span[:, :-1], measure, radius) for span in spans]
-
-        ours = passed(OURS)
-        rates = [np.concatenate(one).mean() for one in (passed(Radius("delta", 0)), passed(PINNED))]
-        rates += [np.concatenate(ours).mean(), max(one.mean() for one in ours)]
-        rates += [np.concatenate([one[1:][one[:-1] > 0] for one in ours]).mean()]
-        return [name, f"{level:.0%}", f"{sum(map(len, spans)):,}", *(f"{r:.2%}" for r in rates)]
-
-    rules = "sample", "`--bootstrap`", "`--confidence`", "its worst series", "after a breach"
-    files = sorted(path.stem for path in (DATA / "returns").glob("*.csv"))
-    _print(
-        ("returns", "level", "months", *rules),
-        (row(name, level) for level in (0.95, 0.99) for name in files),
-    )
-
-
-def _speed() -> None:
-    series = dict(enumerate(np.random.default_rng(SEED).lognormal(size=(30_000, 52))))
-    values = np.concatenate(list(series.values()))
-
-    def seconds(measure: Measure, radius: Radius) -> str:
-        start = time.process_time()
-        tabulate(Query.of(measure, radius, support_min=0), series)
-        return f"{time.process_time() - start:.1f} s"
-
-    measures = {
-        "VaR and CVaR": CVAR,
-        "E(X − τ)₊": tail_moment(values),
-        "E(τ − X)₊": tail_moment(values, sign=-1),
+    Ours are the limits that `drmp.expectation` then finds its radii for; a test holds it to them.
+    """
+    payoff = parse_payoff(text)
+    ambiguity = Ambiguity.of_rows(list(samples), Constraints(moments="free"))
+    envelopes = [payoff_envelope(ambiguity, payoff, end, 0.95) for end in (LOWER, UPPER)]
+    n = samples.shape[1]
+    draws = np.random.default_rng(SEED).multinomial(n, np.full(n, 1 / n), RESAMPLES)
+    resampled = draws @ payoff(samples).T / n
+    return {
+        "`--confidence`": np.array([envelope.expectation(payoff)[0] for envelope in envelopes]),
+        "percentile bootstrap": np.quantile(resampled, [0.05, 0.95], axis=0),
     }
-    _print(
-        ("30,000 series of 52, floor 0", "`--confidence`", "`--bootstrap`"),
-        ([name, seconds(one, OURS), seconds(one, PINNED)] for name, one in measures.items()),
-    )
 
 
-def main() -> None:
-    unseen = held_out()
-    _by_population("held out", unseen)
-    _by_population("tuned on", tuned())
-    _by_population("beyond the assumption", too_heavy())
-    _alternatives(unseen)
-    _other_questions(unseen)
-    if DATA.exists():
-        _rolling()
-    _speed()
+def _layer_scores(
+    population: Floats, low: float, high: float, trials: int
+) -> dict[tuple[str, str], list[Score]]:
+    """By end and rule, the score at each size."""
+    text = f"min(max(x - {low}, 0), {high} - {low})"
+    truth = float(parse_payoff(text)(population).mean())
+    scores: dict[tuple[str, str], list[Score]] = {}
+    for n in SIZES:
+        for rule, (lower, upper) in layer_ends(_samples(population, n, trials), text).items():
+            below = Score.of(-lower, -truth)._replace(tightness=float(np.median(lower)) / truth)
+            scores.setdefault(("upper", rule), []).append(Score.of(upper, truth))
+            scores.setdefault(("lower", rule), []).append(below)
+    return scores
 
 
-if __name__ == "__main__":
-    main()
+def _layers(populations: Populations) -> str:
+    """The layer from each population's 90th percentile to its 99th."""
+    found = []
+    for population in populations.values():
+        low, high = np.quantile(population, [0.9, 0.99], method="inverted_cdf").tolist()
+        found.append(_layer_scores(population, low, high, FEWER))
+    rows = [[*case, *_summary([one[case] for one in found])] for case in found[0]]
+    return markdown(["end of a layer", "rule", *_SUMMARY], sorted(rows, key=_upper_first), names=2)
+
+
+def _upper_first(row: list[str]) -> bool:
+    return "upper" not in row
+
+
+def _danish_layers(data: Path) -> str:
+    rows = []
+    for low, high in DANISH_LAYERS:
+        for case, scores in _layer_scores(danish_losses(data), low, high, TRIALS).items():
+            covered = [f"{score.coverage:.1%}" for score in scores]
+            ratios = [f"{score.tightness:.1f}" for score in scores[1:]]
+            rows.append([f"{low} to {high}", *case, *covered, *ratios])
+    header = ["Danish layer", "end", "rule", "n = 20", "59", "250", "ratio, 59", "ratio, 250"]
+    return markdown(header, sorted(rows, key=_upper_first), names=3)
+
+
+def _rolling_row(data: Path, name: str, level: float) -> list[str]:
+    """Each month's loss against the VaR from the months before it."""
+    measure = ValueAtRisk(Level.of(level))
+    spans = []
+    for _, returns in panel(data, f"returns/{name}").items():
+        spans.append(sliding_window_view(-returns.dropna().to_numpy(), WINDOW + 1))
+
+    def breaches(radius: Radius) -> list[Floats]:
+        return [span[:, -1] > bounds_of(span[:, :-1], measure, radius) for span in spans]
+
+    ours = breaches(OURS)
+    after_one = [series[1:][series[:-1] > 0] for series in ours]
+    rules = breaches(Radius("delta", 0)), breaches(PINNED), ours
+    rates = [np.concatenate(one).mean() for one in rules]
+    rates += [max(series.mean() for series in ours), np.concatenate(after_one).mean()]
+    months = sum(map(len, spans))
+    return [name, f"{level:.0%}", f"{months:,}", *(f"{rate:.2%}" for rate in rates)]
+
+
+def _rolling(data: Path) -> str:
+    rules = "sample", "`--bootstrap`", "`--confidence`", "its worst series", "after a breach"
+    files = ("edhec", "ff10", "ff30", "ff49")
+    rows = [_rolling_row(data, name, level) for level in (0.95, 0.99) for name in files]
+    return markdown(["returns", "level", "months", *rules], rows)
+
+
+def measure(data: Path | None) -> Iterator[str]:
+    unseen = held_out(data)
+    yield _layers(unseen)
+    if data is not None:
+        yield _danish_layers(data)
+    yield _alternatives(unseen)
+    yield _other_questions(unseen)
+    yield _by_population("held out", unseen)
+    yield _by_population("beyond the assumption", too_heavy())
+    yield _by_population("tuned on", tuned(data))
+    if data is not None:
+        yield _rolling(data)

@@ -1,4 +1,4 @@
-"""What the coverage benchmark draws from. Real data is left out if `../shared` is absent.
+"""What the coverage benchmark draws from. Real data are left out if there is no `data` folder.
 
 A population is an array of equally likely values, so its own figure is exactly the truth.
 """
@@ -13,7 +13,6 @@ from scipy import stats
 from drmp.model.arrays import Floats
 from drmp.risk.coverage import POPULATIONS
 
-DATA = Path(__file__).parents[2] / "shared/data"
 _ATOMS = 200_000
 
 
@@ -22,8 +21,8 @@ def population_of(distribution: Any) -> Floats:
     return np.asarray(distribution.ppf((np.arange(_ATOMS) + 0.5) / _ATOMS), dtype=np.float64)
 
 
-def panel(name: str) -> pd.DataFrame:
-    return pd.read_csv(DATA / f"{name}.csv", index_col=0)
+def panel(data: Path, name: str) -> pd.DataFrame:
+    return pd.read_csv(data / f"{name}.csv", index_col=0)
 
 
 def _pooled(table: "pd.DataFrame | pd.Series[Any]") -> Floats:
@@ -49,13 +48,18 @@ def _quantiles(distributions: dict[str, Any]) -> dict[str, Floats]:
     return {name: population_of(distribution) for name, distribution in distributions.items()}
 
 
-def _demand(file: str) -> Floats:
+def _demand(data: Path, file: str) -> Floats:
     """Each series is divided by its mean, so that the pool is not a mixture of sizes."""
-    demand = panel(f"demand/{file}")
+    demand = panel(data, f"demand/{file}")
     return _pooled(demand / demand.mean())
 
 
-def tuned() -> dict[str, Floats]:
+def danish_losses(data: Path) -> Floats:
+    """Fire losses of over a million kroner, in millions."""
+    return _pooled(panel(data, "user-files/danish_fire"))
+
+
+def tuned(data: Path | None) -> dict[str, Floats]:
     """The populations on which the rule's form and constants were chosen."""
     smooth = POPULATIONS | {
         "exponential": stats.expon(),
@@ -88,24 +92,24 @@ def tuned() -> dict[str, Floats]:
         "gamma (8), 3% tripled": _mixed(stats.gamma(8), 0.03, stats.gamma(8, scale=3)),
         "exponential, 10% five times as large": _mixed(stats.expon(), 0.1, stats.expon(0, 5)),
     }
-    if not DATA.exists():
+    if data is None:
         return found
-    basket = panel("basket/daily-prices").pct_change().mean(axis=1)
+    basket = panel(data, "basket/daily-prices").pct_change().mean(axis=1)
     return found | {
-        "Danish fire losses": _pooled(panel("user-files/danish_fire")),
+        "Danish fire losses": danish_losses(data),
         "the basket's daily losses": -_pooled(basket),
-        "industries' monthly losses": -_pooled(panel("returns/ff49")),
-        "hedge funds' monthly losses": -_pooled(panel("returns/edhec")),
-        "car parts, 75% zeros": _pooled(panel("demand/carparts")),
-        "restaurant demand": _demand("yaz"),
-        "bakery demand": _demand("bakery"),
-        "jewellery demand": _demand("jewelry"),
-        "air force spares, 90% zeros": _demand("raf"),
-        "online shop, 50% zeros": _demand("online_retail_weekly"),
+        "industries' monthly losses": -_pooled(panel(data, "returns/ff49")),
+        "hedge funds' monthly losses": -_pooled(panel(data, "returns/edhec")),
+        "car parts, 75% zeros": _pooled(panel(data, "demand/carparts")),
+        "restaurant demand": _demand(data, "yaz"),
+        "bakery demand": _demand(data, "bakery"),
+        "jewellery demand": _demand(data, "jewelry"),
+        "air force spares, 90% zeros": _demand(data, "raf"),
+        "online shop, 50% zeros": _demand(data, "online_retail_weekly"),
     }
 
 
-def held_out() -> dict[str, Floats]:
+def held_out(data: Path | None) -> dict[str, Floats]:
     """The populations that played no part in tuning. Whoever tunes on them must find others."""
     smooth = {
         "triangular": stats.triang(0.3),
@@ -127,20 +131,20 @@ def held_out() -> dict[str, Floats]:
         "normal, 10% three times as wide": _mixed(stats.norm(), 0.1, stats.norm(0, 3)),
         "gamma (3), 4% quadrupled": _mixed(stats.gamma(3), 0.04, stats.gamma(3, scale=4)),
     }
-    if not DATA.exists():
+    if data is None:
         return found
-    nifty = panel("user-files/yahoo_null_NSEI")["Close"].dropna()
-    stocks = pd.read_csv(DATA / "user-files/wide_stockdata.csv")[["MSFT", "IBM", "SBUX", "AAPL"]]
-    weekly = panel("user-files/investing_SP500_weekly")["Change %"].str.rstrip("%")
-    lines = panel("logs/online_retail_6weeks").query("Quantity > 0 and UnitPrice > 0")
+    nifty = panel(data, "user-files/yahoo_null_NSEI")["Close"].dropna()
+    stocks = pd.read_csv(data / "user-files/wide_stockdata.csv")[["MSFT", "IBM", "SBUX", "AAPL"]]
+    weekly = panel(data, "user-files/investing_SP500_weekly")["Change %"].str.rstrip("%")
+    lines = panel(data, "logs/online_retail_6weeks").query("Quantity > 0 and UnitPrice > 0")
     sales = lines["Quantity"] * lines["UnitPrice"]
     return found | {
         "Nifty 50, daily losses": -_pooled(nifty.pct_change()),
         "four stocks' daily losses": -_pooled(stocks.pct_change()),
         "S&P 500, weekly losses": -_pooled(weekly),
-        "automotive spares": _demand("auto"),
-        "hospital patients": _demand("hospital"),
-        "prescriptions": _demand("pbs"),
+        "automotive spares": _demand(data, "auto"),
+        "hospital patients": _demand(data, "hospital"),
+        "prescriptions": _demand(data, "pbs"),
         "invoice totals": _pooled(sales.groupby(level=0).sum()),
     }
 

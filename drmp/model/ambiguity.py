@@ -1,4 +1,4 @@
-"""The ambiguity set but for its radius: samples, their moments pinned or free, and a floor."""
+"""The ambiguity set but for its radius: samples, their moments pinned or free, and a support."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,8 @@ from drmp.model.samples import CACHED_VALUES, Leaves, Samples, Scale, merge_ties
 
 MOMENTS = ("pinned", "free")
 FREE = Option("moments", "free")
-_CONDENSE_FROM = 1 << 17
+_CONDENSE_FROM = 1 << 17  # values
+_LEAST_LEAF = 16  # values; two atoms in place of fewer would save little
 
 
 @dataclass(frozen=True)
@@ -80,9 +81,8 @@ class Ambiguity:
         """`radii` allows a long sample to be condensed, in the way best for so many queries."""
         values = checks.as_vector(sample, "the sample")
         if weights is not None:
-            counts = checks.as_weights(
-                checks.aligned(weights, sample), len(checks.as_sample(values))
-            )
+            checks.require_finite(values, "the sample")
+            counts = checks.as_weights(checks.aligned(weights, sample), len(values))
             order = np.argsort(values, kind="stable")
             order = order[counts[order] > 0]
             return cls(values[None, order], counts[None, order], constraints)
@@ -91,7 +91,7 @@ class Ambiguity:
             checks.as_sample(values)
         leaf_size = 0
         if radii is not None and len(values) >= _CONDENSE_FROM:
-            leaf_size = max(int(np.sqrt(len(values) / radii)), 16)
+            leaf_size = max(int(np.sqrt(len(values) / radii)), _LEAST_LEAF)
         return cls(ascending, np.broadcast_to(1.0, ascending.shape), constraints, leaf_size)
 
     @classmethod
@@ -152,7 +152,9 @@ class Ambiguity:
     @cached_property
     def required(self) -> Scale:
         """The pinned moments; where they are free, the sample's."""
-        own, mean, std = self.empirical, self.constraints.mean, self.constraints.std
+        own = self.empirical
+        mean = self.constraints.mean
+        std = self.constraints.std
         return Scale(
             own.centre if mean is None else np.full_like(own.centre, mean),
             own.offset if mean is None else np.zeros_like(own.centre),
@@ -200,7 +202,8 @@ class Ambiguity:
                 return problem.payoff(self.rescaled_excess(problem, tau, values), 0.0)
             return problem.payoff(values, tau[:, None])
 
-        total, width = np.zeros_like(tau), self.values.shape[1]
+        total = np.zeros_like(tau)
+        width = self.values.shape[1]
         for start in range(0, width, CACHED_VALUES):
             part = slice(start, min(start + CACHED_VALUES, width))
             if payoffs([start, part.stop - 1]).any():  # ψ is monotone, and 0 on most of a long row

@@ -7,13 +7,15 @@ from drmp.model.arrays import Floats
 from drmp.model.measures import Level, thresholds
 from drmp.model.problems import problem_of
 
+_LEVEL_ROUNDING = 1e-13  # a level so near a share of the sample means that share
 SUMMARY = ("mean", "std", "sum", "min", "p10", "median", "p90", "max")
 
 
 def sample_quantile(ambiguity: Ambiguity, level: Level, sign: int = 1) -> Floats:
     """The least value with at least `level` of the sample at or below it."""
     running = np.cumsum(ambiguity.counts[:, ::sign], axis=1)
-    position = np.argmax(running >= running[:, -1:] * level.below * (1 - 1e-13), axis=1)
+    needed = running[:, -1:] * level.below * (1 - _LEVEL_ROUNDING)
+    position = np.argmax(running >= needed, axis=1)
     quantile: Floats = ambiguity.values[:, ::sign][np.arange(len(position)), position]
     return sign * quantile
 

@@ -133,6 +133,7 @@ class Envelope:
         moment: Floats = seen + self.unseen * unseen
         return moment
 
+    @np.errstate(divide="ignore", invalid="ignore")  # a constant sample has no tail, and gets NaN
     def expectation(self, payoff: Payoff) -> tuple[Floats, Mask]:
         """Eψ(X) for a monotone ψ, and the rows for which it needs the Pareto tail.
 
@@ -146,9 +147,9 @@ class Envelope:
         unseen = payoffs[:, 0].copy()
 
         for knot, reaching, leaving in payoff.jumps(*self._support):
-            if sign < 0:
-                reaching, leaving = -leaving, -reaching
-            unseen += reaching * (sign * knot > top) + leaving * (sign * knot >= top)
+            on_reaching, on_leaving = (reaching, leaving) if sign > 0 else (-leaving, -reaching)
+            unseen += np.where(sign * knot > top, on_reaching, 0.0)
+            unseen += np.where(sign * knot >= top, on_leaving, 0.0)
 
         def rise_beyond(piece: Piece, edge: float) -> Floats:
             """The mean rise of this quadratic beyond y = `edge`, or beyond the sample."""

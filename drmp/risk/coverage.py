@@ -43,12 +43,14 @@ class Score(NamedTuple):
         """A sample that got no bound counts as a miss."""
         covered = float(np.mean(bounds >= truth))
         error = float(np.sqrt(covered * (1 - covered) / len(bounds)))
-        return cls(covered, error, float(np.nanmedian(bounds)) / truth if truth > 0 else np.nan)
+        tightness = float(np.nanmedian(bounds)) / truth if truth > 0 else np.nan
+        return cls(covered, error, tightness)
 
 
 def bounds_of(samples: Floats, measure: Measure, radius: Radius, **options: Any) -> Floats:
     """One bound for each row, or NaN where there is none."""
-    query, found = Query.of(measure, radius, **options), np.full(len(samples), np.nan)
+    query = Query.of(measure, radius, **options)
+    found = np.full(len(samples), np.nan)
     posed = query.pose(Ambiguity.of_rows(list(samples), query.constraints))
     if posed.ball:
         found[posed.rows] = answer(measure, posed.ball, query.method).value

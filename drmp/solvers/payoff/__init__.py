@@ -22,6 +22,7 @@ _ALL_ROWS = range(MEAN, DISTANCE + 1)
 _DISTANCE_ALONE = range(DISTANCE, DISTANCE + 1)
 _FAR_FROM_ZERO = 100  # deviations; beyond it the multipliers would lose their digits
 _ROOM = 1e-12  # added to the least reach, relatively: at the least itself no prices are best
+_LEVELLED_OFF = 1e-5  # a gain so small, beside the payoff's scale
 _NO_PAYOFF = Payoff("0", (), (), (Piece(0.0, 0.0, 0.0, 0.0),))
 
 
@@ -59,11 +60,15 @@ class PayoffBounds:
         self._own_std = ambiguity.empirical.std.item()
         leaves = ambiguity.leaves if ambiguity.leaf_size else None
         self._sample = Atoms(ambiguity.values[0], ambiguity.counts[0], leaves)
+        self._classical: dict[int, Solution] = {}
         self._intervals = payoff.intervals(self._floor, self._cap)
 
         if ambiguity.constraints.own_moments:
             self._origin = 0.0
             self._maps = Maps(self._sample, self._intervals, self._centre + self._offset)
+        elif not self._own_std:
+            self._origin = self._centre
+            self._maps = self._from_the_mean
         else:
             self._origin = self._centre
             z = ambiguity.empirical.standardise(ambiguity.values[0])
@@ -100,7 +105,7 @@ class PayoffBounds:
         """The same end over all distributions with the required mean and deviation."""
         if self._forced is not None:
             return self._expected(*self._forced) if self._free else end.value
-        limit = self._from_moments(end.sign, math.inf).value
+        limit = end.sign * self._from_moments(end.sign).upper + 0.0
         passed = not self._free and end.sign * (end.value - limit) > 0  # by rounding alone
         return end.value if passed else limit
 
@@ -117,7 +122,7 @@ class PayoffBounds:
             if self._only_member(reach) is not None:
                 found[reach] = self._of_only_member(sign, reach)
             elif not (self._free or self._own_std):  # each distribution is as far as any other
-                found[reach] = self._from_moments(sign, reach)
+                found[reach] = self._extreme(sign, reach, self._from_moments(sign))
             else:
                 path.append(self._solve(sign, reach, path))
                 end = self._extreme(sign, reach, path[-1])
@@ -184,19 +189,32 @@ class PayoffBounds:
             scale=self.scale(reach),
         )
         search = Search(self._maps, goal)
-        if not (path and search.follow(path[-1], _extrapolated(path, goal))):
+        if not (path and search.follow(path[-1], self._guess(path, goal))):
             search.run(goal.scale * move / spread, self._members)
         return search.solution()
 
-    def _from_moments(self, sign: int, reach: float) -> Extreme:
-        point = Atoms(np.array([self._offset]), np.ones(1))
-        variance = self._std**2
-        units = self._std, variance, variance
-        goal = Goal(sign, _MOMENTS, (0.0, variance / 2, 0.0), units, self.scale(0.0))
-        maps = self._centred(point)
-        search = Search(maps, goal)
-        search.run(goal.scale, [maps.staying()])
-        return self._extreme(sign, reach, search.solution())
+    def _guess(self, path: list[Solution], goal: Goal) -> Triple:
+        """The prices at a new radius. An end that has levelled off has the classical ones."""
+        last = path[-1]
+        gain = last.prices[DISTANCE] * last.goal.targets[DISTANCE]  # from doubling the radius
+        if self._free or gain > _LEVELLED_OFF * goal.scale:
+            return _extrapolated(path, goal)
+        return self._from_moments(goal.sign).prices
+
+    def _from_moments(self, sign: int) -> Solution:
+        if sign not in self._classical:
+            variance = self._std**2
+            units = self._std, variance, variance
+            goal = Goal(sign, _MOMENTS, (0.0, variance / 2, 0.0), units, self.scale(0.0))
+            search = Search(self._from_the_mean, goal)
+            search.run(goal.scale, [self._from_the_mean.staying()])
+            self._classical[sign] = search.solution()
+        return self._classical[sign]
+
+    @cached_property
+    def _from_the_mean(self) -> Maps:
+        """The maps of a single atom, which mix to any distribution."""
+        return self._centred(Atoms(np.array([self._offset]), np.ones(1)))
 
     def _centred(self, atoms: Atoms) -> Maps:
         """For atoms that are measured from the mean, so that 10⁹ ± 1 keeps its digits."""

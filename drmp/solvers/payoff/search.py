@@ -18,6 +18,7 @@ MEAN, VARIANCE, DISTANCE = range(3)
 
 _GAP = 1e-11  # wanted, beside the payoff's scale
 _DIGITS = 1e-8  # the same, beside the value
+_NEGLIGIBLE = 1e-24  # beside the scale: the gap at which a value of 0 counts as reached
 _ROUNDING = 2e-15  # of a bound, beside its terms
 _RESIDUAL = 1e-12  # allowed in a row, beside its unit
 _INSIDE = 1e-14  # how far prices stay from those at which an atom would gain without limit
@@ -93,8 +94,7 @@ class Search:
         """Start from a smaller radius' solution, and a guess at the prices. Say if that closed."""
         mixture = [(weight, self._column(column.map)) for weight, column in earlier.mixture]
         self._judge(mixture, _NO_PRICES)
-        levelled_off = earlier.prices[DISTANCE] * self._goal.targets[DISTANCE] < self._wanted()
-        prices = self._in_units(earlier.prices if levelled_off else guess)
+        prices = [price * unit for price, unit in zip(guess, self._goal.units, strict=True)]
         self._newton(self._inside(prices), mixture)
         return self._closed()
 
@@ -183,9 +183,6 @@ class Search:
         lam = self._goal.distance_price + prices[DISTANCE] * factors[DISTANCE]
         return prices[MEAN] * factors[MEAN], prices[VARIANCE] * factors[VARIANCE], lam
 
-    def _in_units(self, prices: Triple) -> list[float]:
-        return [price * unit for price, unit in zip(prices, self._goal.units, strict=True)]
-
     def _inside(self, prices: Sequence[float]) -> Triple:
         """These prices, raised if need be until every atom has a best place."""
         goal = self._goal
@@ -218,7 +215,7 @@ class Search:
         column = self._column(found)
         self._columns.append(column)
         terms = [abs(price * entry) for price, entry in zip(prices, column.entries, strict=True)]
-        noise = _ROUNDING * (abs(column.gain) + sum(terms) + prices[DISTANCE])
+        noise = _ROUNDING * (abs(column.gain) + sum(terms) + sum(map(abs, prices)))
         upper = column.net(prices)
         if upper + noise < self._best.upper + self._best.noise:
             self._best = _Bound(upper, noise, prices)
@@ -244,9 +241,8 @@ class Search:
     def _least_bound(self) -> _Bound:
         return self._ceiling if self._ceiling.upper <= self._best.upper else self._best
 
-    def _wanted(self) -> float:
-        return min(_GAP * self._goal.scale, _DIGITS * abs(self._lower))
-
     def _closed(self) -> bool:
         bound = self._least_bound()
-        return bound.upper - self._lower <= self._wanted() + bound.noise
+        scale = self._goal.scale
+        wanted = min(_GAP * scale, _DIGITS * abs(bound.upper) + _NEGLIGIBLE * scale)
+        return bound.upper - self._lower <= wanted + bound.noise

@@ -10,9 +10,9 @@ from drmp.model.payoff import Interval, Payoff
 from drmp.solvers.payoff.maps import INSIDE, LOW, Map, Maps
 from drmp.solvers.payoff.master import Mixture
 
-# Each is in deviations.
+# Each is in deviations, or their square.
 _FAR = 1e13  # where a vanishing mass is put, so that it moves the mean by under 1e-13
-_SAME_PLACE = 2e-6  # merging two outcomes so near loses a variance of at most 1e-12
+_LOST_VARIANCE = 1e-12  # at most, by merging two outcomes of one atom
 _BESIDE = 2.0**-52  # how far from a jump an outcome is put, to count on one side of it
 
 
@@ -39,7 +39,8 @@ def distribution(
         # Maps at nearly the same prices send most atoms to nearly the same place.
         for other_outcomes, other_places, other_shares in layers:
             apart = outcomes - other_outcomes
-            same = (places == other_places) & (np.abs(apart) <= _SAME_PLACE * spread) & (shares > 0)
+            near = weight * (apart / spread) ** 2 <= _LOST_VARIANCE
+            same = near & (places == other_places) & (shares > 0) & (other_shares > 0)
             other_shares[same] += weight
             other_outcomes[same] += apart[same] * (weight / other_shares[same])
             shares[same] = 0.0
