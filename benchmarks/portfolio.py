@@ -108,13 +108,12 @@ def long_only(tables: Mapping[str, Floats]) -> Iterator[str]:
     rules["robust, shrunk"] = robust_rule(TAIL, SHRUNK)
     rules["Ledoit–Wolf"] = compared_rules(TAIL, SHRUNK)[backtest.SHRUNK_VARIANCE]
     # Its default radius gives nearly equal weights, so a smaller one is tried too.
-    peers = {f"skfolio, radius {radius}": _skfolio(radius) for radius in (0.02, 0.002)}
-    for every, compared in (1, rules), (12, rules | peers):  # skfolio takes a second a choice
-        walks = {name: _walk(table, compared, every) for name, table in tables.items()}
-        yield f"Long only, choosing every {every} months:"
-        yield _against(backtest.SAMPLE_CVAR, walks)
-        bounds = [walk.mean_bound(backtest.ROBUST, TAIL, PINNED) for walk in walks.values()]
-        yield f"The robust holdings' bounds averaged {np.round(bounds, 2).tolist()}."
+    rules |= {f"skfolio, radius {radius}": _skfolio(radius) for radius in (0.02, 0.002)}
+    walks = {name: _walk(table, rules, 12) for name, table in tables.items()}
+    yield "Long only, choosing every year:"
+    yield _against(backtest.SAMPLE_CVAR, walks)
+    bounds = [walk.mean_bound(backtest.ROBUST, TAIL, PINNED) for walk in walks.values()]
+    yield f"The robust holdings' bounds averaged {np.round(bounds, 2).tolist()}."
 
 
 def _against(base: str, walks: Mapping[str, WalkForward]) -> str:

@@ -13,17 +13,19 @@ from tests.cone import solved
 def _joint_set(returns, delta, free):
     """The tail's mass and first moment, and the constraints."""
     n, d = returns.shape
-    parts = [[cp.Variable((d + 1, d + 1), PSD=True) for _ in range(2)] for _ in range(n)]
-    wholes = [tail + rest for tail, rest in parts]
-    tail, total = sum(tail for tail, _ in parts) / n, sum(wholes) / n
-    overlap = sum(whole[0, 1:] @ row for whole, row in zip(wholes, returns, strict=True)) / n
-    constraints = [whole[0, 0] == 1 for whole in wholes]
+    parts = [cp.Variable((d + 1, d + 1), PSD=True) for _ in range(2 * n)]
+    # A row for each part: its mass, then its first moments, then the rest.
+    rows = cp.reshape(cp.vstack(parts), (2 * n, (d + 1) ** 2), order="C")
+    tail, wholes = cp.sum(rows[:n], axis=0) / n, rows[:n] + rows[n:]
+    total = cp.reshape(cp.sum(wholes, axis=0) / n, (d + 1, d + 1), order="C")
+    overlap = cp.sum(cp.multiply(wholes[:, 1 : d + 1], returns)) / n
+    constraints = [wholes[:, 0] == 1]
     constraints.append(cp.trace(total[1:, 1:]) - 2 * overlap + np.sum(returns**2) / n <= delta)
     if not free:
         constraints.append(total[0, 1:] == returns.mean(axis=0))
         upper = np.triu_indices(d)
         constraints.append(total[1:, 1:][upper] == (returns.T @ returns / n)[upper])
-    return tail[0, 0], tail[0, 1:], constraints
+    return tail[0], tail[1 : d + 1], constraints
 
 
 def plain_cvar(returns, holdings, level, delta, free=False):
