@@ -1,10 +1,29 @@
 """The peer at its best: CVXPY with Clarabel, compiled once, with what varies as parameters."""
 
+from typing import Any
+
 import cvxpy as cp
 import numpy as np
 
 from drmp.model.arrays import Floats
-from tests.cone import build, order_of
+from tests.cone import order_of
+
+
+def build(
+    order: int, weights: Floats, weighted_z: Any, t: Any, correlation: cp.Parameter
+) -> cp.Problem:
+    """The program of tests/cone.py. `weighted_z` and `t` = (t, t²) may be parameters."""
+    p, m, s = (cp.Variable((2, len(weights))) for _ in range(3))  # row 0 is the tail
+    constraints = [
+        p[0] + p[1] == 1,
+        weights @ (m[0] + m[1]) == 0,
+        weights @ (s[0] + s[1]) == 1,
+        weighted_z @ (m[0] + m[1]) >= correlation,
+        *(cp.SOC(p[i] + s[i], cp.vstack([2 * m[i], p[i] - s[i]]), axis=0) for i in range(2)),
+        m[0] >= t[0] * p[0],
+    ]
+    payoff = [p[0], m[0] - t[0] * p[0], s[0] - 2 * t[0] * m[0] + t[1] * p[0]][order]
+    return cp.Problem(cp.Maximize(weights @ payoff), constraints)
 
 
 class Peer:

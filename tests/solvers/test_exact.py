@@ -1,5 +1,7 @@
 """The exact solver against the cone program, the exact verifier and reference values."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -12,12 +14,18 @@ from tests.cone import TAGS, cone_bound, order_of
 CASES = 360
 
 
+@cache
+def solved_case(seed, floor):
+    case, tag = problem_case(seed, floor=floor)
+    return case, drmp.bound(problem=tag, **case)
+
+
 @pytest.mark.parametrize("floor", [False, True])
 @pytest.mark.parametrize("first", range(6))
 def test_agrees_with_the_cone_program_and_proves_it(first, floor):
     for seed in range(first, CASES, 6):
-        case, tag = problem_case(seed, floor=floor)
-        found = drmp.bound(problem=tag, **case)
+        case, found = solved_case(seed, floor)
+        tag = found.problem
         unit = found.std ** order_of(tag)
         assert abs(found.value - cone_bound(tag=tag, **case)) <= 1e-7 * unit, seed
         assert 0 <= found.gap <= 1e-9 * unit, seed
@@ -62,8 +70,8 @@ def regime(found):
 def test_those_cases_reach_every_regime(floor, expected):
     reached = {0: set(), 1: set(), 2: set()}
     for seed in range(CASES):
-        case, tag = problem_case(seed, floor=floor)
-        reached[order_of(tag)].add(regime(drmp.bound(problem=tag, **case)))
+        _, found = solved_case(seed, floor)
+        reached[order_of(found.problem)].add(regime(found))
     assert all(expected[order] <= reached[order] for order in expected), reached
 
 
