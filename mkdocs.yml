@@ -36,7 +36,7 @@ nav:
   - The idea: index.md
   - Guides:
       - How much to stock: guide-stock.md
-      - How bad a month can be: guide-month.md
+      - How large a loss can be: guide-month.md
       - Which holdings to choose: guide-portfolio.md
       - Choosing the radius: radius.md
   - Reference:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 SPEED = ("library", "workflow", "scaling", "reading", "certificates", "payoff", "portfolio_speed")
 # These are long, and most of their work needs --data.
-STUDIES = ("coverage", "plan", "portfolio")
+STUDIES = ("coverage", "plan", "portfolio", "volatility")
 _PACKAGES = ("numpy", "pandas", "cvxpy", "clarabel")
 
 

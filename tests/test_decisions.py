@@ -33,6 +33,7 @@ def test_order_and_cvar_match_a_search_over_the_cone_program(seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
 def test_var_is_where_the_cone_programs_tail_falls_to_the_level(seed):
     case, _, std, level = decision_case(seed)
     stock = drmp.order_quantity(service_level=level, **case).quantity

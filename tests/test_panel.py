@@ -29,6 +29,7 @@ def risks_of_gains(series, level, delta, **options):
 @pytest.mark.filterwarnings("ignore:.*the sample is skewed")
 @pytest.mark.parametrize("tag", TAGS)
 @pytest.mark.parametrize("support_min", [None, 0])
+@pytest.mark.slow
 def test_each_row_is_that_series_own_bound_to_the_last_bit(tag, support_min):
     table = each(SERIES, tag, tau="p70", bootstrap=0.3, support_min=support_min)
     for row, sample in enumerate(SERIES.values()):
@@ -42,6 +43,7 @@ def test_each_row_is_that_series_own_bound_to_the_last_bit(tag, support_min):
 
 
 @pytest.mark.parametrize("goal", [{"underage": 4, "overage": 1}, {"service_level": 0.8}])
+@pytest.mark.slow
 def test_each_row_is_that_series_own_order(goal):
     table = each(SERIES, "order", delta=0.02, support_min=0, **goal)
     alone = [drmp.order_quantity(x, delta=0.02, support_min=0, **goal) for x in SERIES.values()]
@@ -100,6 +102,7 @@ def test_a_series_that_fails_gets_a_note_and_stops_nothing():
 
 @pytest.mark.parametrize("tag", TAGS)
 @pytest.mark.parametrize("relative", [0.001, 0.05, 1])
+@pytest.mark.slow
 def test_a_negative_worst_case_is_noted(tag, relative):
     table = each(SERIES, tag, tau="p60", relative=relative)
     for sample, delta, note in zip(SERIES.values(), table["delta"], table["note"], strict=True):

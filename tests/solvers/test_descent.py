@@ -23,6 +23,7 @@ from tests.solvers.dual_cases import (
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_agrees_with_the_cone_program(name):
     excess = CASES[name].values(descent.minimise, SLACKS) - cone_values(name)
     assert excess.min() >= -CONE_ERROR
@@ -37,6 +38,7 @@ def test_tiny_radii_match_closed_forms(order):
 
 
 @pytest.mark.parametrize("seed", range(45))
+@pytest.mark.slow
 def test_hard_samples_agree_with_the_exact_solver(seed):
     case, slacks = hard_case(seed)
     tag = ("UZPM", "UFPM", "USPM")[case.order]
@@ -81,6 +83,7 @@ def dual_at(case, slack, xi, c, b):
 @pytest.mark.parametrize("order", range(3))
 @pytest.mark.parametrize("start", [(-9.0, 0.0), (9.0, 0.0), (4.0, 7.0), (-3.0, 0.5)])
 @pytest.mark.parametrize("slack", [0.02, 3.0])
+@pytest.mark.slow
 def test_one_walk_descends_a_line_at_a_time_to_the_least_value(order, start, slack, monkeypatch):
     case, xi = CASES[f"heavy-atom-{order}"], 1.7
     atoms = Atoms(*case[1:])

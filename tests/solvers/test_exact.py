@@ -22,6 +22,7 @@ def solved_case(seed, floor):
 
 @pytest.mark.parametrize("floor", [False, True])
 @pytest.mark.parametrize("first", range(6))
+@pytest.mark.slow
 def test_agrees_with_the_cone_program_and_proves_it(first, floor):
     for seed in range(first, CASES, 6):
         case, found = solved_case(seed, floor)
@@ -30,6 +31,14 @@ def test_agrees_with_the_cone_program_and_proves_it(first, floor):
         assert abs(found.value - cone_bound(tag=tag, **case)) <= 1e-7 * unit, seed
         assert 0 <= found.gap <= 1e-9 * unit, seed
         assert drmp.verify(found.certificate()).upper_bound <= found.value + 1e-9 * unit, seed
+
+
+@pytest.mark.parametrize("floor", [False, True])
+def test_the_first_cases_agree_in_a_quick_run_too(floor):
+    for seed in range(24):
+        case, found = solved_case(seed, floor)
+        unit = found.std ** order_of(found.problem)
+        assert abs(found.value - cone_bound(tag=found.problem, **case)) <= 1e-7 * unit, seed
 
 
 def regime(found):
@@ -67,6 +76,7 @@ def regime(found):
         ),
     ],
 )
+@pytest.mark.slow
 def test_those_cases_reach_every_regime(floor, expected):
     reached = {0: set(), 1: set(), 2: set()}
     for seed in range(CASES):
@@ -76,6 +86,7 @@ def test_those_cases_reach_every_regime(floor, expected):
 
 
 @pytest.mark.parametrize("floor", [False, True])
+@pytest.mark.slow
 def test_awkward_data_and_tiny_radii_are_still_proven(floor):
     for seed in range(600):
         case, tag = problem_case(seed, floor=floor, awkward=True)
@@ -180,6 +191,7 @@ def test_reference_values_for_intermittent_demand(support_min, expected):
 
 @pytest.mark.parametrize("tag", TAGS)
 @pytest.mark.parametrize("kind", ["distinct", "tied", "floor"])
+@pytest.mark.slow
 def test_condensing_a_long_sample_changes_nothing(tag, kind):
     rng = np.random.default_rng(5)
     sample = rng.exponential(size=140_001)

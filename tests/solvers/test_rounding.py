@@ -19,6 +19,7 @@ def proven(**asked):
 
 @pytest.mark.parametrize("tag", TAGS)
 @pytest.mark.parametrize("tau", [1e-17, 1e-15, 1e-9, 1, 2, 7])
+@pytest.mark.slow
 def test_at_the_least_radius_only_the_loose_atom_spreads(tag, tau):
     held = {"LZPM": 1, "LFPM": tau, "LSPM": tau**2}.get(tag, 0)
     loose = cone_bound([1, 3], tag, tau, 99, mean=2, std=6**0.5, support_min=0)

@@ -21,6 +21,7 @@ from tests.solvers.dual_cases import (
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_agrees_with_the_cone_program(name):
     mesh = 750 if name.startswith("tied") else 100  # a coarse one asks more of the refinement
     excess = CASES[name].values(spherical.minimise, SLACKS, mesh=mesh) - cone_values(name)
@@ -36,6 +37,7 @@ def test_tiny_radii_match_closed_forms(order):
 
 
 @pytest.mark.parametrize("seed", range(18))
+@pytest.mark.slow
 def test_refinement_reaches_the_exact_solver_on_hard_samples_from_a_coarse_mesh(seed):
     case, slacks = hard_case(seed)
     tag = ("UZPM", "UFPM", "USPM")[case.order]
@@ -116,6 +118,7 @@ def printed_dual(order, x, weights, tau, mean, std, delta, multipliers):
 @pytest.mark.parametrize("order", range(3))
 @pytest.mark.parametrize("tau", [0.5, 2.0, 4.5])
 @pytest.mark.parametrize("placement", PLACEMENTS)
+@pytest.mark.slow
 def test_plain_mesh_is_the_printed_method(order, tau, placement):
     x, weights = np.array([-1.0, 0.3, 2.0, 2.5, 4.0]), np.array([0.1, 0.3, 0.2, 0.25, 0.15])
     problem, deltas = (order, x, weights, tau, 1.4, 1.8), np.array([2.0, 0.2, 9.0])
