@@ -9,9 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.tables import duration, markdown
 from benchmarks.timing import returns
 
-LINES, ITEMS, DAYS = 5_000_000, 30_000, 365
+LINES = 5_000_000
+ITEMS = 30_000
+DAYS = 365
 
 _TIMED = """
 import sys, time
@@ -47,15 +50,15 @@ def _tables() -> Iterator[tuple[str, int, Iterator[str]]]:
 def _logs() -> Iterator[tuple[str, pd.DataFrame, str]]:
     """Each log, and the days that pandas groups it by."""
     rng = np.random.default_rng(0)
-    times = np.datetime64("2024-01-01") + np.sort(rng.integers(DAYS * 86_400, size=LINES)).astype(
-        "timedelta64[s]"
-    )
-    items, quantity = rng.integers(ITEMS, size=LINES), rng.integers(1, 13, size=LINES)
+    seconds = np.sort(rng.integers(DAYS * 86_400, size=LINES))
+    times = np.datetime64("2024-01-01") + seconds.astype("timedelta64[s]")
+    items = rng.integers(ITEMS, size=LINES)
+    quantity = rng.integers(1, 13, size=LINES)
     codes = np.array([f"SKU-{item:05}" for item in range(ITEMS)], dtype=object)
     log = pd.DataFrame({"date": times.astype("datetime64[D]"), "item": codes[items]})
     yield "date, code, quantity", log.assign(quantity=quantity), "'date'"
     words = ["".join(word) for word in rng.choice(list("abcdefghijklmnop"), (ITEMS, 12)).tolist()]
-    names = np.array([word + ", large" * (word < "b") for word in words], dtype=object)
+    names = np.array([f"{word}, large" if word < "b" else word for word in words], dtype=object)
     till = log.assign(date=times, item=names[items], quantity=quantity)
     till = till.assign(receipt=100_000 + np.arange(LINES) // 3, price=(items % 2000 + 50) / 100)
     days = "pd.to_datetime(log['date']).dt.normalize()"
@@ -73,30 +76,23 @@ def _run(code: str, path: Path, expected: float) -> tuple[float, float]:
     return seconds, kilobytes / 1e3
 
 
-def measure() -> str:
-    lines = ["| table | values | time | peak memory |", "|---|--:|--:|--:|"]
+def measure(data: Path | None) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.csv"
-        for name, count, rows in _tables():
-            path.write_text("\n".join(rows))
+        rows = []
+        for name, count, lines in _tables():
+            path.write_text("\n".join(lines))
             seconds, memory = _run(_COUNT, path, count)
-            lines.append(f"| {name} | {count:,} | {seconds:.1f} s | {memory:.0f} MB |")
-        lines += [
-            "",
-            f"| log of {LINES:,} lines and {ITEMS:,} items | `drmp.read` | pandas | ratio |",
-            "|---|--:|--:|--:|",
-        ]
+            rows.append([name, f"{count:,}", duration(seconds), f"{memory:.0f} MB"])
+        yield markdown(["table", "values", "time", "peak memory"], rows)
+
+        rows = []
         for name, log, days in _logs():
             log.to_csv(path, index=False)
-            both = [_run(code, path, log.quantity.sum()) for code in (_OURS, _PEER.format(days))]
-            cells = " | ".join(f"{seconds:.1f} s, {memory:.0f} MB" for seconds, memory in both)
-            lines.append(f"| {name} | {cells} | {both[0][0] / both[1][0]:.1f} |")
-    return "\n".join(lines)
-
-
-def main() -> None:
-    print(measure())
-
-
-if __name__ == "__main__":
-    main()
+            total = log.quantity.sum()
+            ours, our_memory = _run(_OURS, path, total)
+            theirs, their_memory = _run(_PEER.format(days), path, total)
+            times = [duration(ours), duration(theirs), f"{ours / theirs:.1f}"]
+            rows.append([name, *times, f"{our_memory:.0f} MB", f"{their_memory:.0f} MB"])
+        title = f"log of {LINES:,} lines and {ITEMS:,} items"
+        yield markdown([title, "drmp", "pandas", "ratio", "drmp's memory", "pandas' memory"], rows)

@@ -243,7 +243,9 @@ def test_an_excel_pivot(run, items_across):
     pivot = lines.pivot_table("qty", rows, columns, "sum", margins=True, margins_name="Grand Total")
     cells = [["Sum of Qty", "Column Labels"], ["Row Labels", *pivot.columns]]
     cells += pivot.reset_index().to_numpy().tolist()
-    pd.DataFrame(cells).to_excel("pivot.xlsx", index=False, header=False, startrow=2)
+    pd.DataFrame(dict(enumerate(map(pd.Series, cells)))).T.to_excel(
+        "pivot.xlsx", index=False, header=False, startrow=2
+    )
     found = read_as_in_manual(run, "Excel pivot table")
     assert sums(found) == sold()
     assert {row["n"] for row in found["rows"]} == {28}

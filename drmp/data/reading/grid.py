@@ -84,6 +84,8 @@ class Grid:
 
     def cell_text(self, cell: int) -> str:
         shape = self.shapes[self.shape_ids.flat[cell]]
+        if "9" not in shape:
+            return shape
         end = int(self.digit_ends[cell])
         digits = self.digits[end - shape.count("9") : end].tobytes().decode()
         return shape.replace("%", "%%").replace("9", "%s") % tuple(digits)

@@ -231,13 +231,12 @@ def blanks_for_zeros(grid: Grid, picks: list[Pick], numbers: Floats) -> Message 
 
 def not_periods(grid: Grid, orders: list[TimeOrder]) -> Message | None:
     """Why the lines of some series may not be one for each period."""
-    checked = set()
+    previous = None
     for order in orders:
         timeline = order.pick.timeline
-        if timeline is None or timeline in checked:
+        if timeline is None or (previous and _have_same_times(order, previous)):
             continue
-        if isinstance(order.pick.times, slice):  # The next series has these very moments.
-            checked.add(timeline)
+        previous = order
         if timeline.moments is None:
             problem = _unread_dates(grid, timeline)
         else:
@@ -246,6 +245,14 @@ def not_periods(grid: Grid, orders: list[TimeOrder]) -> Message | None:
         if problem:
             return problem
     return None
+
+
+def _have_same_times(first: TimeOrder, second: TimeOrder) -> bool:
+    if first.pick.timeline is not second.pick.timeline:
+        return False
+    if first.times is None or second.times is None:
+        return first.times is second.times
+    return first.times.tobytes() == second.times.tobytes()
 
 
 def _unread_dates(grid: Grid, timeline: Timeline) -> Message | None:

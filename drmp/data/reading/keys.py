@@ -148,10 +148,15 @@ def split_groups(keys: list[Labels]) -> tuple[list[tuple[str, ...]], list[Indice
     codes = _combined([key.codes for key in keys])
     # NumPy sorts 16-bit keys in linear time.
     order = np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")
-    groups = np.split(order, np.cumsum(np.bincount(codes)))
-    groups = sorted(filter(len, groups), key=lambda group: group[0])
-    labels = [tuple(key.texts[key.codes[group[0]]] for key in keys) for group in groups]
-    return labels, groups
+    sizes = np.bincount(codes)
+    ends = np.cumsum(sizes)[sizes > 0]
+    starts = ends - sizes[sizes > 0]
+    by_appearance = np.argsort(order[starts])
+    starts = starts[by_appearance]
+    ends = ends[by_appearance]
+    groups = [order[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
+    texts = [[key.texts[code] for code in key.codes[order[starts]].tolist()] for key in keys]
+    return list(zip(*texts, strict=True)), groups
 
 
 def in_any_case(body: Body, keys: list[Labels], timeline: Timeline | None) -> list[Labels]:
