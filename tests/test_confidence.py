@@ -42,6 +42,7 @@ def quantiles(distribution, n):
     return distribution.ppf((np.arange(n) + 0.5) / n)
 
 
+@pytest.mark.slow
 @each_sample
 @each_question
 @pytest.mark.parametrize("floor", [None, 0])
@@ -57,6 +58,7 @@ def test_the_reported_set_gives_the_bound_whatever_the_order_of_the_values(x, qu
         assert proven == pytest.approx(found.value)
 
 
+@pytest.mark.slow
 @each_sample
 @each_question
 @pytest.mark.parametrize(("scale", "origin", "floored"), [(1e-9, 0, False), (12, -1e6, True)])
@@ -236,6 +238,7 @@ def test_a_ragged_panel_equals_single_calls(floor):
     assert "constant" in risks.note["flat"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("population", "n", "coverage", "tightness"),
     [
@@ -264,6 +267,25 @@ def test_next_to_no_confidence_gives_the_samples_own_figure_and_a_warning(confid
             *(drmp.bound(x, one, tau=900.5, confidence=confidence) for one in PROBLEMS),
         ]
     assert [one.value for one in found] == pytest.approx([one.empirical for one in found])
+
+
+@pytest.mark.parametrize(
+    "x", [quantiles(stats.lognorm(1), 59), np.append(quantiles(stats.norm(), 398), [-60, 60])]
+)
+def test_the_tails_mean_excess_is_the_manuals_formula(x):
+    """The first sample takes the formula's first term, and the second its second."""
+    descending = np.sort(x)[::-1]
+    k = int(np.ceil(1.3 * np.sqrt(len(x))))
+    ranks = (np.arange(len(x)) + 0.5) / len(x)
+    lmoments = [descending[::-1] @ p for p in (2 * ranks - 1, 6 * ranks**2 - 6 * ranks + 1)]
+    skew = (lmoments[1] + x.sum() / (2 * len(x) ** 2)) / lmoments[0]
+    margin = 1 + stats.norm.ppf(0.95) / np.sqrt(k)
+    by_top = 1.65 * margin * np.mean(descending[:k] - descending[k]) / (1 - 0.85 * skew)
+    above = np.maximum(x - x.mean(), 0)
+    by_spread = 1.07 * np.sum(above**2) / np.sum(above)
+    assert (by_top > by_spread) == (len(x) == 59)
+    scale = Envelope(Ambiguity.checked(x), 1, 0.95).scale.item()
+    assert scale / (1 - SHAPE) == pytest.approx(max(by_top, by_spread))
 
 
 def test_the_cvar_of_all_outcomes_is_a_limit_on_the_mean():

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from drmp.certificate import CERTIFIED_GAP
+from drmp.errors import InputError, Option
 from drmp.model.ambiguity import Ambiguity, raise_first
 from drmp.model.arrays import Floats
+from drmp.model.checks import LARGEST_VALUE
 from drmp.model.formula import parse_payoff, problem_payoff
 from drmp.model.measures import ExpectedPayoff, PartialMoment
 from drmp.radius import Radius
@@ -266,11 +268,16 @@ def with_payoff(query: Query, sample: ArrayLike, weights: ArrayLike | None = Non
 
 def _bounds(query: Query, ball: Ball) -> PayoffBounds:
     assert isinstance(query.measure, ExpectedPayoff)
+    for name in ("support_min", "support_max"):
+        if abs(getattr(query.constraints, name) or 0) > LARGEST_VALUE:
+            raise InputError(Option(name), f" must lie within ±{LARGEST_VALUE:g}, or be left out")
     return PayoffBounds(ball.ambiguity, query.measure.payoff)
 
 
 def _reaches(ball: Ball) -> Floats:
     """What each radius leaves once the moments are paid for, as `PayoffBounds` measures it."""
+    if ball.ambiguity.constraints.free and ball.deltas.max() > LARGEST_VALUE**2:
+        raise InputError(Option("delta"), f" cannot pass {LARGEST_VALUE**2:g} with free moments")
     if ball.ambiguity.constraints.own_moments:
         return np.asarray(ball.deltas[0])
     unlimited = replace(ball.ambiguity.constraints, support_min=None, support_max=None)

@@ -32,6 +32,7 @@ def run(tmp_path, monkeypatch, capsys):
     return invoke
 
 
+@pytest.mark.slow
 def test_both_ends_with_their_proofs_distributions_and_page(run):
     files = "--certificate proof.json --worst-case ends.csv --report page.html"
     said = " ".join(run(f"{BOUND} --delta 290 {files}").out.split())

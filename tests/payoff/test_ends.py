@@ -54,6 +54,7 @@ def test_reference_values_for_the_papers_sales(payoff, support, expected):
     assert proven(found) == pytest.approx(expected, abs=6e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(72))
 def test_both_ends_are_the_cone_programs(seed):
     sample, text, pieces, options = payoff_case(seed)
@@ -90,6 +91,7 @@ def test_the_upper_end_of_each_of_the_six_problems_is_the_exact_solvers(seed, aw
 
 # Besides the first seeds: knots that no float holds at an offset of 10⁹, a radius of 1e-20 on two
 # values, a step of Newton's to infinity, and other moments that push the sample through its cap.
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [*range(48), 53, 77, 101, 154, 236, 370])
 def test_outliers_near_ties_offsets_and_tiny_radii_are_proven(seed):
     sample, text, _, options = payoff_case(seed, awkward=True)
@@ -182,6 +184,21 @@ def test_a_small_value_has_its_own_six_digits():
     assert 0 < proven(found)[1] < 1e-7
 
 
+@pytest.mark.parametrize("cap", [1e9, 1e30])
+def test_a_cap_far_away_changes_next_to_nothing(cap):
+    options = {"payoff": "max(x - 200, 0)^2", "delta": 5000}
+    capped = drmp.expectation(IPHONE, support_max=cap, **options)
+    assert proven(capped) == pytest.approx(ends(drmp.expectation(IPHONE, **options)), rel=1e-6)
+
+
+@pytest.mark.parametrize("moments", ["pinned", "free"])
+def test_the_least_and_the_largest_radii(moments):
+    least = drmp.expectation(IPHONE, LAYER, delta=5e-324, moments=moments)
+    assert proven(least) == pytest.approx([least.empirical] * 2, rel=1e-11)
+    largest = drmp.expectation(IPHONE, LAYER, delta=1e200, moments=moments)
+    assert proven(largest) == pytest.approx([0, 50 if moments == "free" else 27.348106])
+
+
 def test_the_most_pieces_are_solved():
     text = "+".join(f"{(-1) ** step}*(x>{5 * step})" for step in range(MOST_PIECES - 1))
     lower, upper = proven(drmp.expectation(IPHONE, text, delta=0.5))
@@ -204,6 +221,7 @@ def test_a_long_sample_is_its_distinct_values_with_weights(size):
     assert [*ends(found), found.empirical] == pytest.approx([*proven(short), short.empirical], 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_a_band_is_the_ends_at_each_radius_and_never_narrows(seed):
     sample, text, pieces, options = payoff_case(seed)
@@ -270,10 +288,12 @@ def test_a_result_is_a_plain_record():
         ({"support_max": np.nan}, "support_max must be finite"),
         ({"support_max": 240, "mean": 250}, "no distribution at or below support_max = 240"),
         ({"support_min": 0, "support_max": 240, "std": 121}, "impossible moments"),
+        ({"support_max": 1e300}, "support_max must lie within"),
+        ({"delta": 1e308, "moments": "free"}, "delta cannot pass"),
         ({"mean": 0}, "set is empty"),
         ({"confidence": 0.95}, "exactly one"),
     ],
 )
 def test_bad_input(options, cause):
     with pytest.raises(drmp.InputError, match=cause):
-        drmp.expectation(IPHONE, LAYER, delta=290, **options)
+        drmp.expectation(IPHONE, LAYER, **{"delta": 290} | options)

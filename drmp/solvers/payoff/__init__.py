@@ -23,6 +23,9 @@ _DISTANCE_ALONE = range(DISTANCE, DISTANCE + 1)
 _FAR_FROM_ZERO = 100  # deviations; beyond it the multipliers would lose their digits
 _ROOM = 1e-12  # added to the least reach, relatively: at the least itself no prices are best
 _LEVELLED_OFF = 1e-5  # a gain so small, beside the payoff's scale
+# A smaller reach, in variances or outright, is raised to these so that its prices fit in a float.
+_LEAST_REACH = 1e-100
+_LEAST_FLOAT = 1e-300
 _NO_PAYOFF = Payoff("0", (), (), (Piece(0.0, 0.0, 0.0, 0.0),))
 
 
@@ -177,6 +180,7 @@ class PayoffBounds:
     def _solve(self, sign: int, reach: float, path: list[Solution]) -> Solution:
         """`path` holds the solutions at smaller radii, which lead the way."""
         spread = self._spread(reach)
+        reach = max(reach, _LEAST_REACH * spread**2, _LEAST_FLOAT)
         if not self._free:
             reach = max(reach, self.least_reach() * (1 + _ROOM))
             reach = min(reach, 4 * spread**2)  # no two distributions with these moments are further

@@ -20,6 +20,7 @@ _GAP = 1e-11  # wanted, beside the payoff's scale
 _DIGITS = 1e-8  # the same, beside the value
 _NEGLIGIBLE = 1e-24  # beside the scale: the gap at which a value of 0 counts as reached
 _ROUNDING = 2e-15  # of a bound, beside its terms
+_NOISY = 4  # a bound with terms so much larger than itself may have lost its digits
 _RESIDUAL = 1e-12  # allowed in a row, beside its unit
 _INSIDE = 1e-14  # how far prices stay from those at which an atom would gain without limit
 _MOST_STEPS = 400
@@ -119,6 +120,9 @@ class Search:
                 width *= 2
             share = _SHARES[step % len(_SHARES)]
             between = [old + share * (new - old) for old, new in zip(centre, aim, strict=True)]
+            # A convex piece that ends very far away puts a cliff in the dual. Stay on top of it.
+            for row in (VARIANCE, DISTANCE):
+                between[row] += _INSIDE * abs(between[row])
             self._evaluate(self._inside(between))
             if step % _NEWTON_EVERY == 0:
                 self._newton(self._best.prices, mixture)
@@ -217,6 +221,8 @@ class Search:
         terms = [abs(price * entry) for price, entry in zip(prices, column.entries, strict=True)]
         noise = _ROUNDING * (abs(column.gain) + sum(terms) + sum(map(abs, prices)))
         upper = column.net(prices)
+        if noise > _GAP * self._goal.scale + _NOISY * _ROUNDING * abs(upper):
+            upper, noise = upper + noise, 0.0  # too much to forgive, as where an atom goes very far
         if upper + noise < self._best.upper + self._best.noise:
             self._best = _Bound(upper, noise, prices)
         return column
