@@ -188,5 +188,20 @@ def test_the_bound_holds_in_the_wildest_periods_where_the_samples_quantile_fails
     assert long_replay.chance_of_so_many() > 0.5
 
 
+def test_the_replayed_bound_on_gains_stops_at_their_floor_between_fits():
+    gains = garch(1000, seed=3)
+    gains[900:] *= 4
+    floor = gains.min()
+    found = replay(var_query(0.99, sign=-1, support_min=floor), Restated.of(gains, floor))
+    assert found.bounds.max() == -floor
+
+
+def test_periods_in_which_a_given_deviation_is_out_of_reach_are_not_replayed():
+    query = Query.of(ValueAtRisk(Level.of(0.9)), Radius("delta", 0.02), std=1.2)
+    found = replay(query, Restated.of(STEADY[:80]))
+    assert 0 < len(found.periods) < 20
+    assert np.isfinite(found.bounds).all()
+
+
 def test_a_history_with_no_period_to_spare_has_no_replay():
     assert replay(var_query(), Restated.of(STEADY[:60])) is None

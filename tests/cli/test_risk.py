@@ -125,3 +125,11 @@ def test_monthly_alone_makes_returns_in_percent(run):
     prices = dated(100 + LOSSES.cumsum() / 10)
     assert run(f"{prices} --monthly").out == run(f"{prices} --returns --monthly").out
     assert "Loss at level 0.95 (%)" in run(f"{prices} --monthly").out
+
+
+def test_a_panel_names_only_its_first_stale_series(run):
+    stale = [*LOSSES[:30], *np.zeros(10)]
+    pd.DataFrame(dict.fromkeys("ABCDEFG", stale)).to_csv("stale.csv", index=False)
+    warned = run("stale.csv --gains --all --delta 0").err
+    assert warned.count("has not moved") == 5
+    assert "also stopped for 2 more series" in warned

@@ -9,6 +9,7 @@ from tests.cone import TAGS, cone_bound, free_cost, order_of
 # With these moments the least δ is exactly 3. Every member then has half its mass at 0, and the
 # other half has mean 2 and variance 6, however it is spread.
 MANY_MEMBERS = {"sample": [0, 2], "delta": 3, "mean": 1, "std": 2, "support_min": 0}
+DEMAND = np.array([1, 2, 4, 7, 8])
 
 
 def proven(**asked):
@@ -81,13 +82,25 @@ def test_a_tiny_excess_keeps_its_digits_under_a_floor_that_does_not_bind():
     assert proven(**asked, support_min=0).value == pytest.approx(whole_line, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("delta", [1e-4, 0.5])
-@pytest.mark.parametrize("floor", [None, 1])
-def test_the_worst_cost_is_that_of_the_order_as_it_was_rounded(delta, floor):
-    demand, offset = np.array([1, 2, 4, 7, 8]), 1e14  # where floats are 1/64 apart
+def order_far_from_zero(delta, floor):
+    """Floats are 1/64 apart there. Returns the order less the offset, and its worst cost."""
+    offset = 1e14
     shifted = None if floor is None else floor + offset
     found = drmp.order_quantity(
-        demand + offset, underage=3, overage=1, delta=delta, moments="free", support_min=shifted
+        DEMAND + offset, underage=3, overage=1, delta=delta, moments="free", support_min=shifted
     )
-    expected = free_cost(demand, found.quantity - offset, 3, 1, delta, support_min=floor)
-    assert found.worst_cost == pytest.approx(expected, abs=1e-6)
+    return found.quantity - offset, found.worst_cost
+
+
+@pytest.mark.parametrize(("floor", "falling"), [(None, 0.6), (1, 0.4)])
+def test_an_order_that_rounds_onto_a_demand_has_the_worst_cost_of_that_order(floor, falling):
+    # The demands 7 and 8 rise, at 3 a unit, and those under them that are off the floor fall.
+    order, cost = order_far_from_zero(1e-4, floor)
+    assert order == 7
+    assert cost == pytest.approx(3.4 + np.sqrt(1e-4 * (0.4 * 3**2 + falling)), rel=1e-12)
+
+
+@pytest.mark.parametrize("floor", [None, 1])
+def test_any_other_rounded_order_has_the_cone_programs(floor):
+    order, cost = order_far_from_zero(0.5, floor)
+    assert cost == pytest.approx(free_cost(DEMAND, order, 3, 1, 0.5, support_min=floor), abs=1e-6)
