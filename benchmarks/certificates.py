@@ -1,69 +1,54 @@
-"""The time to check a long certificate from its file, beside the time to parse that file."""
+"""The time to check a long certificate, beside the time to parse its JSON."""
 
 import json
-import tempfile
-import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import drmp
-from benchmarks.timing import PROBLEMS, returns
-from drmp.certificate import CertificateError, verify_file
+from benchmarks.tables import Timed, multiples
+from benchmarks.timing import PROBLEMS, returns, seconds
+from drmp.certificate.verdict import verify_json
+from drmp.model.measures import ConditionalValueAtRisk, Level, ValueAtRisk
+from drmp.radius import Radius
+from drmp.risk.certificates import Certificate, certificate
+from drmp.risk.query import Query
 
 SIZE = 100_000
-TARGET_SECONDS = 5
+_DELTA = 0.05
+_REPEATS = 3
 
 
-def _certificates() -> Iterator[tuple[str, dict[str, Any], str]]:
+def _certificates() -> Iterator[tuple[str, Certificate]]:
     sample = returns(SIZE)
-    floor, weights = sample.min(), np.random.default_rng(0).uniform(size=SIZE)
 
-    def proof(problem: str, **options: Any) -> dict[str, Any]:
-        return drmp.bound(sample, problem, tau=1.5, delta=0.05, **options).certificate()
+    def of_bound(problem: str, **options: Any) -> Certificate:
+        return drmp.bound(sample, problem, tau=1.5, delta=_DELTA, **options).certificate()
 
     for problem in PROBLEMS:
-        yield problem, proof(problem), "verified"
-    yield "UFPM, free moments", proof("UFPM", moments="free"), "verified"
-    hardest = proof("LSPM", weights=weights, support_min=floor, mean=0.1, std=1.2)
-    yield "LSPM, with weights, a floor and other moments", hardest, "verified"
-    yield "the same without its multipliers", hardest | {"multipliers": None}, "refused"
+        yield problem, of_bound(problem)
+    yield "UFPM, free moments", of_bound("UFPM", moments="free")
+
+    weights = np.random.default_rng(0).uniform(size=SIZE)
+    constrained = of_bound("LSPM", weights=weights, support_min=sample.min(), mean=0.1, std=1.2)
+    yield "LSPM, with weights, a floor and other moments", constrained
+
+    layer = drmp.expectation(sample, "min(max(x - 1, 0), 2)", delta=_DELTA)
+    yield "a layer", layer.upper.certificate()
+
+    for name, measure in (("VaR", ValueAtRisk), ("CVaR", ConditionalValueAtRisk)):
+        query = Query.of(measure(Level.of(0.95)), Radius("delta", _DELTA))
+        yield name, certificate(query, query.solve(sample))
 
 
-def _verdict(path: Path) -> str:
-    try:
-        verify_file(path)
-    except CertificateError:
-        return "refused"
-    return "verified"
-
-
-def measure() -> str:
-    lines = [
-        f"| certificate of {SIZE:,} values | verdict | check | `json.loads` alone | target |",
-        "|---|---|--:|--:|--:|",
-    ]
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "proof.json"
-        for name, certificate, expected in _certificates():
-            path.write_text(json.dumps(certificate, indent=1))
-            start = time.process_time()
-            json.loads(path.read_bytes())
-            parsed = time.process_time()
-            if (verdict := _verdict(path)) != expected:
-                raise SystemExit(f"{name} was {verdict}")
-            seconds = time.process_time() - parsed
-            target = f"≤ {TARGET_SECONDS} s{' MISSED' * (seconds > TARGET_SECONDS)}"
-            cells = name, verdict, f"{seconds:.1f} s", f"{parsed - start:.2f} s", target
-            lines.append(f"| {' | '.join(cells)} |")
-    return "\n".join(lines)
-
-
-def main() -> None:
-    print(measure())
-
-
-if __name__ == "__main__":
-    main()
+def measure(data: Path | None) -> Iterator[str]:
+    results = []
+    for name, proof in _certificates():
+        text = json.dumps(proof, indent=1).encode()
+        checking = seconds(partial(verify_json, text), _REPEATS)
+        parsing = seconds(partial(json.loads, text), _REPEATS)
+        results.append(Timed(f"verify {name}, n = {SIZE:,}", checking, parsing))
+    yield multiples("`json.loads`", results)

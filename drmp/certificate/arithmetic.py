@@ -13,7 +13,11 @@ from typing import NamedTuple
 
 ZERO = Fraction(0)
 ONE = Fraction(1)
-UP, NEAREST, DOWN = 1, 0, -1  # directions of rounding
+
+# Directions of rounding.
+UP = 1
+NEAREST = 0
+DOWN = -1
 
 _SHORT_BITS = 1000  # up to this length, the interpreter costs more than the arithmetic does
 

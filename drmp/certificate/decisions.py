@@ -9,10 +9,8 @@ from typing import NamedTuple
 
 from .arithmetic import DOWN, ONE, UP, ZERO, Atoms, shown
 from .fields import require
-from .interval import Interval, Prover
-from .mixture import Member
-from .payoff import Payoff
-from .question import Question
+from .interval import Interval, Member, Prover
+from .question import Payoff, Question
 from .reading import Certificate, Claim
 from .rounding import LEVEL_ROUNDING, NARROWER, SIX_DIGITS, Allowances
 

@@ -7,8 +7,7 @@ from operator import mul
 from typing import NamedTuple
 
 from .arithmetic import ZERO
-from .payoff import Quadratic
-from .question import Line, Move, Outcome, Question, Run
+from .question import Line, Move, Outcome, Quadratic, Question, Run
 
 _OPERATIONS_PER_GAIN = 8
 

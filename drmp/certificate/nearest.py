@@ -180,7 +180,8 @@ def _is_within_delta(question: Question, nearest: Nearest) -> bool:
 
 def _slope_past_the_ends(question: Question, loose: int, height: Fraction) -> Fraction:
     """For one loose atom: a slope at which its neighbours reach the floor and the cap."""
-    sample, slopes = question.sample, [ZERO]
+    sample = question.sample
+    slopes = [ZERO]
     if question.floor is not None and loose > 0:
         slopes.append((height - question.floor) / (sample[loose] - sample[loose - 1]))
     if question.cap is not None and loose < len(sample) - 1:
@@ -212,7 +213,8 @@ def _second_moment_on_arrival(
     question: Question, sample: Atoms, index: int, height: Fraction, width: Fraction | None
 ) -> Fraction | None:
     """EY² for Y = min(width, b · (X − sample[index])₊), where b makes EY = height, if any does."""
-    size, origin = len(sample), sample[index]
+    size = len(sample)
+    origin = sample[index]
 
     def is_capped(other: int) -> bool:
         if width is None:

@@ -9,8 +9,7 @@ from .arithmetic import UP, ZERO, Atoms, as_float, root, shown
 from .duality import dual
 from .fields import CertificateError, require
 from .nearest import Nearest
-from .payoff import Quadratic
-from .question import STAY, Coupled, Move, Question
+from .question import STAY, Coupled, Move, Quadratic, Question
 
 CERTIFIED_GAP = 1e-9  # between the stated value and the true one, in units of σᵏ
 SIX_DIGITS = Fraction(5, 10**7)  # the same gap, relative to the value
@@ -45,7 +44,7 @@ class Allowances:
     def typical_size(self) -> Fraction:
         """The median size of the values that are not 0. An outlier inflates σ, and not this."""
         sample = self.question.sample
-        sizes = list(map(abs, sample.positions))
+        sizes = [abs(float(position)) for position in sample.positions]
         counts = [count if size else 0 for size, count in zip(sizes, sample.counts, strict=True)]
         return Atoms(sizes, counts).median if any(counts) else ZERO
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .arithmetic import DOWN, UP, ZERO, as_float, root, shown
 from .decisions import Proven
-from .payoff import Payoff, Quadratic
+from .question import Payoff, Quadratic
 from .reading import Certificate, Claim
 
 DIGITS = 12
@@ -48,7 +48,7 @@ def statement(certificate: Certificate, findings: Findings) -> tuple[str, ...]:
     if findings.is_zero:
         value = "0 within rounding"
     figure = f"{name_of_bound(certificate)} = {value}"
-    lines = []
+    lines: list[str] = []
     if claim is not None:
         figure, lines = _claim(certificate, claim, findings.decision, value)
     lines += _bound(certificate, value)
@@ -140,7 +140,8 @@ def _pieces(payoff: Payoff) -> list[str]:
     if not payoff.knots:
         return [f"  {_formula(payoff.pieces[0], ZERO)}  for all X"]
     lines = []
-    anchor, lower_limit = payoff.knots[0], ""
+    anchor = payoff.knots[0]
+    lower_limit = ""
     for index, (knot, height) in enumerate(zip(payoff.knots, payoff.at_knots, strict=True)):
         left, right = payoff.pieces[index : index + 2]
         on_left = left(knot) == height

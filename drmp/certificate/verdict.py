@@ -12,12 +12,11 @@ from .fields import CertificateError, parse, require
 from .interval import Interval, OnStage, Prover
 from .nearest import Nearest
 from .question import Coupled
-from .reading import Certificate, read_certificate
+from .reading import Certificate, Data, read_certificate
 from .rounding import Allowances
-from .sample import Data
 from .statement import Findings, between, name_of_bound, statement
 
-# In the units of `Work`, of which a million take about a second.
+# In the units of `Work`, of which a million take a second or two.
 _WORK = 4_000_000
 _WORK_AFTER_A_FAULT = 1_000_000  # the verdict is then known, and the interval is a courtesy
 _TOO_MUCH_WORK = "its numbers are so long that checking it passes the limit on work"

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from drmp.certificate import CertificateError
 from drmp.certificate.interval import OnStage
-from drmp.certificate.sample import Data
+from drmp.certificate.reading import Data
 from drmp.certificate.verdict import verify_json
 from drmp.cli.reading import add_reading, read, read_options
 from drmp.data.reading import InputFile, ReadOptions
@@ -84,7 +84,8 @@ def _own_data(arguments: Namespace) -> Data | None:
 @contextmanager
 def _status_line(title: str) -> Iterator[OnStage]:
     """On a terminal, one line that names the stage and is wiped at the end."""
-    start, width = time.monotonic(), 0
+    start = time.monotonic()
+    width = 0
 
     def show(stage: str) -> None:
         nonlocal width

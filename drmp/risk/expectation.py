@@ -17,7 +17,7 @@ from drmp.model.measures import ExpectedPayoff, PartialMoment
 from drmp.radius import Radius
 from drmp.risk.certificates import payoff_certificate
 from drmp.risk.query import Query, warn_caller
-from drmp.risk.results import Distribution, Evidence, Readable, fields_of_set
+from drmp.risk.results import Distribution, Evidence, Summarised, fields_of_set
 from drmp.solvers.ball import Ball
 from drmp.solvers.payoff import LOWER, UPPER, Extreme, PayoffBounds
 from drmp.solvers.pinned.least_radius import sharpened
@@ -26,7 +26,7 @@ END_NAMES = {LOWER: "lower", UPPER: "upper"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class End(Readable):
+class End(Summarised):
     """The least or the largest expectation over an ambiguity set.
 
     Attributes
@@ -93,7 +93,7 @@ class End(Readable):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Expectation(Readable):
+class Expectation(Summarised):
     """The range of a payoff's expectation over an ambiguity set.
 
     Attributes

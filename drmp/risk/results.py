@@ -14,34 +14,37 @@ from drmp.model.problems import Problem
 from drmp.solvers.methods import EXACT
 
 
-class Readable:
+class Summarised:
     """Shows the rows of `_summary` as text and as a table."""
 
     def _summary(self) -> tuple[str, dict[str, object]]:
         raise NotImplementedError
 
-    def _shown(self) -> tuple[str, list[tuple[str, str]]]:
-        title, rows = self._summary()
-        return title, [
-            (name, f"{value:.6g}" if isinstance(value, float) else str(value))
-            for name, value in rows.items()
-            if value is not None
-        ]
+    def _cells(self) -> dict[str, str]:
+        _, rows = self._summary()
+        cells = {}
+        for name, value in rows.items():
+            if isinstance(value, float):
+                cells[name] = f"{value:.6g}"
+            elif value is not None:
+                cells[name] = str(value)
+        return cells
 
     def __repr__(self) -> str:
-        _, rows = self._shown()
-        return f"{type(self).__name__}({', '.join(f'{name}={text}' for name, text in rows)})"
+        fields = ", ".join(f"{name}={text}" for name, text in self._cells().items())
+        return f"{type(self).__name__}({fields})"
 
     def _repr_html_(self) -> str:
-        title, rows = self._shown()
-        cells = "".join(
-            f"<tr><th>{name}</th><td>{html.escape(text)}</td></tr>" for name, text in rows
+        title, _ = self._summary()
+        rows = "".join(
+            f"<tr><th>{name}</th><td>{html.escape(text)}</td></tr>"
+            for name, text in self._cells().items()
         )
-        return f"<table><caption>{html.escape(title)}</caption>{cells}</table>"
+        return f"<table><caption>{html.escape(title)}</caption>{rows}</table>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Distribution(Readable):
+class Distribution(Summarised):
     """A discrete distribution.
 
     Attributes
@@ -57,6 +60,7 @@ class Distribution(Readable):
 
     @classmethod
     def _merged(cls, atoms: Floats, masses: Floats) -> "Distribution":
+        """From atoms in any order, which may repeat or have no mass."""
         held = np.flatnonzero(masses > 0)
         held = held[np.argsort(atoms[held], kind="stable")]
         atoms = atoms[held]
@@ -101,7 +105,7 @@ class Evidence:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Bound(Readable):
+class Bound(Summarised):
     """The largest partial moment over an ambiguity set. For order 2 it is not the root.
 
     Only the exact method finds a distribution. For the others, `worst_case`, `gap` and `attained`
@@ -185,7 +189,7 @@ class Bound(Readable):
 
 
 @dataclass(frozen=True, repr=False)
-class Order(Readable):
+class Order(Summarised):
     """A robust order, beside its two limits.
 
     Attributes

@@ -11,7 +11,7 @@ from drmp.model.defaults import METHOD
 from drmp.model.measures import ConditionalValueAtRisk, Level, ValueAtRisk
 from drmp.radius import Radius
 from drmp.risk.query import Query
-from drmp.risk.results import Readable, plain_fields
+from drmp.risk.results import Summarised, plain_fields
 from drmp.risk.volatility import (
     EWMA,
     STORM,
@@ -24,7 +24,7 @@ from drmp.risk.volatility import (
 
 
 @dataclass(frozen=True, repr=False)
-class Risk(Readable):
+class Risk(Summarised):
     """A worst-case loss. Positive is bad.
 
     Attributes

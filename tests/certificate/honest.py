@@ -1,6 +1,11 @@
-"""Seeded questions on awkward input, and the certificates that the solvers write for them."""
+"""Seeded questions on awkward input, and the certificates that the solvers write for them.
 
+`python -m tests.certificate.honest COUNT` checks so many of each kind.
+"""
+
+import sys
 import warnings
+from collections import Counter
 
 import numpy as np
 
@@ -159,3 +164,23 @@ def honest_certificate(kind, seed):
             proof = (found.lower if kind == "least payoff" else found.upper).certificate()
     is_open = any("open between" in str(warning.message) for warning in caught)
     return None if is_open else proof
+
+
+def main(count):
+    fates = Counter()
+    for kind in KINDS:
+        for seed in range(count):
+            try:
+                proof = honest_certificate(kind, seed)
+                if proof is not None:
+                    drmp.verify(proof)
+            except (drmp.CertificateError, drmp.SolverError) as error:
+                print(f"{kind}, seed {seed}: {error}", flush=True)
+                fates[type(error).__name__] += 1
+            else:
+                fates["left open by the solver" if proof is None else "verified"] += 1
+    print(dict(fates))
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))
