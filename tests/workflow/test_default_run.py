@@ -12,6 +12,9 @@ from matplotlib.image import imread
 from drmp.paper.datasets import CASE_STUDIES
 from drmp.pipeline import ROOT
 from drmp.pipeline.launch import reproduce
+from tests.workflow.pages import page_faults
+
+pytestmark = pytest.mark.slow
 
 
 def test_every_data_set_problem_and_solver_has_every_radius_of_the_paper(paper_run):
@@ -66,6 +69,10 @@ def test_each_file_that_the_report_links_to_is_there(paper_run):
     linked = set(re.findall(r'href="(?!#|https:|data:)([^"]+)"', page))
     assert {"bounds.csv", "figures/figure_6.pdf", "certificates/iphone-ufpm-0.95.json"} <= linked
     assert {name for name in linked if not (paper_run.results / name).is_file()} == set()
+
+
+def test_the_report_is_whole_at_desktop_and_phone_width(paper_run):
+    assert page_faults([paper_run.results / "report.html"]) == []
 
 
 def test_every_column_is_described(paper_run):
