@@ -38,10 +38,12 @@ nav:
       - How much to stock: guide-stock.md
       - How large a loss can be: guide-month.md
       - Which holdings to choose: guide-portfolio.md
+      - What a layer of claims costs: guide-layer.md
       - Choosing the radius: radius.md
   - Reference:
       - Command line: command-line.md
       - Library: library.md
+      - Any payoff: payoffs.md
       - The stock plan: plan.md
       - Portfolios: portfolio.md
       - Reading your files: files.md
@@ -57,6 +59,5 @@ nav:
       - Its algorithms: paper-algorithms.md
   - Methods:
       - The exact solver: method.md
-      - Coverage: coverage.md
       - Performance: performance.md
       - The benchmarks' data: sources.md

@@ -31,7 +31,7 @@ Arguments = ParamSpec("Arguments")
 
 ADD_A_FLOOR = Message("If outcomes cannot be negative, add ", Option("support_min", 0), ".")
 USUAL_CONFIDENCE = Option("confidence", LEVEL)
-# The coverage of an expected excess at 12 values, on the worst population of docs/coverage.md.
+# The coverage of an expected excess at 20 values, on the worst population of docs/radius.md.
 BOOTSTRAP_CAVEAT = (
     "A bootstrap's level is no confidence: in our own study, its “95%” bound covered the truth "
     "as little as 37% of the time."

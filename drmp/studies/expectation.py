@@ -299,7 +299,7 @@ def _assumed(query: Query) -> str:
     if not query.confidence:
         return "The ends hold if the true distribution is one of them."
     together = percent(max(2 * query.confidence - 1, 0), 1).replace(".0%", "%")
-    return f"For both ends together, the confidence is {together}. {common.assumed(query)}"
+    return f"For both ends together, the confidence is at least {together}. {common.assumed(query)}"
 
 
 def _bootstrap_notice(query: Query, sample: Floats) -> list[Text]:

@@ -60,7 +60,7 @@ def test_the_default_is_a_confidence_for_each_end(run):
     assert [found["lower"], found["upper"]] == [expected.lower.value, expected.upper.value]
     assert found["delta_lower"] < found["delta_upper"]
     assert "95% confidence for each end" in found["answer"]
-    assert "both ends together, the confidence is 90%" in " ".join(run(BOUND).out.split())
+    assert "both ends together, the confidence is at least 90%" in " ".join(run(BOUND).out.split())
 
 
 def test_a_bootstrap_is_shown_beside_a_confidence_where_there_is_one(run):
