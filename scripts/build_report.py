@@ -12,11 +12,14 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with logged(snakemake.log[0]):
-    config, root = snakemake.params.config, Path(snakemake.output.report).parent
-    sections, heading = [], ("Worst-case bounds", "Computed by drmp from the data below.")
+    config = snakemake.params.config
+    root = Path(snakemake.output.report).parent
+    heading = ("Worst-case bounds", "Computed by drmp from the data below.")
+    sections = []
     if config["paper"]:
         claims = read_rows(snakemake.input.claims)
-        sections, heading = paper.build(claims, root, config["datasets"]), paper.HEADING
+        heading = paper.HEADING
+        sections = paper.build(claims, root, config["datasets"])
     for folder, contents in snakemake.params.entries.items():
         sections.append(files.entry_section(root / folder, root, **contents))
     if snakemake.input.agreement:

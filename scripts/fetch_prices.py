@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 
 with logged(snakemake.log[0]):
     download = snakemake.params.download
-    start, end = date.fromisoformat(download["start"]), date.fromisoformat(download["end"])
+    start = date.fromisoformat(download["start"])
+    end = date.fromisoformat(download["end"])
     prices = fetch_prices(download["tickers"], start, end)
     write_text(
         Path(snakemake.output.prices), prices.to_csv(index_label="date", lineterminator="\n")

@@ -63,7 +63,7 @@ def load_reading(*paths: str | Path) -> Reading:
             ends = np.cumsum(about["lengths"])[:-1]
             arrays = {name: np.split(stored[name], ends) for name in stored if name != "about"}
         for place, name in enumerate(about["names"]):
-            own = {field: parts[place] for field, parts in arrays.items()}
+            own: dict[str, Any] = {field: parts[place] for field, parts in arrays.items()}
             series.append(Series(name, error=about["errors"][place], **own))
     remarks: dict[str, Any] = {kind: tuple(about[kind]) for kind in _REMARKS}
     reading = Reading(tuple(series), **remarks)

@@ -35,6 +35,7 @@ def in_chunks(folder, reading, size, asked):
     return csv_text(result_columns(answers.table, asked)), frozenset(account.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [{}, {"support_min": 0}, {"confidence": 0.9}])
 @pytest.mark.parametrize("table", ["summary", "order", "risk"])
 def test_series_of_any_lengths_give_the_same_bytes_in_any_chunks(tmp_path, reading, table, limit):

@@ -1,6 +1,16 @@
+from pathlib import Path
+
 import pytest
 
 from tests.workflow.runner import Workflow
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Every test here starts Snakemake, or shares a run that did."""
+    for item in items:
+        if item.path.is_relative_to(Path(__file__).parent):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
