@@ -1,5 +1,6 @@
 """The joint bound and the robust holdings, timed beside their peers."""
 
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -52,7 +53,8 @@ def _holdings(periods: int) -> Timed:
 def _alone(periods: int, assets: int, moments: str) -> list[str]:
     work = partial(drmp.robust_portfolio, _market(periods, assets), short=True, moments=moments)
     name = f"{periods:,} × {assets}, {moments}"
-    return [name, duration(seconds(work, 5)), f"{peak_bytes(work) / 1e6:.0f} MB"]
+    with warnings.catch_warnings(action="ignore"):  # of the overfit, which is meant here
+        return [name, duration(seconds(work, 5)), f"{peak_bytes(work) / 1e6:.0f} MB"]
 
 
 def reduced_program(table: Floats, holdings: Floats, delta: float) -> float:

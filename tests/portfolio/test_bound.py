@@ -19,6 +19,7 @@ def tail_mean(losses, probabilities, level):
 @pytest.mark.parametrize("name", TABLES)
 @pytest.mark.parametrize("moments", ["pinned", "free"])
 @pytest.mark.parametrize(("level", "relative"), [(0.8, 0.01), (0.95, 0.1), (0.6, 0.9)])
+@pytest.mark.slow
 def test_both_measures_match_the_plain_program(name, moments, level, relative):
     table, free = TABLES[name], moments == "free"
     holdings, ball = HOLDINGS[: table.shape[1]], {"relative": relative, "moments": moments}

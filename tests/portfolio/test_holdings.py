@@ -25,6 +25,7 @@ MEAN = np.quantile(PLAIN.mean(axis=0), 0.8)
         ({"min_return": MEAN}, 0, 1),
     ],
 )
+@pytest.mark.slow
 def test_the_best_value_matches_the_plain_program(moments, delta, limits, lower, upper):
     best = drmp.robust_portfolio(PLAIN, level=0.8, delta=delta, moments=moments, **limits)
     least = limits.get("min_return")
@@ -64,6 +65,7 @@ def test_the_search_by_cuts_finds_the_same_least_value(moments, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore:the holdings")
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_cash_among_short_positions_of_very_unequal_risk_is_found(seed):
     table = returns(60, 5, seed) * [0, 0.01, 1, 30, 100]
     assert drmp.robust_portfolio(table, short=True).value == pytest.approx(0, abs=1e-4)

@@ -69,6 +69,7 @@ def test_no_table_with_those_moments_is_nearer(shape):
 
 @pytest.mark.filterwarnings("ignore:the robust holdings")
 @pytest.mark.parametrize("table", [PLAIN, TABLES["wide"]], ids=["long", "wide"])
+@pytest.mark.slow
 def test_every_call_matches_the_plain_program_around_that_table(table):
     centre = shrunk_table(table)
     holdings = np.linspace(-0.5, 1, table.shape[1])
@@ -110,6 +111,7 @@ def test_a_least_return_goes_by_the_samples_own_means():
 @pytest.mark.parametrize(
     ("periods", "assets", "moments"), [(60, 20, "pinned"), (50, 30, "pinned"), (12, 60, "shrunk")]
 )
+@pytest.mark.slow
 def test_the_warning_says_roughly_how_far_the_risk_is_understated(periods, assets, moments):
     quoted, true = [], []
     remedy = "moments='shrunk'" if moments == "pinned" else "min_weight"
