@@ -43,6 +43,17 @@ def percent(share: float | None, decimals: int = 1, *, signed: bool = False) -> 
     return f"{share:{sign},.{decimals}%}"
 
 
+def in_units(figure: str, unit: str) -> str:
+    """A figure with its unit, if it has one.
+
+    >>> in_units("4.5", "%"), in_units("4.5", "kg"), in_units("4.5", "")
+    ('4.5%', '4.5 kg', '4.5')
+    """
+    if unit in ("", "%"):
+        return figure + unit
+    return f"{figure} {unit}"
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """A count with its noun.
 

@@ -44,9 +44,10 @@ def run(arguments: Namespace) -> None:
     if arguments.all:
         publish_panel(reading, [query], arguments)
     elif query.two_sided:
-        publish(_with_lower_proof(expectation.study(reading, query), arguments), arguments)
+        account = expectation.study(reading, query, options.unit(arguments))
+        publish(_with_lower_proof(account, arguments), arguments)
     else:
-        publish(bound.study(reading, query), arguments)
+        publish(bound.study(reading, query, options.unit(arguments)), arguments)
 
 
 def _with_lower_proof(account: Account, arguments: Namespace) -> Account:

@@ -84,6 +84,11 @@ def model(arguments: Namespace) -> dict[str, Any]:
     return given | {"support_max": getattr(arguments, "support_max", None)}
 
 
+def unit(arguments: Namespace) -> str:
+    """The only unit that a command knows of is that of the returns which it computes."""
+    return "%" if arguments.returns or arguments.monthly else ""
+
+
 def number_list(words: list[str], name: str) -> list[float]:
     """The option's numbers, separated by commas or spaces."""
     try:

@@ -50,8 +50,9 @@ def run(arguments: Namespace) -> None:
     if arguments.all:
         publish_panel(reading, [query], arguments, arguments.volatility)
     else:
-        unit = "%" if returns else ""
-        publish(risk.study(reading, query, unit, arguments.volatility), arguments)
+        publish(
+            risk.study(reading, query, options.unit(arguments), arguments.volatility), arguments
+        )
 
 
 def _are_gains(reading: Reading, arguments: Namespace, returns: bool) -> bool:

@@ -51,4 +51,4 @@ def run(arguments: Namespace) -> None:
     study = expectation if query.two_sided else bound
     if deltas is None:
         deltas = study.radii(reading.series[0].values, query, arguments.points)
-    publish(study.trajectory(reading, query, deltas), arguments)
+    publish(study.trajectory(reading, query, deltas, options.unit(arguments)), arguments)

@@ -14,7 +14,7 @@ from drmp.risk.query import Query
 from drmp.risk.results import Bound, fields_of_set
 from drmp.risk.saturation import useful_radii
 from drmp.studies import common
-from drmp.text import digits_apart, number
+from drmp.text import digits_apart, in_units, number
 from drmp.typing import Columns
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ _TAU_DIGITS = 6  # a threshold is often typed, and should read as it was
 
 @common.keeps_warnings
 def study(reading: Reading, query: Query, unit: str = "") -> Account:
-    """The bound at the query's radius. `unit` is the values', for the pictures."""
+    """The bound at the query's radius. `unit` is the values'."""
     (series,) = reading.series
     measure = _partial_moment(query)
     problem = measure.problem
@@ -48,14 +48,15 @@ def study(reading: Reading, query: Query, unit: str = "") -> Account:
     result = proven_bound(proof, solved.fields)
 
     def figure_of(other: Query) -> str:
-        return _shown(problem, other.solve(series.values).answer.value.item())
+        value = other.solve(series.values).answer.value.item()
+        return _shown(problem, unit, value)[0]
 
     def curve() -> Columns:
         deltas = radii(series.values, query, _PLOT_POINTS, reaching=result.delta)
         return columns(query.at(0).along(series.values, None, deltas))
 
     words = in_words(problem, result.tau)
-    worst, own = _both_shown(problem, result.value, result.empirical)
+    worst, own = _shown(problem, unit, result.value, result.empirical)
     drawing = _curve_drawing(curve, query, series.name, result.tau, unit, chosen=result.delta)
     worst_case = common.worst_case_drawing(result, series.name, series.values, unit=unit)
     return Account(
@@ -86,8 +87,9 @@ def trajectory(reading: Reading, query: Query, deltas: Floats, unit: str = "") -
     tau = found.tau.item()
 
     words = in_words(problem, tau)
-    first, last = deltas.argmin(), deltas.argmax()
-    least, most = _both_shown(problem, curve["value"][first], curve["value"][last])
+    first = deltas.argmin()
+    last = deltas.argmax()
+    least, most = _shown(problem, unit, curve["value"][first], curve["value"][last])
     answer = f"The {words} is at most {least} at δ = {number(deltas[first])}"
     if deltas[last] > deltas[first]:
         answer += f", and at most {most} at δ = {number(deltas[last])}"
@@ -150,19 +152,14 @@ def _partial_moment(query: Query) -> PartialMoment:
     return query.measure
 
 
-def _shown(problem: Problem, moment: float) -> str:
-    return _both_shown(problem, moment, moment)[0]
-
-
-def _both_shown(problem: Problem, moment: float, other: float) -> tuple[str, str]:
+def _shown(problem: Problem, unit: str, *moments: float) -> list[str]:
     """A chance as a percentage, and a second moment as its root."""
-    values = problem.in_data_units([moment, other])
-    unit = ""
+    values = problem.in_data_units(moments)
     if problem.order == 0:
         values = 100 * values
         unit = "%"
     digits = digits_apart(*values)
-    return number(values[0], digits) + unit, number(values[1], digits) + unit
+    return [in_units(number(value, digits), unit) for value in values]
 
 
 def _bound_table(query: Query, result: Bound) -> Table:

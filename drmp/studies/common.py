@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import wraps
 from typing import TYPE_CHECKING, ParamSpec
 
 import numpy as np
 
-from drmp.errors import Message, Option
+from drmp.errors import InputError, Message, Option
 from drmp.model.arrays import Floats
 from drmp.model.defaults import LEVEL
 from drmp.model.measures import Newsvendor
@@ -113,20 +114,23 @@ def at_usual_confidence(query: Query) -> Query | None:
     if query.radius.kind != "bootstrap" or isinstance(query.measure, Newsvendor):
         return None
     floor = query.constraints.support_min
-    return Query.of(query.measure, Radius("confidence", LEVEL), support_min=floor)
+    cap = query.constraints.support_max
+    return Query.of(query.measure, Radius("confidence", LEVEL), support_min=floor, support_max=cap)
 
 
 def bootstrap_notice(query: Query, figure_of: Callable[[Query], str]) -> list[Text]:
     """For a bootstrap's radius: how little it can cover, and the figure under a confidence."""
     if query.radius.kind != "bootstrap":
         return []
-    confident = at_usual_confidence(query)
-    if confident is None:
-        return [Text(BOOTSTRAP_CAVEAT, "notice")]
-    with warnings.catch_warnings():
+    comparison = Message()
+    # No confidence answers for a constant sample, or for a payoff that both rises and falls.
+    with suppress(InputError), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # they are about the other question
-        figure = figure_of(confident)
-    comparison = Message(" With ", USUAL_CONFIDENCE, f" the figure is {figure}.")
+        confident = at_usual_confidence(query)
+        if confident is not None:
+            comparison = Message(
+                " With ", USUAL_CONFIDENCE, f" the figure is {figure_of(confident)}."
+            )
     return [Text(Message(BOOTSTRAP_CAVEAT, comparison), "notice")]
 
 

@@ -29,7 +29,7 @@ from drmp.risk.volatility import (
 )
 from drmp.solvers.answers import answer
 from drmp.studies import common
-from drmp.text import counted, number, percent
+from drmp.text import counted, in_units, number, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -169,23 +169,17 @@ def _answer(query: Query, cvar: Solved, unit: str, restated: Restated | None) ->
     tail = f"{100 * _tail_mean(query).level.above:g}%"
     worst, own = common.beside(cvar.answer.value.item(), cvar.answer.empirical.item())
     if restated is None:
-        claim = f"the worst {tail} of losses average at most {_with_unit(worst, unit)}"
-        return common.conclusion(query, claim, _with_unit(own, unit))
+        claim = f"the worst {tail} of losses average at most {in_units(worst, unit)}"
+        return common.conclusion(query, claim, in_units(own, unit))
     claim = (
         f"the worst {tail} of the next period's possible losses average at most "
-        f"{_with_unit(worst, unit)}"
+        f"{in_units(worst, unit)}"
     )
     coming, usual = common.beside(restated.coming, restated.usual)
     return (
         f"{common.condition(query)}, {claim}. That is at its forecast volatility of "
-        f"{_with_unit(coming, unit)}, where the whole sample's is {_with_unit(usual, unit)}."
+        f"{in_units(coming, unit)}, where the whole sample's is {in_units(usual, unit)}."
     )
-
-
-def _with_unit(figure: str, unit: str) -> str:
-    if unit in ("", "%"):
-        return figure + unit
-    return f"{figure} {unit}"
 
 
 def _own_radius(query: Query, var: Solved) -> str:

@@ -241,6 +241,17 @@ def test_a_bootstrap_says_how_little_it_can_cover_beside_the_confident_figure(ru
     assert f"37% of the time. With --confidence 0.95 the figure is {confident:.4g}." in shown
 
 
+def test_a_bootstrap_answers_for_a_constant_sample_though_no_confidence_can(run):
+    shown = run("bound parts.csv --column flat --problem excess --tau 3 --bootstrap").out
+    assert "is at most 2." in shown
+    assert "--confidence" not in shown
+
+
+def test_a_bound_on_returns_is_in_percent(run):
+    shown = run("bound prices.csv --returns --problem shortfall --tau 5 --delta 0").out
+    assert "is at most 10%." in shown
+
+
 def test_a_panel_names_its_largest_answer_and_each_series_that_it_could_not_read(run, tmp_path):
     rows = ["2020-01,1,10,3", "2020-02,2,20,oops", "2020-03,3,30,5", "2020-04,4,40,6"]
     (tmp_path / "shop.csv").write_text("\n".join(["Month,Nut,Bolt,Pin", *rows]))
@@ -263,7 +274,8 @@ def test_the_examples_are_written_and_a_changed_one_is_kept(run, tmp_path):
 def test_every_example_in_the_help_parses():
     for name in parser.COMMANDS:
         examples = import_module(f"drmp.cli.{name}").EXAMPLES
-        assert {parser.parse(shlex.split(example)).command for example in examples} == {name}
+        lines = [example.replace("\\\n", "") for example in examples]
+        assert {parser.parse(shlex.split(line)).command for line in lines} == {name}
 
 
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a terminal")
