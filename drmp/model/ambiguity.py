@@ -15,6 +15,7 @@ from drmp.model.samples import CACHED_VALUES, Leaves, Samples, Scale, merge_ties
 
 MOMENTS = ("pinned", "free")
 FREE = Option("moments", "free")
+VARIANCE_ROUNDING = 16 * ROUNDING  # a variance so near the most that a support allows is the most
 _CONDENSE_FROM = 1 << 17  # values
 _LEAST_LEAF = 16  # values; two atoms in place of fewer would save little
 
@@ -260,7 +261,7 @@ class Ambiguity:
         above = (cap - required.centre) - required.offset
         # The variance is at most below × above (Bhatia and Davis), and 0 if either is.
         room = np.where(below == 0, 0.0, above) * np.where(above == 0, 0.0, below)
-        impossible = (below < 0) | (above < 0) | (required.std**2 > room * (1 + 16 * ROUNDING))
+        impossible = (below < 0) | (above < 0) | (required.std**2 > room * (1 + VARIANCE_ROUNDING))
 
         limits = []
         if floor > -np.inf:

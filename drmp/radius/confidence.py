@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drmp.errors import InputError, Message, Option
+from drmp.errors import InputError, Message, Option, SolverError
 from drmp.model.ambiguity import Ambiguity, Constraints
 from drmp.model.arrays import ROUNDING, Floats, Mask
 from drmp.model.empirical import sample_tail_mean
@@ -39,6 +39,7 @@ _MOMENT_TAIL = 0.1  # an expectation has no level; its sample should reach the w
 _NEWTON_STEPS = 40
 _LEAST_STEP = 1e-12  # in δ, relatively
 _PAYOFF_GAP = 1e-9  # between an end and its limit, beside the limit's distance from the sample's
+_PAYOFF_STEPS = 200
 _SHRINK = 16  # what δ is divided by, where Newton's step would take it below 0
 _LEAST_SHARE = 1e-24  # of the first guess at δ
 
@@ -176,17 +177,19 @@ def _payoff_radius(bounds: PayoffBounds, end: int, limit: float) -> tuple[float,
     lacking = end * (limit - bounds.empirical)
     if not lacking > 0:
         return 0.0, False
-    first = delta = bounds.ambiguity.empirical.std.item() ** 2 or bounds.distance_to_knots() ** 2
-    for _ in range(2 * _NEWTON_STEPS):
+    own = bounds.ambiguity.empirical
+    to_knots = np.abs(np.subtract(bounds.payoff.knots, own.mean)).max(initial=0.0)
+    first = delta = float(own.std.item() or to_knots or 1.0) ** 2  # any guess will do
+    for _ in range(_PAYOFF_STEPS):
         (found,) = bounds.along(end, np.array([delta]))
         short = end * (limit - found.value)
         if abs(short) <= _PAYOFF_GAP * lacking + found.gap + ROUNDING * abs(limit):
-            break
+            return delta, False
         if short < 0 and delta < _LEAST_SHARE * first:
             return delta, True
         step = short / found.slope if found.slope else -delta
         delta = max(delta + step, delta / _SHRINK)
-    return delta, False
+    raise SolverError("the search for the radius of this confidence did not settle")
 
 
 def _too_short(tail: float, confidence: float) -> str:

@@ -199,6 +199,13 @@ def test_the_least_and_the_largest_radii(moments):
     assert proven(largest) == pytest.approx([0, 50 if moments == "free" else 27.348106])
 
 
+@pytest.mark.parametrize("seed", [1361, 1433])
+def test_a_step_far_outside_the_finite_prices_is_brought_back_inside(seed):
+    sample, text, _, options = payoff_case(seed, awkward=True)
+    found = drmp.expectation(sample, text, **options)
+    assert found.lower.classical <= found.lower.value <= found.upper.value <= found.upper.classical
+
+
 def test_the_most_pieces_are_solved():
     text = "+".join(f"{(-1) ** step}*(x>{5 * step})" for step in range(MOST_PIECES - 1))
     lower, upper = proven(drmp.expectation(IPHONE, text, delta=0.5))
@@ -267,6 +274,14 @@ def test_the_least_radius_allows_for_the_cap():
         drmp.expectation([0, 2], "x > 2", delta=1.99, **options)
     assert float(str(raised.value).split()[-1]) == pytest.approx(1 + 1, rel=1e-10)
     assert proven(drmp.expectation([0, 2], "x > 2", delta=2.01, **options))[0] < 0.5
+
+
+@pytest.mark.parametrize("payoff", ["x >= 0.3", "x > 0.3", "x <= 0.1"])
+def test_the_samples_own_moments_as_floats_leave_it_on_its_jumps_and_its_floor(payoff):
+    sample = np.array([0.1, 0.3, 0.3, 0.7, 1.1, 2.3])
+    options = {"mean": sample.mean(), "std": sample.std(), "support_min": 0.1, "support_max": 2.3}
+    found = drmp.expectation(sample, payoff, delta=0, **options)
+    assert proven(found) == pytest.approx([found.empirical] * 2)
 
 
 def test_a_result_is_a_plain_record():

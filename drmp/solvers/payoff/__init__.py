@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from drmp.errors import SolverError
-from drmp.model.ambiguity import Ambiguity
+from drmp.model.ambiguity import VARIANCE_ROUNDING, Ambiguity
 from drmp.model.arrays import ROUNDING, Floats
 from drmp.model.payoff import Payoff, Piece
 from drmp.solvers.payoff.atoms import Atoms
@@ -21,6 +21,7 @@ _MOMENTS = range(MEAN, DISTANCE)
 _ALL_ROWS = range(MEAN, DISTANCE + 1)
 _DISTANCE_ALONE = range(DISTANCE, DISTANCE + 1)
 _FAR_FROM_ZERO = 100  # deviations; beyond it the multipliers would lose their digits
+_IMAGE_ROUNDING = 8 * ROUNDING  # in deviations
 _ROOM = 1e-12  # added to the least reach, relatively: at the least itself no prices are best
 _LEVELLED_OFF = 1e-5  # a gain so small, beside the payoff's scale
 # A smaller reach, in variances or outright, is raised to these so that its prices fit in a float.
@@ -78,31 +79,13 @@ class PayoffBounds:
             image = self._offset + self._std * z
             # An image that leaves the support by rounding alone is on its edge.
             within = np.clip(image, self._floor - self._centre, self._cap - self._centre)
-            image = np.where(np.abs(image - within) <= 8 * ROUNDING * self._std, within, image)
+            image = np.where(np.abs(image - within) <= _IMAGE_ROUNDING * self._std, within, image)
             self._maps = self._centred(Atoms(image, ambiguity.counts[0]))
 
     @cached_property
     def empirical(self) -> float:
-        """The sample's own expectation, with ψ's own value at each knot."""
-        atoms = self._sample
-        knots = self.payoff.knots
-        before = atoms.values.searchsorted(knots, side="left").tolist()
-        after = atoms.values.searchsorted(knots, side="right").tolist()
-        on_knots = [
-            Piece(knot, own, 0.0, 0.0)
-            for knot, own in zip(knots, self.payoff.at_knots, strict=True)
-        ]
-        parts = [
-            *zip([0, *after], [*before, atoms.size], self.payoff.pieces, strict=True),
-            *zip(before, after, on_knots, strict=True),
-        ]
-        total = total_mass = 0.0
-        for start, stop, piece in parts:
-            if start < stop:
-                mass, first, offset, spread = atoms.moments(start, stop)
-                total += mass * piece.at(first, offset) + piece.curvature * spread
-                total_mass += mass
-        return total / total_mass
+        """The sample's own expectation."""
+        return self._sample.expectation(self.payoff)
 
     def classical(self, end: Extreme) -> float:
         """The same end over all distributions with the required mean and deviation."""
@@ -170,10 +153,6 @@ class PayoffBounds:
         """About how much ψ varies over the outcomes that matter."""
         return self.payoff.scale(self._spread(reach), self._centre, self._floor, self._cap)
 
-    def distance_to_knots(self) -> float:
-        """From the mean to the furthest knot, or 1 if that is 0."""
-        return max((abs(knot - self._centre) for knot in self.payoff.knots), default=0.0) or 1.0
-
     def _spread(self, reach: float) -> float:
         return math.sqrt(self._std**2 + reach) if self._free else self._std
 
@@ -195,7 +174,7 @@ class PayoffBounds:
         search = Search(self._maps, goal)
         if not (path and search.follow(path[-1], self._guess(path, goal))):
             search.run(goal.scale * move / spread, self._members)
-        return search.solution()
+        return _with_member(search.solution())
 
     def _guess(self, path: list[Solution], goal: Goal) -> Triple:
         """The prices at a new radius. An end that has levelled off has the classical ones."""
@@ -212,7 +191,7 @@ class PayoffBounds:
             goal = Goal(sign, _MOMENTS, (0.0, variance / 2, 0.0), units, self.scale(0.0))
             search = Search(self._from_the_mean, goal)
             search.run(goal.scale, [self._from_the_mean.staying()])
-            self._classical[sign] = search.solution()
+            self._classical[sign] = _with_member(search.solution())
         return self._classical[sign]
 
     @cached_property
@@ -226,8 +205,6 @@ class PayoffBounds:
         return Maps(atoms, intervals, self._offset)
 
     def _extreme(self, sign: int, reach: float, solution: Solution) -> Extreme:
-        if not solution.mixture:
-            raise SolverError("the search for this payoff's bound found no distribution in the set")
         gap = max(solution.upper - solution.lower, 0.0)
         return Extreme(sign, reach, sign * solution.upper + 0.0, gap, solution)
 
@@ -245,7 +222,7 @@ class PayoffBounds:
         goal = Goal(0, _MOMENTS, (0.0, 0.0, 0.0), units, variance, distance_price=1.0)
         search = Search(self._maps, goal)
         search.run(variance, [])
-        return search.solution()
+        return _with_member(search.solution())
 
     @cached_property
     def _members(self) -> list[Map]:
@@ -261,7 +238,7 @@ class PayoffBounds:
             return np.array([self._centre + self._offset]), np.ones(1)
         below = (self._centre - self._floor) + self._offset
         above = (self._cap - self._centre) - self._offset
-        if below * above > self._std**2 * (1 + 16 * ROUNDING):
+        if below * above > self._std**2 * (1 + VARIANCE_ROUNDING):
             return None
         return np.array([self._floor, self._cap]), np.array([above, below]) / (above + below)
 
@@ -296,6 +273,12 @@ def least_slack(ambiguity: Ambiguity) -> Floats:
         reach = PayoffBounds(ambiguity.only(row), _NO_PAYOFF).least_reach()
         slack[row] = reach / (2 * ambiguity.required.std[row] ** 2)
     return slack
+
+
+def _with_member(solution: Solution) -> Solution:
+    if not solution.mixture:
+        raise SolverError("the search for this payoff's bound found no distribution in the set")
+    return solution
 
 
 def _extrapolated(path: list[Solution], goal: Goal) -> Triple:

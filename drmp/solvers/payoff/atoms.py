@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drmp.model.arrays import Floats
+from drmp.model.payoff import Payoff, Piece
 from drmp.model.samples import Leaves
 
 _LEAST_BLOCK = 512  # NumPy sums so many values in little more time than one
@@ -61,6 +62,23 @@ class Atoms:
         if found is None:
             found = self._known[start, stop] = self._computed(start, stop)
         return found
+
+    def expectation(self, payoff: Payoff) -> float:
+        """Eψ, with ψ's own value at each knot."""
+        before = self.values.searchsorted(payoff.knots, side="left").tolist()
+        after = self.values.searchsorted(payoff.knots, side="right").tolist()
+        on_knots = [Piece(0.0, own, 0.0, 0.0) for own in payoff.at_knots]
+        runs = [
+            *zip([0, *after], [*before, self.size], payoff.pieces, strict=True),
+            *zip(before, after, on_knots, strict=True),
+        ]
+        total = total_mass = 0.0
+        for start, stop, piece in runs:
+            if start < stop:
+                mass, first, offset, spread = self.moments(start, stop)
+                total += mass * piece.at(first, offset) + piece.curvature * spread
+                total_mass += mass
+        return total / total_mass
 
     def _computed(self, start: int, stop: int) -> Moments:
         first_block = -(-start // self._block)  # rounded up

@@ -191,13 +191,12 @@ class Search:
         """These prices, raised if need be until every atom has a best place."""
         goal = self._goal
         raised = [prices[MEAN], prices[VARIANCE], max(prices[DISTANCE], 0.0)]
-        _, eta, lam = self._in_rows(raised)
-        typical = goal.scale / max(goal.units[VARIANCE:])
-        margin = _INSIDE * (abs(eta) + lam) + _INSIDE**2 * typical
-        lacking = 2 * self._kappa + margin - (eta + lam)
-        if lacking > 0:
+        if self._far:  # η + λ must pass 2κ
             row = VARIANCE if VARIANCE in goal.binding else DISTANCE
-            raised[row] += lacking * goal.units[row]
+            other = self._in_rows(raised)[DISTANCE] if row == VARIANCE else 0.0
+            typical = goal.scale / goal.units[VARIANCE]
+            margin = _INSIDE * (2 * abs(self._kappa) + other) + _INSIDE**2 * typical
+            raised[row] = max(raised[row], (2 * self._kappa - other + margin) * goal.units[row])
         return raised[MEAN], raised[VARIANCE], raised[DISTANCE]
 
     def _column(self, found: Map | None) -> Column:
