@@ -124,10 +124,10 @@ def each_column(
     for text, count in warned.items():
         if text != BELOW_ZERO:
             warnings.warn(f"for {count:,} series, {text}", UserWarning, stacklevel=2)
-    del answers["series"]
-    notes = [str(note) for note in answers["note"]]
+    columns = {name: column for name, column in answers.items() if name != "series"}
+    columns["note"] = [str(note) for note in columns["note"]]
     index = frame.columns if frame.columns.nlevels > 1 else frame.columns.rename("series")
-    return pd.DataFrame({**answers, "note": notes}, index=index)
+    return pd.DataFrame(columns, index=index)
 
 
 def _samples(frame: "pd.DataFrame") -> tuple[dict[int, Floats], dict[int, str]]:

@@ -151,6 +151,7 @@ class _Rows:
                 self._fill(rows, worst_cost=found.cost)
             return found
 
+        assert isinstance(measure, ConditionalValueAtRisk)
         self._fill_risk(rows, "cvar", found)
         quantile = ValueAtRisk(measure.level, measure.sign)
         if not self.query.confidence:

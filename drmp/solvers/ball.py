@@ -12,6 +12,10 @@ from drmp.model.ambiguity import Ambiguity
 from drmp.model.arrays import Floats, Mask
 from drmp.solvers import exact, payoff
 
+_ROUNDING = 2.0**-50  # relative, of a few operations on floats
+_AS_PRINTED = 1e-11  # relative: the least δ must work as a refusal prints it, to 12 digits
+_ON_THE_FLOOR = 1e-14  # deviations; an image so little under the floor does not cross it
+
 
 @dataclass(frozen=True)
 class Ball:
@@ -29,24 +33,29 @@ class Ball:
     def of(cls, ambiguity: Ambiguity, deltas: Floats) -> "Ball":
         own, required = ambiguity.empirical, ambiguity.required
         if ambiguity.constraints.free:
-            zero = 0 * own.std
-            return cls(ambiguity, deltas, zero, zero, np.nan * deltas, deltas == 0, {})
+            zero = np.zeros_like(own.std)
+            no_slack = np.full(deltas.shape, np.nan)
+            return cls(ambiguity, deltas, zero, zero, no_slack, rigid=deltas == 0, faults={})
         price, spent = ambiguity.price, ambiguity.moment_cost
         for_floor = _slack_for_floor(ambiguity)
         least = spent + price * for_floor
+
         # `least` is rounded, and so are moments that the caller computed from the same sample.
-        rounding = 2.0**-50 * np.sqrt(least) * (own.std + required.std + np.sqrt(least))
-        forgiven = 1e-11 * least + rounding + (2.0**-50 * (np.abs(own.mean) + own.std)) ** 2
-        faults = {
-            int(row): (
+        rounding = _ROUNDING * np.sqrt(least) * (own.std + required.std + np.sqrt(least))
+        of_moments = (_ROUNDING * (np.abs(own.mean) + own.std)) ** 2
+        forgiven = _AS_PRINTED * least + rounding + of_moments
+        smallest = deltas.min(axis=1)
+        faults = {}
+        for row in np.flatnonzero(smallest < least - forgiven).tolist():
+            faults[row] = (
                 f"the ambiguity set is empty: no distribution with mean {required.mean[row]:g} and "
-                f"std {required.std[row]:g} lies within delta = {deltas[row].min():.12g} of the "
+                f"std {required.std[row]:g} lies within delta = {smallest[row]:.12g} of the "
                 f"sample; the smallest delta that works is {least[row]:.12g}"
             )
-            for row in np.flatnonzero(deltas.min(axis=1) < least - forgiven)
-        }
+
         spare = np.maximum(deltas, least[:, None]) - spent[:, None]
-        rigid = (spare <= rounding[:, None]) & (own.std > 0)[:, None] | (required.std == 0)[:, None]
+        rigid = (spare <= rounding[:, None]) & (own.std > 0)[:, None]
+        rigid |= (required.std == 0)[:, None]
         with np.errstate(over="ignore"):
             slack = (spare + rounding[:, None]) / np.where(price > 0, price, np.nan)[:, None]
         # A constant sample is equally far from every distribution with the required moments.
@@ -67,6 +76,6 @@ def _slack_for_floor(ambiguity: Ambiguity) -> Floats:
     floor, own = ambiguity.floor, ambiguity.empirical
     if floor is None or ambiguity.constraints.own_moments:
         return np.zeros_like(own.std)
-    crosses = own.standardise(ambiguity.values[:, 0]) < floor - 1e-14
-    slack: Floats = np.where(crosses, exact.nearest_above(ambiguity.samples, floor)[1], 0.0)
-    return slack
+    crosses = own.standardise(ambiguity.values[:, 0]) < floor - _ON_THE_FLOOR
+    _, slack = exact.nearest_above(ambiguity.samples, floor)
+    return np.where(crosses, slack, 0.0)

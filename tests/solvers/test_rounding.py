@@ -39,7 +39,7 @@ def test_at_the_least_radius_a_line_of_several_atoms_is_the_only_member():
     sample, member = np.array([0, 1, 3, 5]), np.array([0, 0, 2, 6])
     asked = {"mean": 2, "std": member.std(), "support_min": 0}
     least = np.mean((member - sample) ** 2)
-    for tau, chance in ((1e-15, 0.5), (2, 0.5), (2 + 1e-9, 0.25)):
+    for tau, chance in ((1e-15, 0.5), (2 + 2e-15, 0.5), (2 + 1e-9, 0.25)):
         found = proven(sample=sample, problem="UZPM", tau=tau, delta=least - 1e-14, **asked)
         assert found.value == pytest.approx(chance, abs=1e-7)
 

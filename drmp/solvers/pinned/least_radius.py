@@ -101,10 +101,10 @@ def _left_of(deltas: Floats, cost: Decimal) -> Floats:
 
 
 class _Line(NamedTuple):
-    """The top `count` atoms go to level + slope · (x − centre) over the floor, the rest to it."""
+    """The top `size` atoms go to level + slope · (x − centre) over the floor, the rest to it."""
 
     cross_moment: Decimal  # E[height · x], which is largest for the nearest
-    count: int
+    size: int
     centre: Decimal
     level: Decimal
     slope: Decimal
@@ -161,7 +161,7 @@ class _LongSample:
         least = self.moment_cost + 2 * (self.std * self.own_std - covariance)
 
         heights = np.zeros(len(self.atoms))
-        for place in range(-line.count, 0):
+        for place in range(-line.size, 0):
             x, _ = self.atoms[place]
             heights[place] = line.level + line.slope * (x - line.centre)
         weights = np.array([float(weight) for _, weight in self.atoms])
