@@ -10,7 +10,6 @@ import numpy as np
 from drmp.data.reading import Reading, Series
 from drmp.errors import InputError, Message, SolverError, joined
 from drmp.model.arrays import Floats
-from drmp.model.defaults import LEVEL
 from drmp.model.measures import ExpectedPayoff
 from drmp.model.payoff import Payoff
 from drmp.radius import Radius
@@ -54,6 +53,10 @@ def study(reading: Reading, query: Query, unit: str = "") -> Account:
         deltas = radii(series.values, query, _PLOT_POINTS, reaching)
         return band(query, series.values, None, deltas)
 
+    def figure_of(other: Query) -> str:
+        found = both_ends(other, series.values)
+        return " to ".join(_shown(found.lower.value, found.upper.value))
+
     def draw_ends() -> "Figure":
         from drmp.plots.payoff import plot_ends
 
@@ -71,7 +74,7 @@ def study(reading: Reading, query: Query, unit: str = "") -> Account:
             *([_BELOW_ZERO] if _goes_negative(series.values, result) else []),
         ],
         details=[
-            *_bootstrap_notice(query, series.values),
+            *common.bootstrap_notice(query, figure_of),
             _table(query, result),
             _conditions(query, result),
         ],
@@ -300,26 +303,6 @@ def _assumed(query: Query) -> str:
         return "The ends hold if the true distribution is one of them."
     together = percent(max(2 * query.confidence - 1, 0), 1).replace(".0%", "%")
     return f"For both ends together, the confidence is at least {together}. {common.assumed(query)}"
-
-
-def _bootstrap_notice(query: Query, sample: Floats) -> list[Text]:
-    """How little a bootstrap can cover, and the ends under a confidence if there are any."""
-    if query.radius.kind != "bootstrap":
-        return []
-    constraints = query.constraints
-    try:
-        confident = Query.of(
-            query.measure,
-            Radius("confidence", LEVEL),
-            support_min=constraints.support_min,
-            support_max=constraints.support_max,
-        )
-        result = both_ends(confident, sample)
-    except InputError:  # the payoff both rises and falls, or the sample is constant
-        return [Text(common.BOOTSTRAP_CAVEAT, "notice")]
-    least, largest = _shown(result.lower.value, result.upper.value)
-    comparison = " With ", common.USUAL_CONFIDENCE, f" the ends are {least} and {largest}."
-    return [Text(Message(common.BOOTSTRAP_CAVEAT, *comparison), "notice")]
 
 
 def _goes_negative(sample: Floats, result: Expectation) -> bool:

@@ -64,10 +64,10 @@ def test_the_default_is_a_confidence_for_each_end(run):
 
 
 def test_a_bootstrap_is_shown_beside_a_confidence_where_there_is_one(run):
-    assert "the ends are 7.277 and 31.93" in " ".join(run(f"{BOUND} --bootstrap").out.split())
+    assert "is 7.277 to 31.93" in " ".join(run(f"{BOUND} --bootstrap").out.split())
     said = " ".join(run("bound sales.csv --payoff 'abs(x - 120)' --bootstrap").out.split())
     assert "is no confidence" in said
-    assert "the ends are" not in said
+    assert "--confidence" not in said
 
 
 def test_a_scenario_below_zero_points_to_the_floor(run):
