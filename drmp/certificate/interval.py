@@ -19,7 +19,9 @@ from .question import Coupled, Line, Move, Outcome, Question
 
 _STEPS_FROM_STATED = 30  # multipliers that prove the upper end may be a poor start for the lower
 _MOST_STEPS = 400
-_STEP = Fraction(1, 4)  # from the best multipliers so far, toward the mixture's
+# From the best multipliers so far, toward the mixture's. A step doubles if F fell, and else halves.
+_SHORTEST_STEP = Fraction(1, 4)
+_LONGEST_STEP = Fraction(15, 16)
 _MOST_PIVOTS = 50  # at a time, since a degenerate program can cycle
 _MOST_COLUMNS = 24  # older ones seldom enter again
 _OPERATIONS_PER_PIVOT = 25
@@ -206,13 +208,17 @@ def _descend(question: Question, mixture: Mixture, best: Sequence[Fraction]) -> 
     """Values of F, from these multipliers on. Each one's distribution joins the mixture."""
     trial = best
     least = None
+    step = _SHORTEST_STEP
     while trial and (found := dual(question, trial)):
         upper, outcome = found
         mixture.offer(outcome)
         yield upper
         if least is None or upper < least:
             best, least = trial, upper
+            step = min(2 * step, _LONGEST_STEP)
+        else:
+            step = max(step / 2, _SHORTEST_STEP)
         trial = [
-            one + shortened(_STEP * (aim - one), question.bits)
+            one + shortened(step * (aim - one), question.bits)
             for one, aim in zip(best, mixture.multipliers(), strict=True)
         ]
