@@ -16,6 +16,7 @@ SIX_DIGITS = Fraction(5, 10**7)  # the same gap, relative to the value
 RESIDUAL = Fraction(1, 10**11)  # on the worst case's constraints, in units of σ or σ²
 ROUNDING = Fraction(1, 2**50)  # of a float, relative to its size
 NOISE = 16 * ROUNDING  # of a value that took a few dozen operations on floats
+TWELFTH_DIGIT = Fraction(2, 10**12)  # a value that so small a relative shift of τ earns is 0
 # With δ within a relative TIGHT of its least, the value moves as the root of δ's last digit.
 TIGHT = 1e-12
 TIGHT_GAP = 1e-7
@@ -74,15 +75,17 @@ class Allowances:
         return blur
 
     def is_zero(self, value: Fraction, lower: Fraction, upper: Fraction) -> bool:
-        """Whether a value is 0 within rounding: negligible, and wrong by rounding alone."""
+        """Whether a value is 0 within rounding: negligible, and made or missed by rounding."""
         site, formulas = self._site
         size = max(abs(value), abs(lower), abs(upper))
         if size > self.gap(ZERO):
             return False
-        if size <= NOISE * max(abs(formula(site)) for formula in formulas):
-            return True
-        curvature = max(abs(formula.square) for formula in formulas)
+        height = max(abs(formula(site)) for formula in formulas)
         slope = max(abs(formula.slope(site)) for formula in formulas)
+        curvature = max(abs(formula.square) for formula in formulas)
+        shift = TWELFTH_DIGIT * abs(site)
+        if size <= NOISE * height + slope * shift + curvature * shift**2:
+            return True
         slope += 2 * root(curvature * size) + curvature * self._blur_of_atoms
         return max(upper - value, value - lower) <= slope * self._blur_of_atoms
 

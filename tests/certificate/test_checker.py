@@ -35,6 +35,7 @@ def test_a_sound_certificate_survives_json(proof):
     assert max(map(abs, found.residuals.values())) < 1e-11
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "step", "reason"),
     [
@@ -50,7 +51,8 @@ def test_a_sound_certificate_survives_json(proof):
         (["sample", -1], 1e-6, "mean is off"),
     ],
 )
-def test_tampering_is_refused(proof, path, step, reason):
+def test_tampering_is_refused(proof, path, step, reason, monkeypatch):
+    monkeypatch.setattr("drmp.certificate.verdict._WORK_AFTER_A_FAULT", 0)  # no interval is read
     with pytest.raises(drmp.CertificateError, match=reason):
         drmp.verify(changed(proof, path, lambda value: value + step))
 

@@ -1,4 +1,4 @@
-"""No honest certificate is refused. The benchmark checks many more of them."""
+"""No honest certificate is refused. `honest.py` checks as many more as you like."""
 
 import pytest
 
@@ -12,6 +12,7 @@ ONCE_REFUSED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_one_verifies(kind):
     proofs = [honest_certificate(kind, seed) for seed in (*range(18), *ONCE_REFUSED.get(kind, []))]
