@@ -13,7 +13,7 @@ def test_costs_match_a_plain_loop_over_past_values(support_min):
     result = backtest(
         {"a": DEMAND}, window=6, underage=9, overage=1, relatives=[0.05], support_min=support_min
     )
-    costs = []
+    costs, shortages = [], []
     for now in range(6, len(DEMAND)):
         past = DEMAND[now - 6 : now]
         order = drmp.order_quantity(
@@ -24,8 +24,10 @@ def test_costs_match_a_plain_loop_over_past_values(support_min):
             [order.sample_quantile, normal, order.scarf, order.sample_quantile, order.quantity]
         )
         costs.append(np.maximum(9 * short, -short))
+        shortages.append(np.maximum(short, 0))
     assert result.earlier_cost == pytest.approx(np.mean(costs[:10], axis=0))
     assert result.later_cost == pytest.approx(np.mean(costs[10:], axis=0))
+    assert result.fill_rate == pytest.approx(1 - np.sum(shortages[10:], axis=0) / DEMAND[16:].sum())
 
 
 def test_later_periods_have_no_say_in_the_choice():

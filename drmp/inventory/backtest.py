@@ -4,7 +4,8 @@ Each period's order sees only the `window` values before it. The earlier half of
 chooses the radius, and the later half, which had no say in that choice, scores it.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from drmp.errors import InputError, Message, Option, joined
-from drmp.inventory.usual_rules import USUAL_RULES, usual_orders
+from drmp.inventory.usual_rules import USUAL_RULES, period_costs, usual_orders
 from drmp.model import checks
 from drmp.model.ambiguity import Ambiguity, Constraints
 from drmp.model.arrays import Floats, Mask
@@ -24,8 +25,11 @@ from drmp.radius.rules import as_share
 from drmp.solvers.ball import Ball
 from drmp.solvers.methods import Method
 from drmp.solvers.pinned.tail_measures import worst_tail_moment
+from drmp.typing import Progress
 
 _CELLS_AT_ONCE = 1 << 16
+_ROUNDING = 1e-12
+_SAME_COST = 5e-4  # a smaller difference would show as 0.0%
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ class Backtest:
     later_cost: Floats
     served: Floats  # the share of periods without a shortage
     order: Floats
+    fill_rate: Floats  # the share of the later periods' units that were served
     periods: tuple[int, int]  # earlier and later, summed over the series
     series: int
     skipped: dict[str, str]  # name: reason
@@ -45,7 +50,7 @@ class Backtest:
     def chosen(self) -> int:
         """The robust rule that was cheapest on the earlier periods; ties go to less radius."""
         costs = self.earlier_cost[len(USUAL_RULES) :]
-        return len(USUAL_RULES) + int(np.argmax(costs <= costs.min() * (1 + 1e-12)))
+        return len(USUAL_RULES) + int(np.argmax(costs <= costs.min() * (1 + _ROUNDING)))
 
     @property
     def recommended(self) -> float:
@@ -68,8 +73,9 @@ class Backtest:
         }
 
     def _outcome(self) -> str:
-        cost, reference = self.later_cost[self.chosen], self.later_cost[0]
-        if abs(cost - reference) <= 5e-4 * reference:
+        cost = self.later_cost[self.chosen]
+        reference = self.later_cost[0]
+        if abs(cost - reference) <= _SAME_COST * reference:
             return "level with"
         size = f"{abs(self.change(self.later_cost)[self.chosen]):.1f}% " if reference else ""
         return size + ("dearer than" if cost > reference else "cheaper than")
@@ -91,7 +97,7 @@ class Backtest:
                 f"On the later periods it was {self._outcome()} the sample quantile."
             )
         best = int(np.argmin(self.later_cost))
-        if self.later_cost[best] < self.later_cost[self.chosen] * (1 - 1e-3):
+        if self.later_cost[best] < self.later_cost[self.chosen] * (1 - 2 * _SAME_COST):
             names = [
                 *(f"the {name} rule" for name in USUAL_RULES),
                 *(f"relative radius {r:g}" for r in self.relatives),
@@ -100,10 +106,8 @@ class Backtest:
             lines.append(
                 f"In hindsight, {names[best]} would have cost {saving:.1f}% less than that."
             )
-        for reason in dict.fromkeys(self.skipped.values()):
-            lines.append(
-                f"Left out {list(self.skipped.values()).count(reason):,} series: {reason}."
-            )
+        for reason, count in Counter(self.skipped.values()).items():
+            lines.append(f"Left out {count:,} series: {reason}.")
         return "\n".join(lines)
 
 
@@ -117,50 +121,72 @@ def backtest(
     relatives: Sequence[float] = RELATIVES,
     support_min: float | None = None,
     dates: Mapping[str, NDArray[np.datetime64]] | None = None,
-    progress: Callable[[int], object] | None = None,
+    progress: Progress | None = None,
 ) -> Backtest:
     """Compare the rules on series in time order.
 
     A service level stands for the unit costs that imply it. With `dates`, one calendar date divides
     all series into earlier and later; without, they are taken to start together.
     """
-    goal, constraints = (
-        ordering_goal(underage, overage, service_level),
-        Constraints(support_min=support_min),
-    )
+    goal = ordering_goal(underage, overage, service_level)
+    constraints = Constraints(support_min=support_min)
     window = checks.as_count(window, "window", least=2)
     radii = tuple(sorted({0.0, *(as_share(one, "relatives") for one in relatives)}))
-    skipped = {
-        name: why for name, values in series.items() if (why := _unfit(values, window, support_min))
-    }
+    faults = {name: _unfit(values, window, support_min) for name, values in series.items()}
+    skipped = {name: fault for name, fault in faults.items() if fault}
     names = [name for name in series if name not in skipped]
     if not names:
         reasons = joined("; ", dict.fromkeys(skipped.values())) or "there is none"
         raise InputError("no series can be backtested: ", reasons)
-    calendar = dates if dates and all(name in dates for name in names) else None
-    times = [
-        (calendar[name] if calendar else np.arange(len(series[name])))[window:] for name in names
-    ]
-    distinct = np.unique(np.concatenate(times))
-    if len(distinct) < 2:
-        raise InputError(
-            f"a window of {window} leaves one period, and a backtest needs two; shorten it"
-        )
-    later = [time >= distinct[len(distinct) // 2] for time in times]
+    later = _later_periods({name: series[name] for name in names}, dates, window)
 
-    totals = np.zeros((4, len(USUAL_RULES) + len(radii)))
+    rules = len(USUAL_RULES) + len(radii)
+    earlier_cost = np.zeros(rules)
+    later_cost = np.zeros(rules)
+    served = np.zeros(rules)
+    ordered = np.zeros(rules)
+    short = np.zeros(rules)
+    wanted = 0.0
     for histories, demand, is_later in _periods([series[name] for name in names], later, window):
-        order = _orders(histories, goal, radii, constraints)
-        short = demand[:, None] - order
-        cost = np.maximum(goal.costs[0] * short, -goal.costs[1] * short)
-        parts = cost[~is_later], cost[is_later], short[is_later] <= 0, order[is_later]
-        totals += [part.sum(axis=0) for part in parts]
+        orders = _orders(histories, goal, radii, constraints)
+        costs = period_costs(orders, demand[:, None], goal)
+        earlier_cost += costs[~is_later].sum(axis=0)
+        later_cost += costs[is_later].sum(axis=0)
+        missing = demand[is_later, None] - orders[is_later]
+        served += np.count_nonzero(missing <= 0, axis=0)
+        ordered += orders[is_later].sum(axis=0)
+        units = np.maximum(demand[is_later], 0)
+        short += np.clip(missing, 0, units[:, None]).sum(axis=0)
+        wanted += units.sum()
         if progress:
             progress(len(demand))
-    count = sum(map(np.count_nonzero, later))
-    periods = int(sum(map(len, later)) - count), int(count)
-    earlier_cost, (later_cost, served, order) = totals[0] / periods[0], totals[1:] / periods[1]
-    return Backtest(radii, earlier_cost, later_cost, served, order, periods, len(names), skipped)
+    later_count = int(sum(map(np.count_nonzero, later)))
+    earlier_count = sum(map(len, later)) - later_count
+    return Backtest(
+        relatives=radii,
+        earlier_cost=earlier_cost / earlier_count,
+        later_cost=later_cost / later_count,
+        served=served / later_count,
+        order=ordered / later_count,
+        fill_rate=1 - short / (wanted or np.nan),
+        periods=(earlier_count, later_count),
+        series=len(names),
+        skipped=skipped,
+    )
+
+
+def _later_periods(
+    series: Mapping[str, Floats], dates: Mapping[str, NDArray[np.datetime64]] | None, window: int
+) -> list[Mask]:
+    """For each series, which of its scored periods are in the later half of all."""
+    times: list[NDArray[Any]] = [np.arange(window, len(values)) for values in series.values()]
+    if dates and all(name in dates for name in series):
+        times = [dates[name][window:] for name in series]
+    distinct = np.unique(np.concatenate(times))
+    if len(distinct) < 2:
+        fault = f"a window of {window} leaves one period, and a backtest needs two; shorten it"
+        raise InputError(fault)
+    return [time >= distinct[len(distinct) // 2] for time in times]
 
 
 def _unfit(values: Floats, window: int, support_min: float | None) -> str | None:

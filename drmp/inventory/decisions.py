@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -27,7 +26,6 @@ Key = TypeVar("Key", bound=Hashable)
 _FEW_VALUES = 6
 _MOST_GOALS = 100
 _PATH_CELLS_AT_ONCE = 1 << 16
-DELTA_PERIODS = "cover"
 
 
 @dataclass(frozen=True)
@@ -68,7 +66,10 @@ class Explanation:
 
 
 class Decisions:
-    """Each array has an entry an item, which is NaN if the item has a fault."""
+    """Each array has an entry an item, which is NaN if the item has a fault.
+
+    `models` keeps the fitted models, for further decisions on the same history to share.
+    """
 
     def __init__(
         self,
@@ -77,6 +78,7 @@ class Decisions:
         *,
         lost_sales: bool = False,
         progress: Progress | None = None,
+        models: dict[int, DemandModel] | None = None,
     ) -> None:
         self.history = history
         self.filled = shelf.filled_in(history)
@@ -84,7 +86,7 @@ class Decisions:
         self.lost_sales = lost_sales
         self.faults = items.faults | history.faults
         self.terms = {item: one for item, one in items.terms.items() if item not in self.faults}
-        self.models: dict[int, DemandModel] = {}  # by the periods that their errors span
+        self.models = {} if models is None else models  # by the periods that their errors span
 
         count = len(history.names)
         self.stock = items.stock or Stock.unknown(count)
@@ -120,8 +122,8 @@ class Decisions:
         return {item for item, one in self.terms.items() if one.lead_time or late[item]}
 
     def _model(self, cover: int) -> DemandModel:
-        if cover not in self.models:
-            horizon = self._horizon if cover == 1 else 0
+        horizon = self._horizon if cover == 1 else 0
+        if cover not in self.models or self.models[cover].horizon < horizon:
             self.models[cover] = DemandModel(self.filled, cover, horizon)
         return self.models[cover]
 
@@ -137,10 +139,9 @@ class Decisions:
         coming = model.coming(group, progress).outlook
         self.forecast[group] = coming.level
         self.idle[group] = coming.idle
-        choose = cache(model.choose)
         for terms, places in self._shared_terms(group):
             items = group[places]
-            choice = choose(_rounded(terms.goal, 1))
+            choice = model.choose(_rounded(terms.goal, 1))
             self.quantity[items], rules = model.levels(items, coming[places], terms.goal, choice)
             self.delta[items] = model.deltas(coming[places], choice.radius)
             self.rule[items] = np.take(RULES, rules)
@@ -150,15 +151,20 @@ class Decisions:
         outlook, path = model.coming(group, progress)
         self.idle[group] = outlook.idle
         self.rule[group] = RULES[0]
-        radius_for = cache(model.radius)
         for terms, places in self._shared_terms(group):
             items = group[places]
             coming = Forecasts(outlook[places], path[: terms.cover, places])
             self.forecast[items] = coming.path.sum(axis=0)
-            radius = radius_for(_rounded(terms.goal, 1))
-            periods = terms.cover if DELTA_PERIODS == "cover" else terms.review
-            self.delta[items] = periods * model.deltas(coming.outlook, radius)
+            radius = model.radius(_rounded(terms.goal, 1))
+            self.delta[items] = terms.cover * model.deltas(coming.outlook, radius)
             self._order_for_shelves(items, coming, terms)
+
+    def _simulator(self, terms: Terms) -> shelf.Simulator:
+        """With unit costs the paths are not widened, as the myopic order errs high already."""
+        widening = 1.0
+        if isinstance(terms.goal, ServiceLevel):
+            widening = shelf.persistence(self._model(1), self._model(terms.cover), terms.goal)
+        return shelf.Simulator(self._model(1), terms, widening)
 
     def _order_for_shelves(self, items: Indices, coming: Forecasts, terms: Terms) -> None:
         supply = shelf.supply_of(self.stock, items, terms)
@@ -167,11 +173,12 @@ class Decisions:
             supply[:, unknown] = self._typical_supply(items, coming, terms)[:, unknown]
         self._supplies.update(zip(items.tolist(), supply.T, strict=True))
         whole = self.history.whole[items] & (supply == np.rint(supply)).all(axis=0)
-        step = max(_PATH_CELLS_AT_ONCE // shelf.path_count(terms), 1)
+        shelves = self._simulator(terms)
+        step = max(_PATH_CELLS_AT_ONCE // shelves.path_count, 1)
         for start in range(0, len(items), step):
             part = slice(start, start + step)
             some = Forecasts(coming.outlook[part], coming.path[:, part])
-            paths = shelf.simulate(self.models[1], items[part], some, terms, supply[:, part])
+            paths = shelves.simulate(items[part], some, supply[:, part])
             paths.needs.sort(axis=1)
             levels = robust_orders(paths.needs, 1.0, self.delta[items[part]], terms.goal)
             levels = np.maximum(levels, 0)
@@ -317,7 +324,7 @@ class Decisions:
         model = self.models[1]
         items = np.array([item])
         supply = self._supplies[item][:, None]
-        needs = shelf.simulate(model, items, model.coming(items), terms, supply).needs[0]
+        needs = self._simulator(terms).simulate(items, model.coming(items), supply).needs[0]
         atoms, counts = np.unique(needs, return_counts=True)
         return atoms, counts / len(needs)
 

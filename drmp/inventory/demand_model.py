@@ -1,6 +1,7 @@
 """A panel's model of demand over one cover: its forecasts, its pooled errors, and their tuning."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -32,7 +33,7 @@ _SIGNIFICANT = 2  # standard errors
 # Each of the latest few stretches, a share of the periods long, must reach the service level.
 _STRETCHES, _STRETCH = 3, 0.06
 _LEAST_STOCKOUT_RATE = 0.015  # a stretch is too short to judge a smaller one
-_LEAST_ALLOWANCE = 0.25  # of the stockouts that are due, whatever first sales have used up
+_LEAST_ALLOWANCE = 0.5  # of the stockouts that are due, whatever first sales have used up
 _SPARE_STOCKOUTS = 2
 _MARGIN = 0.15  # on the radius, in standard errors of the mean error
 _LARGEST_ERROR = 5  # in scales; that standard error winsorises larger ones
@@ -52,11 +53,13 @@ class DemandModel:
     def __init__(self, history: History, cover: int, horizon: int = 0) -> None:
         self.history = history
         self.cover = cover
-        self._horizon = horizon
+        self.horizon = horizon
+        self._radii: dict[Goal, float] = {}
+        self._rules: dict[Goal, int] = {}
         longest = max(_MOST_PERIODS, _MOST_SEASONS * history.season)
         self._start = max(len(history.demand) - longest, 0)
-        self._sample = representatives(history.demand)
-        demand, given = self._inputs(self._sample)
+        self.sample = representatives(history.demand)
+        demand, given = self._inputs(self.sample)
         self.forecaster, self._sampled = Forecaster.fit(
             demand, given, cover, history.season, horizon
         )
@@ -75,23 +78,24 @@ class DemandModel:
         self._latest = np.arange(len(actual) - 1, 0, -1)[:count]  # the newest first
         self._actual = actual[self._latest]
         self._past = past[self._latest]
+        self._can_validate = not np.isnan(self._actual + self._past.level).all()
 
     def _steady_pools(self, demand: Floats) -> Pools:
         """Sums that overlap are few independent errors, so build them from single periods."""
         covered = self._sampled.outlook[:-1]
-        single = Outlook(
-            covered.level / self.cover, covered.scale / np.sqrt(self.cover), covered.idle
+        single = replace(
+            covered, level=covered.level / self.cover, scale=covered.scale / np.sqrt(self.cover)
         )
         usable = _usable(single, demand)
         return Pools.fit(single[usable], demand[usable]).centred().summed(self.cover)
 
     def forecasts(self, items: Indices) -> Iterator[tuple[Indices, Forecasts]]:
         """These items' forecasts, some at a time. Their rows end with those of the history."""
-        wanted = np.isin(self._sample, items)
+        wanted = np.isin(self.sample, items)
         if wanted.any():
             outlook, path = self._sampled
-            yield self._sample[wanted], Forecasts(outlook[:, wanted], path[:, wanted])
-        for chunk in self._chunks(np.setdiff1d(items, self._sample)):
+            yield self.sample[wanted], Forecasts(outlook[:, wanted], path[:, wanted])
+        for chunk in self._chunks(np.setdiff1d(items, self.sample)):
             yield chunk, self.forecaster.forecasts(*self._inputs(chunk))
 
     def coming(self, items: Indices, progress: Progress | None = None) -> Forecasts:
@@ -100,40 +104,45 @@ class DemandModel:
         level = np.zeros(count)
         scale = np.zeros(count)
         idle = np.zeros(count, dtype=np.bool_)
-        path = np.zeros((self._horizon, count))
+        maturity = np.zeros(count)
+        path = np.zeros((self.horizon, count))
         for chunk, found in self.forecasts(items):
             last = found.outlook[-1]
             level[chunk] = last.level
             scale[chunk] = last.scale
             idle[chunk] = last.idle
+            maturity[chunk] = last.maturity
             path[:, chunk] = found.path
             if progress:
                 progress(len(chunk))
-        return Forecasts(Outlook(level, scale, idle)[items], path[:, items])
+        return Forecasts(Outlook(level, scale, idle, maturity)[items], path[:, items])
 
     def choose(self, goal: Goal) -> Choice:
         """The radius and the rule, by how they would have done on the latest periods."""
-        if np.isnan(self._actual + self._past.level).all():
-            return Choice(0.0, 0)
         radius = self.radius(goal)
-        return Choice(radius, self._rule(goal, radius))
+        if goal not in self._rules:
+            self._rules[goal] = self._best_rule(goal, radius) if self._can_validate else 0
+        return Choice(radius, self._rules[goal])
 
     def radius(self, goal: Goal) -> float:
         """Unit costs take the cheapest radius, and a service level the least that reaches it."""
-        if np.isnan(self._actual + self._past.level).all():
-            return 0.0
+        if goal not in self._radii:
+            self._radii[goal] = self._best_radius(goal) if self._can_validate else 0.0
+        return self._radii[goal]
+
+    def _best_radius(self, goal: Goal) -> float:
         candidates = map(self._past_levels, self.pools.safety_factors(goal, _RADII))
         if isinstance(goal, ServiceLevel):
             return self._least_that_serves(candidates, goal.level) + self._margin
         cheapest = self._clearly_cheapest(np.array(list(candidates)), self._actual, goal)
         return float(_RADII[cheapest])
 
-    def _rule(self, goal: Goal, radius: float) -> int:
+    def _best_rule(self, goal: Goal, radius: float) -> int:
         """A usual rule must be clearly cheaper than the scenarios, and reach a service level."""
         tried, windows = self._trials
         actual = self._actual[tried]
         ours = self._past_levels(self.pools.safety_factors(goal, radius))[tried]
-        usual = self.history.stockable(windows.orders(goal.level), self._sample)
+        usual = self.history.stockable(windows.orders(goal.level), self.sample)
         usual = np.where(self._fit_for(usual, ours, self._past[tried]), usual, ours)
         rules = np.array([ours, *usual])
         if isinstance(goal, ServiceLevel):
@@ -146,10 +155,10 @@ class DemandModel:
     def _trials(self) -> tuple[Indices, Windows]:
         """Which of the latest periods the usual rules are tried on, and what they knew then."""
         # Each trial sorts the whole history, so a large panel affords fewer.
-        cells = max(len(self.history.demand) * len(self._sample), 1)
+        cells = max(len(self.history.demand) * len(self.sample), 1)
         affordable = max(_CELLS_FOR_RULES // cells, _FEWEST_TRIALS)
         tried = np.arange(0, len(self._latest), 1 + len(self._latest) // affordable)
-        return tried, self._windows(self._sample, self._start + self._latest[tried])
+        return tried, self._windows(self.sample, self._start + self._latest[tried])
 
     @cached_property
     def _past_pools(self) -> Indices:
@@ -158,7 +167,7 @@ class DemandModel:
     def _past_levels(self, factors: Floats) -> Floats:
         """The stock levels of the latest periods, at each pool's safety factor."""
         levels = self._past.level + self._past.scale * factors[self._past_pools]
-        return self.history.stockable(levels, self._sample)
+        return self.history.stockable(levels, self.sample)
 
     def _clearly_cheapest(self, levels: Floats, actual: Floats, goal: Goal) -> int:
         """The cheapest candidate if it beats the first significantly, or else the first.
@@ -235,7 +244,7 @@ class DemandModel:
         demand = self.history.demand[self._start :].take(items, axis=1)
         if self.history.forecasts is None:
             return demand, None
-        rows = len(demand) + max(self.cover, self._horizon)
+        rows = len(demand) + max(self.cover, self.horizon)
         given = self.history.forecasts[self._start : self._start + rows, items]
         return demand, np.pad(given, ((0, rows - len(given)), (0, 0)), constant_values=np.nan)
 

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from drmp.inventory import patterns
 from drmp.inventory.smoothing import fading_sums, moving_sums, or_zero, ratio, smoothed, totals
@@ -33,11 +32,14 @@ _LOSS_MEMORY = 0.97
 _PRIOR_LOSS = 3  # periods of average loss, so that an item's first errors do not decide
 _RIDGE = 0.01  # of the best candidate's loss
 _LEAST_WEIGHT = 0.003  # an item may favour a candidate that its panel has no use for
+
+# The mean error understates what a slow item risks, so its scale rises as its sales get rarer.
+_SLOW, _SLOW_GROWTH = 0.5, 0.25  # a share of the periods with a sale, and a power
+_MATURE = 8  # sales, from which on an item's scale is taken to be known
+
 _UNKNOWN_SPREAD = 0.5
 _ROUNDING = 1e-9
 _TINY = 1e-300
-SPARSE_POWER = 0
-SPARSE_SALES = 1.0
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,10 @@ class Outlook:
     level: Floats
     scale: Floats
     idle: Mask  # the item has not sold for longer than chance explains, and its level is 0
+    maturity: Floats  # from 0 to 1, as the item has had enough sales to know its scale
 
     def __getitem__(self, where: Any) -> "Outlook":
-        return Outlook(self.level[where].copy(), self.scale[where].copy(), self.idle[where].copy())
+        return Outlook(*(part[where].copy() for part in vars(self).values()))
 
 
 class Forecasts(NamedTuple):
@@ -96,7 +99,8 @@ class Forecaster:
         weights = _best_blend(errors[max(len(actual) // 2, season) :])
         fitted = cls(cover, horizon, season, odds, index, weights, _typical_change(demand))
         blend = fitted._blend(demand, candidates)
-        if given is None:
+        # The noise of a smoothed level adds up over several periods; in one it costs little.
+        if given is None and (cover > 1 or horizon):
             fitted = replace(fitted, steady=patterns.is_steady_panel(demand, blend.step))
         return fitted, fitted._forecasts(demand, given, blend)
 
@@ -110,7 +114,9 @@ class Forecaster:
         """The weighted mean of the candidates, which loses their axis."""
         weights = _own_weights(_relative_errors(demand, candidates.step))
         weights *= self.weights[:, None]
-        _discount_short_memories(weights, demand)
+        memories = np.array([*_LEVEL_MEMORIES, _LEVEL_MEMORIES[-1]])  # the last is the trend's
+        by_level = weights.reshape(len(weights), len(memories), -1, demand.shape[1])
+        by_level *= _credibility(_frequency(demand)[:, None], memories[:, None])[:, :, None]
         total = weights.sum(axis=1)
         step = np.einsum("tkn,tkn->tn", weights, candidates.step) / total
         covered = step
@@ -139,7 +145,8 @@ class Forecaster:
         scale /= np.maximum(idleness, 1)
         scale *= scale > _ROUNDING * level
         idle = idleness > 1
-        outlook = Outlook(np.where(idle, 0.0, level), scale, idle)
+        maturity = np.minimum(fading_sums(demand > 0, 1) / _MATURE, 1) ** 2
+        outlook = Outlook(np.where(idle, 0.0, level), scale, idle, maturity)
         return Forecasts(outlook, np.where(idle[-1], 0.0, path))
 
     def _scale(self, demand: Floats, step: Floats, level: Floats) -> Floats:
@@ -153,10 +160,16 @@ class Forecaster:
 
         floor = _LEVEL_FLOOR * smoothed(demand, _LASTING)
         past_growth = (step + floor) ** GROWTH
+        # A slow item's zeros before its first sale count at the level that this sale reveals.
+        revealed = np.take_along_axis(past_growth, np.argmax(past_growth > 0, axis=0)[None], 0)
+        past_growth = np.where(past_growth > 0, past_growth, revealed)
         coming_growth = (level / self.cover + floor) ** GROWTH
         recent = smoothed(errors, _RECENT, past_growth)
         lasting = smoothed(errors, _LASTING, past_growth)
-        size = (_RECENT_SHARE * recent + (1 - _RECENT_SHARE) * lasting) * coming_growth
+        frequency = _frequency(demand)
+        share = _RECENT_SHARE * _credibility(frequency, _RECENT)
+        size = (share * recent + (1 - share) * lasting) * coming_growth
+        size /= np.minimum(frequency / _SLOW, 1) ** _SLOW_GROWTH
 
         untried = fading_sums(known, 1) == 0  # a new item, which only the user can forecast
         size = np.where(untried, self.spread * level / self.cover, size)
@@ -228,7 +241,8 @@ def _levels(demand: Floats, indices: Floats) -> Floats:
     # A smoothed level lags a trend by its mean age, so two of them give the slope.
     slow_age = 1 / (1 - _LEVEL_MEMORIES[-2])
     fast_age = 1 / (1 - _LEVEL_MEMORIES[-1])
-    slow, fast = levels[:, -3], levels[:, -2]
+    slow = levels[:, -3]
+    fast = levels[:, -2]
     rise = (fast - slow) * (fast_age / (slow_age - fast_age))
     np.maximum(fast + rise, 0, out=levels[:, -1])
     return levels
@@ -299,11 +313,13 @@ def _own_weights(errors: Floats) -> Floats:
     return np.reciprocal(losses, out=losses)
 
 
-def _discount_short_memories(weights: NDArray[Any], demand: Floats) -> None:
-    """A level whose memory holds less than one sale only tells how recent the last sale was."""
+def _frequency(demand: Floats) -> Floats:
+    """The share of the periods with a sale, or 1 before the first."""
     frequency = smoothed(np.sign(demand), _LASTING)
-    frequency[frequency == 0] = 1
-    memories = np.array([*_LEVEL_MEMORIES, _LEVEL_MEMORIES[-1]])
-    sales = frequency[:, None] / (1 - memories[:, None]) / SPARSE_SALES
-    by_level = weights.reshape(len(weights), len(memories), -1, demand.shape[1])
-    by_level *= np.minimum(sales, 1)[:, :, None] ** SPARSE_POWER
+    return np.where(frequency > 0, frequency, 1.0)
+
+
+def _credibility(frequency: Floats, memory: Floats | float) -> Floats:
+    """Below 1 where a memory holds less than one sale, and only tells how recent the last was."""
+    sales = frequency / (1 - memory)
+    return np.minimum(sales, 1) ** 2

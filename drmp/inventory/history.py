@@ -83,7 +83,10 @@ class History:
         rounded scenarios: the whole number that costs least.
         """
         amounts = np.maximum(amounts, 0)
-        return np.where(self.whole[items], np.rint(amounts), amounts)
+        whole = self.whole[items]
+        if whole.all():
+            return np.rint(amounts, out=amounts)
+        return np.where(whole, np.rint(amounts), amounts)
 
 
 def are_flags(marks: pd.DataFrame) -> bool:
@@ -270,18 +273,22 @@ def _spacing(labels: "pd.Index[Any]") -> _Spacing:
         return as_they_come
     ticks = labels.tz_localize(None).to_numpy().astype("datetime64[s]").astype(np.int64)
     gaps = np.diff(ticks)
-    cycle, cycle_days = float(_DAY), 1.0
+    cycle = float(_DAY)
+    cycle_days = 1.0
     if np.median(gaps) >= _SHORTEST_MONTH and (gaps % _WEEK).any():
         ticks = np.asarray(12 * labels.year + labels.month)
-        cycle, cycle_days = 12, DAYS_IN_A_YEAR
+        cycle = 12
+        cycle_days = DAYS_IN_A_YEAR
     elif np.median(gaps) >= _WEEK:
-        cycle, cycle_days = DAYS_IN_A_YEAR * _DAY, DAYS_IN_A_YEAR
+        cycle = DAYS_IN_A_YEAR * _DAY
+        cycle_days = DAYS_IN_A_YEAR
     elif not (gaps % _DAY).any():
         # A weekday that never appears is no period: after Friday comes Monday.
         weeks, weekdays = np.divmod(ticks // _DAY, 7)
         open_days = np.unique(weekdays) if len(labels) >= _WEEKDAYS_SEEN else np.arange(7)
         ticks = weeks * len(open_days) + np.searchsorted(open_days, weekdays)
-        cycle, cycle_days = len(open_days), 7
+        cycle = len(open_days)
+        cycle_days = 7
     gaps = np.diff(ticks)
     step = int(np.gcd.reduce(gaps))
     if gaps.min() <= 0 or np.median(gaps) > step:

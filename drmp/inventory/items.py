@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -113,8 +113,7 @@ class Items:
     def only(self, items: Indices) -> Self:
         """The terms of these items, by their place among them, with no stock."""
         terms = {place: self.terms[item] for place, item in enumerate(items.tolist())}
-        packs, minimums = self.packs[items], self.minimums[items]
-        return replace(self, terms=terms, packs=packs, minimums=minimums, stock=None, faults={})
+        return type(self)(terms, self.packs[items], self.minimums[items])
 
     def orders(self, missing: Floats) -> Floats:
         """What to buy when so much is missing: nothing, or the minimum at least, in whole packs."""

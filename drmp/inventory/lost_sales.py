@@ -5,6 +5,7 @@ stock that will be left by then. `supply` has shape (periods, items), and holds 
 shelf at the start of each coming period. Its first row includes the stock on hand.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,63 +18,81 @@ from drmp.inventory.items import Stock, Terms
 from drmp.inventory.pools import sobol_slices
 from drmp.inventory.smoothing import ratio
 from drmp.model.arrays import Floats, Indices, Mask
+from drmp.model.measures import Goal
 
-_FEWEST_PATHS, _MOST_PATHS = 1 << 9, 1 << 14
+_FEWEST_PATHS, _MOST_PATHS = 512, 16_384
 _PATHS_IN_THE_TAIL = 5
 _LARGEST_SWING = 10  # of a period's forecast against the first, as far as its scale follows
-# The least scale of a sold-out period: a Poisson count's mean absolute error, or a share of sales.
-_POISSON_ERROR = np.sqrt(2 / np.pi)
-_LEAST_SHARE = 0.1
-BLANK = True
-FLOOR = 1.0
+_NORMAL_ERROR = np.sqrt(2 / np.pi)  # a normal law's mean absolute error, in standard deviations
+_LEAST_SHARE = 0.1  # of the level: a sold-out period's least scale, or for counts a Poisson law's
 
 
 class Paths(NamedTuple):
     """What becomes of each item's stock along its paths of demand."""
 
     needs: Floats  # (items, paths): the least stock position with no stockout in the cycle
-    left: Floats  # the mean stock that is left when the order arrives
-    lost: Floats  # the mean demand that is lost before then
+    lost: Floats  # the mean demand that is lost before the order arrives
 
 
-def path_count(terms: Terms) -> int:
-    """A power of 2 that leaves a few paths beyond the order."""
-    level = terms.goal.level
-    wanted = _PATHS_IN_THE_TAIL / min(level.below, level.above)
-    return int(np.clip(2 ** np.ceil(np.log2(wanted)), _FEWEST_PATHS, _MOST_PATHS))
+class Simulator(NamedTuple):
+    """It draws each period's demand from the errors of one period, and serves it from the shelf."""
+
+    model: DemandModel  # of a cover of 1
+    terms: Terms
+    widening: float = 1.0  # of the errors
+
+    @property
+    def path_count(self) -> int:
+        """A power of 2 that leaves a few paths beyond the order."""
+        level = self.terms.goal.level
+        wanted = _PATHS_IN_THE_TAIL / min(level.below, level.above)
+        return int(np.clip(2 ** np.ceil(np.log2(wanted)), _FEWEST_PATHS, _MOST_PATHS))
+
+    def simulate(self, items: Indices, coming: Forecasts, supply: Floats) -> Paths:
+        demands = self._demands(items, coming)
+        shelf = np.zeros((self.path_count, len(items)))
+        lost = np.zeros(len(items))
+        for arriving in supply[: self.terms.lead_time]:
+            shelf += arriving
+            shelf -= next(demands)
+            lost -= np.minimum(shelf, 0).mean(axis=0)
+            np.maximum(shelf, 0, out=shelf)
+        # An open order that comes late in the cycle cannot mend a stockout before it.
+        lowest = np.full_like(shelf, np.inf)
+        for arriving in supply[self.terms.lead_time :]:
+            shelf += arriving
+            shelf -= next(demands)
+            np.minimum(lowest, shelf, out=lowest)
+        needs = np.maximum(supply.sum(axis=0) - lowest, 0)
+        return Paths(np.ascontiguousarray(needs.T), lost)
+
+    def _demands(self, items: Indices, coming: Forecasts) -> Iterator[Floats]:
+        """(paths, items) for each covered period in turn."""
+        outlook, path = coming
+        pools = self.model.pools
+        errors = self.widening * np.ascontiguousarray(pools.errors[pools.of(outlook)].T)
+        # Sobol's first dimensions are the most even, and the last periods matter most.
+        draws = sobol_slices(self.terms.cover, self.path_count)[::-1]
+        for forecast, slices in zip(path, draws, strict=False):
+            swing = ratio(forecast, path[0], 1.0).clip(1 / _LARGEST_SWING, _LARGEST_SWING)
+            outcomes = forecast + outlook.scale * swing**GROWTH * errors
+            yield self.model.history.stockable(outcomes, items)[slices]
 
 
-def simulate(
-    model: DemandModel, items: Indices, coming: Forecasts, terms: Terms, supply: Floats
-) -> Paths:
-    """Draw each period's demand from the errors of one period, and serve it from the shelf."""
-    outlook, path = coming
-    errors = model.pools.errors[model.pools.of(outlook)]
-    swings = ratio(path[: terms.cover], path[0], 1.0).clip(1 / _LARGEST_SWING, _LARGEST_SWING)
-    scales = outlook.scale * swings**GROWTH
-    # Sobol's first dimensions are the most even, and the last periods matter most.
-    slices = sobol_slices(terms.cover, path_count(terms))[::-1]
+def persistence(single: DemandModel, covered: DemandModel, goal: Goal) -> float:
+    """How much more safety stock a cover's own errors ask for than independent periods would.
 
-    def demand(period: int) -> Floats:
-        outcomes = path[period] + scales[period] * errors.T
-        return model.history.stockable(outcomes, items)[slices[period]]
-
-    shelf = np.zeros((slices.shape[1], len(items)))
-    lost = np.zeros(len(items))
-    for period in range(terms.lead_time):
-        shelf += supply[period]
-        shelf -= demand(period)
-        lost -= np.minimum(shelf, 0).mean(axis=0)
-        np.maximum(shelf, 0, out=shelf)
-    left = shelf.mean(axis=0)
-    # An open order that comes late in the cycle cannot mend a stockout before it.
-    lowest = np.full_like(shelf, np.inf)
-    for period in range(terms.lead_time, terms.cover):
-        shelf += supply[period]
-        shelf -= demand(period)
-        np.minimum(lowest, shelf, out=lowest)
-    needs = np.maximum(supply.sum(axis=0) - lowest, 0)
-    return Paths(np.ascontiguousarray(needs.T), left, lost)
+    Errors that persist add up faster than the paths allow, which would miss a service level.
+    """
+    one = single.coming(single.sample).outlook
+    many = covered.coming(single.sample).outlook
+    independent = single.pools.summed(covered.cover).safety_factors(goal, single.radius(goal))
+    drawn = independent[single.pools.of(one)] * np.sqrt(covered.cover)
+    factors = covered.pools.safety_factors(goal, covered.radius(goal))
+    needed = factors[covered.pools.of(many)] * ratio(many.scale, one.scale)
+    active = (one.scale > 0) & ~one.idle
+    widening = ratio(needed[active].sum(), drawn[active].sum(), 1.0)
+    return float(np.clip(widening, 1, covered.cover))  # not even a random walk's errors need more
 
 
 def supply_of(stock: Stock, items: Indices, terms: Terms) -> Floats:
@@ -115,11 +134,11 @@ def filled_in(history: History) -> History:
     if history.sold_out is None:
         return history
     sales = history.demand
-    empty = history.sold_out & (sales == 0) & (sales > 0).any(axis=0) & BLANK
+    empty = history.sold_out & (sales == 0) & (sales > 0).any(axis=0)
     demand = np.where(empty, np.nan, sales)
-    censored = history.sold_out & (demand >= 0)
+    censored = history.sold_out & (demand > 0)
     if censored.any():
-        model = DemandModel(replace(history, demand=demand.copy()), cover=1)
+        model = DemandModel(replace(history, demand=demand.copy()), cover=1, horizon=1)
         for items, (outlook, _) in model.forecasts(np.flatnonzero(censored.any(axis=0))):
             start = len(demand) + 1 - len(outlook.level)
             rows, columns = np.nonzero(censored[start:, items])
@@ -131,11 +150,15 @@ def filled_in(history: History) -> History:
 
 def _given_at_least(model: DemandModel, outlook: Outlook, sales: Floats, whole: Mask) -> Floats:
     """Mean demand, given that it was at least the sales."""
+    from scipy.special import erfcx
+
     # Sales that are capped in every period look certain, and would never let the stock rise.
-    least_scale = FLOOR * np.where(whole, _POISSON_ERROR * np.sqrt(sales), _LEAST_SHARE * sales)
+    usual = np.minimum(outlook.level, sales)
+    least_scale = np.where(whole, _NORMAL_ERROR * np.sqrt(usual), _LEAST_SHARE * usual)
     scale = np.maximum(outlook.scale, least_scale)
     least = ratio(sales - 0.5 * whole - outlook.level, scale)  # a half rounds up to the sales
-    mean = outlook.level + scale * model.pools.tail_means(model.pools.of(outlook), least)
-    # Past the pool's last error, the tail is taken to be exponential.
-    mean = np.where(np.isnan(mean), sales + scale, mean)
-    return np.where(sales > 0, np.maximum(mean, sales), mean.clip(0) * (not BLANK))
+    pooled = model.pools.tail_means(model.pools.of(outlook), least)
+    # Sold-out periods cut the pool's own tail short, so a normal law's is the least that is taken.
+    normal = 1 / erfcx(least * _NORMAL_ERROR / np.sqrt(2))  # by Mills' ratio
+    mean: Floats = np.maximum(outlook.level + scale * np.fmax(pooled, normal), sales)
+    return mean

@@ -13,19 +13,20 @@ from drmp.model.arrays import Floats, Indices, Mask
 _FREAK = 3  # times the record
 _SETTLED = 6  # periods with a sale, after which a record stands
 
+_PRIOR_LAUNCHES, _PRIOR_ITEMS = 0.05, 2  # a share of the late starters, and what it counts as
+_EM_STEPS = 30
+_ON_OFFER = 0.5  # of its wait: even a slow item came on offer at some unknown time within it
+
 _IDLE_CHANCE = 1e-3
+_LONGEST_WAIT = 8  # zeros before a first sale that count; one sale must not keep stock for ever
 _SHORTEST_IDLE = 3.5  # periods
 
 _SHORTEST_STEADY = 48  # periods; with fewer, the tests below would miss most drifts
 _SIGNIFICANT = 2  # standard errors
+_EXCESS_BY_CHANCE = 0.2  # over the root of the values; one steady series in a hundred has more
 _WARM_UP = 12  # periods, in which no forecast has settled
-_LOSS_MEMORY, _LOSS_MARGIN = 0.97, 1.1
+_LOSS_MEMORY, _LOSS_MARGIN = 0.97, 1.15
 _SIZE_MEMORY, _SIZE_MARGIN = 0.9, 1.5
-
-MODE = "old"
-PRIOR = 0.05
-WORTH = 2
-KEEP = 1.0
 
 
 def winsorised(values: Floats, demand: Floats) -> Floats:
@@ -69,20 +70,18 @@ def launch_odds(demand: Floats) -> float:
     """The odds that one of this panel's late starters was a launch, by the EM algorithm."""
     start = _start(demand)
     late = start.waited > 0
-    share = PRIOR
-    for _ in range(30):
+    share = _PRIOR_LAUNCHES
+    for _ in range(_EM_STEPS):
         launches = _launch_chances(start, share / (1 - share))[late].sum()
-        share = (launches + WORTH * PRIOR) / (late.sum() + WORTH)
+        share = (launches + _PRIOR_ITEMS * _PRIOR_LAUNCHES) / (late.sum() + _PRIOR_ITEMS)
     return float(share / (1 - share))
 
 
 def since_launch(demand: Floats, odds: float) -> Floats:
     """Blank the zeros before a first sale, but for as many as the item is likely to be slow."""
     started = np.logical_or.accumulate(demand > 0)
-    if MODE == "old":
-        return np.where(started, demand, np.nan)
     start = _start(demand)
-    kept = np.rint(KEEP * start.waited * (1 - _launch_chances(start, odds)))
+    kept = np.rint(_ON_OFFER * start.waited * (1 - _launch_chances(start, odds)))
     early_zero = (demand == 0) & ~started
     from_the_end = start.waited - np.cumsum(early_zero, axis=0)
     counts = started | (early_zero & started[-1] & (from_the_end < kept))
@@ -100,7 +99,10 @@ def idleness(demand: Floats, index: Floats) -> Floats:
     waited = np.cumsum(zero * in_season, axis=0)
     run = waited - np.maximum.accumulate(waited * sold)
     sales = np.cumsum(sold, axis=0)
-    earlier_zeros = np.maximum.accumulate(np.cumsum(zero, axis=0) * sold)
+    zeros = np.cumsum(zero, axis=0)
+    leading = np.count_nonzero(zero & (sales == 0), axis=0)
+    zeros -= np.maximum(leading - _LONGEST_WAIT, 0)
+    earlier_zeros = np.maximum.accumulate(zeros * sold)
     chance = (earlier_zeros + 1) / (earlier_zeros + sales + 2)  # Laplace's rule of succession
     per_zero = np.minimum(np.log(chance) / np.log(_IDLE_CHANCE), 1 / _SHORTEST_IDLE)
     found: Floats = run * per_zero * (sales > 0)
@@ -124,7 +126,7 @@ def is_steady_panel(demand: Floats, forecasts: Floats) -> bool:
     mean_loss = _losses(demand, _running_mean(demand)).sum(axis=0)
     blend_loss = _losses(demand, forecasts).sum(axis=0)
     excess = ratio(mean_loss - blend_loss, mean_loss + blend_loss)
-    return bool(excess[judged].mean() <= 0)
+    return bool(excess[judged].mean() <= _EXCESS_BY_CHANCE / np.sqrt(counts[judged].sum()))
 
 
 def steady_items(demand: Floats, forecasts: Floats) -> tuple[Mask, Floats, Floats]:

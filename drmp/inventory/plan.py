@@ -168,7 +168,8 @@ def plan_warnings(decisions: Decisions) -> list[str]:
             Message(f"the forecasts of {history.names[item]!r}{more} are not used: ", fault)
         )
     if history.sold_out is not None:
-        share = history.sold_out[~np.isnan(history.demand)].mean()
+        known = ~np.isnan(history.demand)
+        share = np.count_nonzero(history.sold_out & known) / max(np.count_nonzero(known), 1)
         if share > 0.5:
             marked = f" marks {percent(share, 0)} of the periods; "
             found.append(Message(Option("sold_out"), marked, "check that it is not the reverse"))

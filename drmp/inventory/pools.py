@@ -31,6 +31,7 @@ _PRIOR = np.where(_MIDDLES < 0.5, np.log(2 * _MIDDLES), -np.log(2 - 2 * _MIDDLES
 _PRIOR_ERRORS = 10
 _PRIOR_IDLE = 200  # an idle item is taken to stay so, until many others have come back
 _DRAWS_FOR_A_SUM = 1 << 13
+_SOBOL_PERIODS = 8  # Sobol's later dimensions are correlated, so a Latin hypercube takes over
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Pools:
         affordable = len(active.level) // _LEAST_ERRORS
         halved = affordable >= _POOLS_TO_HALVE
         bands = int(np.clip(affordable // 2 if halved else affordable, 1, _MOST_BANDS))
-        steadiness = active.level / active.scale
+        steadiness = _steadiness(active)
         edges = np.zeros(0)
         if bands > 1:
             edges = np.quantile(steadiness, np.arange(1, bands) / bands)
@@ -66,7 +67,7 @@ class Pools:
 
     def of(self, outlook: Outlook) -> Indices:
         """The pool of each outlook."""
-        band = np.searchsorted(self.steadiness, ratio(outlook.level, outlook.scale))
+        band = np.searchsorted(self.steadiness, _steadiness(outlook))
         pool = 2 * band + (outlook.scale > self.sizes[band])
         return np.where(outlook.idle, 2 * len(self.sizes), pool)
 
@@ -131,13 +132,21 @@ def robust_orders(samples: Floats, weights: Floats | float, deltas: Floats, goal
 def sobol_slices(periods: int, draws: int) -> Indices:
     """(periods, draws): the slices of a pool that independent periods fall in.
 
-    The points are Sobol's, unscrambled so that every run draws the same. `draws` is a power of 2.
+    Every run draws the same. `draws` is a power of 2.
     """
     from scipy.stats import qmc
 
-    points = qmc.Sobol(periods, scramble=False).random(draws)
-    middles = points.T + 0.5 / draws
+    points = list(qmc.Sobol(min(periods, _SOBOL_PERIODS), scramble=False).random(draws).T)
+    shuffler = np.random.RandomState(0)  # the one generator whose stream NumPy never changes
+    while len(points) < periods:
+        points.append(shuffler.permutation(points[0]))
+    middles = np.array(points) + 0.5 / draws
     return np.searchsorted(_CUTS, middles) - 1
+
+
+def _steadiness(outlook: Outlook) -> Floats:
+    """A few sales can look steady by chance, so they rank with the erratic items."""
+    return ratio(outlook.level, outlook.scale) * outlook.maturity
 
 
 def _condensed(errors: Floats, prior: Floats, worth: float) -> Floats:

@@ -204,7 +204,9 @@ def _items_table(table: Columns, explained: list[int]) -> Table:
     columns: dict[str, list[Cell]] = {"item": list(map(str, table["series"][rows]))}
     for name in shown:
         exact = name in ("order", "quantity")
-        values = table[name][rows].tolist()
+        values = table[name][rows]
+        if not exact and np.nanmax(table["quantity"]) >= 1:
+            values = values.round(2)
         columns[_TITLES[name]] = [_amount(one) if exact else _rough(one) for one in values]
     for place in np.flatnonzero(np.isin(rows, explained)).tolist():
         level = _amount(table["quantity"][rows[place]])

@@ -28,6 +28,7 @@ _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", "
 # Under such a name, 0 and "no" mean that the item was sold out.
 _NAMES_THE_STOCK = re.compile(r"stock|hand|inventory|avail|closing|balance|left", re.I)
 _NAMES_A_SHORTAGE = re.compile(r"out(?!let)|oos|flag|empty|zero|unavail|\bno\b|\bnot\b", re.I)
+_NAMES_A_TIME = re.compile(r"minutes|hours|days", re.I)
 
 
 @dataclass(frozen=True)
@@ -166,7 +167,7 @@ def _read_marks(
     if are_flags(highest) and not names_the_stock:
         remarks.note(f"Took {name!r} for flags: 1 or yes means sold out.")
         flags = highest == 1
-    elif _NAMES_A_SHORTAGE.search(name) and options.marks_file is None:
+    elif _NAMES_A_SHORTAGE.search(name) and _NAMES_A_TIME.search(name):
         remarks.note(f"Took {name!r} for the time out of stock: above 0 means sold out.")
         flags = highest > 0
     else:

@@ -13,6 +13,7 @@ from tests.inventory.made_up import shop
 
 SALES = shop(28, 3).astype(int).set_axis(["007", "=cmd()", "<b>$x^{$"], axis=1)
 LOG = SALES.rename_axis("date").melt(var_name="item", value_name="sold", ignore_index=False)
+FAULTS = Path(__file__).parents[1] / "inventory/faults"
 PLAN = "plan log.csv --by item --per day --service-level 0.9"
 
 
@@ -54,12 +55,14 @@ def test_one_item_keeps_its_level_and_has_a_proof(run):
     assert "008" in run(f"{PLAN} --series 008", 2).err
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_the_plot_and_the_page(run):
     run(f"{PLAN} --plot p.svg --report r.html")
     page = Path("r.html").read_text()
     assert "&lt;b&gt;$x^{$" in page
     assert "<b>$" not in page
-    assert "data:image/png" in page
+    assert page.index("needs the most stock") < page.index("data:image/png") < page.index("<table")
+    assert "Search the rows" in page
     assert "<svg" in Path("p.svg").read_text()
 
 
@@ -77,7 +80,7 @@ def test_an_items_file_as_a_spreadsheet_saves_it(run):
 
 
 def test_what_is_doubtful_in_the_other_inputs_is_warned_of(run):
-    Path("items.csv").write_text("item,lead time\n007,1\nCafé,2\n", encoding="cp1252")
+    Path("items.csv").write_text("item,lead time\n007,1\nЧай зелёный,2\n", encoding="cp1251")
     LOG.assign(
         plan=["soon", *[1] * (len(LOG) - 1)], sold=LOG["sold"].mask(LOG.index == SALES.index[-1])
     ).to_csv("log.csv")
@@ -111,3 +114,84 @@ def test_items_named_by_two_columns(run):
     command = "plan shops.csv --by item shop --per day --service-level 0.9 --items items.csv --json"
     covers = rows(run(command))["cover"]
     assert covers[covers > 1].to_dict() == {"007 / south": 4}
+
+
+def test_the_dates_and_the_backorders_are_said(run):
+    said = " ".join(run(f"{PLAN} --lead-time 2").out.split())
+    assert "covers 2025-02-03 to 2025-02-05" in said
+    assert "assumes backorders" in said
+    assert "--lost-sales" in said
+    assert "fill rate" in said
+
+
+@pytest.mark.parametrize(
+    "items",
+    [
+        f"{FAULTS}/weekly_sales.csv --items {FAULTS}/items_lead_days.csv",
+        f"{FAULTS}/sales_and_items.xlsx --sheet Sales --items {FAULTS}/sales_and_items.xlsx "
+        "--items-sheet Items",
+    ],
+    ids=["days", "sheet"],
+)
+def test_an_items_table_in_days_or_on_another_sheet(run, items):
+    found = rows(run(f"plan {items} --per week --service-level 0.95 --json"))
+    assert found["cover"].to_dict() == {"Scarf": 3, "Beret": 2}
+
+
+def test_a_first_sale_gets_about_one_orders_worth(run):
+    command = f"plan {FAULTS}/first_sale.csv --service-level 0.95 --lead-time 7 --json"
+    assert 5 <= rows(run(command))["quantity"].item() <= 10
+
+
+SHORT = SALES[:16]
+SOLD_OUT = SHORT % 3 == 0
+STOCK = pd.DataFrame({"on_hand": 9, "due_1": 4}, SALES.columns.rename("item"))
+
+
+@pytest.fixture(scope="module")
+def shelf_orders():
+    asked = {"lead_time": 2, "lost_sales": True, "sold_out": SOLD_OUT, "items": STOCK}
+    return drmp.plan(SHORT, service_level=0.9, **asked)[["order", "forecast"]]
+
+
+@pytest.mark.parametrize(
+    ("name", "marks"),
+    [
+        ("sold out", SOLD_OUT.replace({True: "yes", False: ""})),
+        ("stockout", SOLD_OUT.astype(int)),
+        ("in stock", ~SOLD_OUT),
+        ("closing stock", SHORT % 3),
+        ("hours out of stock", 5 * SOLD_OUT),
+    ],
+    ids=lambda one: one if isinstance(one, str) else "",
+)
+@pytest.mark.parametrize("place", ["long table", "log", "second table"])
+def test_sold_out_marks_in_each_form(run, shelf_orders, name, marks, place):
+    STOCK.to_csv("items.csv")
+    log = SHORT.rename_axis("date").melt(var_name="item", value_name="sold", ignore_index=False)
+    if place == "second table":
+        name += ".csv"
+        marks.rename_axis("date").to_csv(name)
+    else:
+        log[name] = marks.melt()["value"].to_numpy()
+    log.to_csv("log.csv")
+    flags = f"--lead-time 2 --lost-sales --sold-out '{name}' --items items.csv --json"
+    printed = run(f"plan log.csv --service-level 0.9 {flags} {'--per day' * (place == 'log')}")
+    pd.testing.assert_frame_equal(rows(printed)[["order", "forecast"]], pd.DataFrame(shelf_orders))
+    assert not printed.err
+
+
+def test_a_week_is_sold_out_if_any_of_its_days_was(run):
+    stock = pd.DataFrame(5, SALES.index.rename("date"), SALES.columns)
+    stock.iloc[[8, 9, 23], 0] = 0
+    stock.to_csv("stock.csv")
+    LOG.assign(left=stock.melt()["value"].to_numpy()).to_csv("both.csv")
+    for files in "log.csv --sold-out stock.csv", "both.csv --column sold --sold-out left":
+        said = run(f"plan {files} --per week --service-level 0.9").out
+        assert "In 2 sold-out periods of 1 item" in said
+
+
+def test_lost_sales_without_marks_are_warned_of_and_unknown_marks_refused(run):
+    assert "--sold-out" in run(f"{PLAN} --lost-sales").err
+    assert "empty" in run(f"{PLAN} --sold-out empty", 2).err
+    assert "empty.csv" in run(f"{PLAN} --sold-out empty.csv", 2).err

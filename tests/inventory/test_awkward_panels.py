@@ -70,7 +70,26 @@ def test_random_panels_give_finite_levels_that_are_never_negative():
         planned = found["quantity"].between(0, 1e10)
         assert list(planned) == list(~np.isnan(demand).all(axis=0))
         for name in found.index[planned][:1]:
-            drmp.verify(found.explain(name).bound.certificate())
+            drmp.verify(found.explain(name).certificate())
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_random_shelves_give_orders_that_are_finite_and_proven():
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        shape = rng.integers(1, 20), rng.integers(1, 4)
+        sales = rng.poisson(rng.choice([0.05, 2, 1e6]), shape) * rng.choice([1, 0.37])
+        sales[rng.random(shape) < rng.choice([0, 0.3, 0.9])] = NAN
+        items = pd.DataFrame(rng.integers(1, 4, (shape[1], 4)))
+        items.columns = ["lead_time", "review", rng.choice(["on_hand", "stock"]), "due_2"]
+        marks = rng.random(shape) < rng.choice([0, 0.3, 1])
+        level = rng.choice([0.1, 0.5, 0.99])
+        found = drmp.plan(sales, service_level=level, lost_sales=True, sold_out=marks, items=items)
+        planned = found["order"].between(0, 1e10)
+        assert list(planned) == list(~np.isnan(sales).all(axis=0))
+        assert not (found.comparison()["fill_rate"] > 1).any()
+        for name in found.index[planned][:1]:
+            drmp.verify(found.explain(name).certificate())
 
 
 def test_the_items_table_overrides_the_arguments_cell_by_cell():
@@ -99,6 +118,40 @@ def test_the_items_table_overrides_the_arguments_cell_by_cell():
     assert order["item 11"] == 0
     assert "lead_time" in found["note"]["item 0"]
     assert found["note"]["item 1"] == "no stock position"
+
+
+def test_an_order_is_nothing_or_the_minimum_at_least_in_whole_packs():
+    sales = pd.DataFrame(7, range(20), list("abcde"))
+    items = pd.DataFrame(
+        {
+            "on hand": [5, 5, 2, 0, 5],
+            "due 1": [0, 0, 5, 0, 0],
+            "MOQ": [10, 10, 10, 3, -1],
+            "pack size": [None, 4, None, None, None],
+        },
+        sales.columns,
+    )
+    found = drmp.plan(sales, service_level=0.9, items=items)
+    assert list(found["order"][:4]) == [10, 12, 0, 7]
+    assert "min order" in found["note"]["e"]
+
+
+@pytest.mark.parametrize(
+    ("frequency", "title", "value", "periods"),
+    [
+        ("W", "Lead time (days)", 10, 2),
+        ("W", "lead_time_days", 14, 2),
+        ("MS", "Lead time in days", 31, 1),
+        ("B", "Lead time [weeks]", 2, 10),
+        ("W", "Lead time (months)", 1, 5),
+    ],
+)
+def test_a_lead_time_with_a_unit_becomes_periods(frequency, title, value, periods):
+    sales = pd.DataFrame({"tea": 7}, pd.date_range("2024-01-01", periods=20, freq=frequency))
+    items = pd.DataFrame({title: [value]}, ["tea"])
+    assert drmp.plan(sales, service_level=0.9, items=items)["cover"].item() == periods + 1
+    with pytest.raises(drmp.InputError, match="how long a period is"):
+        drmp.plan(sales.reset_index(drop=True), service_level=0.9, items=items)
 
 
 def test_names_match_however_they_are_spaced_and_accented():
@@ -150,6 +203,8 @@ def test_many_different_costs_are_each_met():
         ({"items": "items.csv"}, "not a file's name"),
         ({"history": "sales.csv"}, "not a file's name"),
         ({"history": shop().stack()}, "unstack"),
+        ({"history": shop().melt(ignore_index=False).reset_index()}, "drmp.read"),
+        ({"lost_sales": "no"}, "lost_sales"),
         ({"history": []}, "no values"),
         ({"history": pd.concat([shop(), shop()])}, "several rows"),
     ],

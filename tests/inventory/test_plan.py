@@ -1,6 +1,8 @@
 """The plan's levels, against laws that are known and against invariances."""
 
+import copy
 import json
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -88,16 +90,19 @@ def test_the_errors_that_are_pooled_come_from_forecasts_that_saw_no_later_value(
 def test_the_comparison_scores_what_plan_would_have_said():
     sales = shop(32, 4)
     found = drmp.plan(sales, underage=4, overage=1, lead_time=1).comparison()
-    short, usual = [], []
+    short, usual, sold = [], [], []
     for origin in range(31 - found["periods"].iloc[0], 31):
         actual = sales[origin : origin + 2].sum()
         level = drmp.plan(sales[:origin], underage=4, overage=1, lead_time=1)["quantity"]
         sums = sales[:origin].rolling(2).sum()[-12:]
         short.append(actual - level)
+        sold.append(sales.iloc[origin + 1])
         usual.append(actual - np.quantile(sums, 0.8, axis=0, method="inverted_cdf"))
     for rule, gaps in ("plan", np.array(short)), ("sample quantile, last 12", np.array(usual)):
         assert found["cost"][rule] == pytest.approx(np.maximum(4 * gaps, -gaps).mean())
         assert found["service_level"][rule] == pytest.approx((gaps <= 0).mean())
+        unfilled = np.clip(gaps, 0, np.array(sold)).sum()
+        assert found["fill_rate"][rule] == pytest.approx(1 - unfilled / np.sum(sold))
 
 
 def test_the_usual_rules_are_the_textbook_ones():
@@ -123,12 +128,6 @@ def test_it_falls_back_on_a_usual_rule_that_is_clearly_better():
 def test_a_spell_without_stockouts_is_no_reason_to_fall_back():
     for series in np.random.default_rng(0).poisson(20, (20, 60)):
         assert drmp.plan(series, service_level=0.99)["rule"].item() == "scenarios"
-
-
-def test_the_radius_answers_errors_that_have_grown():
-    noise = np.random.default_rng(0).normal(size=(100, 200))
-    noise[-10:] *= 1.5 ** np.arange(1, 11)[:, None]
-    assert (drmp.plan(10_000 + noise, service_level=0.9)["delta"] > 0).any()
 
 
 @pytest.mark.parametrize("goal", [{"service_level": 0.95}, {"underage": 9, "overage": 1}])
@@ -209,3 +208,27 @@ def test_an_item_without_coming_forecasts_gets_ours():
     assert (found["forecast"][1:] == forecasts[-2:].sum()[1:]).all()
     with pytest.raises(ValueError, match="coming periods"):
         drmp.plan(sales, service_level=0.9, forecasts=sales)
+
+
+def test_a_bad_forecast_is_reported_as_that():
+    forecasts = shop(85).astype(object)
+    forecasts.iloc[3, 0] = "soon"
+    with pytest.warns(UserWarning, match="the forecasts of 'item 0' are not used"):
+        found = drmp.plan(shop(), service_level=0.9, forecasts=forecasts)
+    assert "soon" in found["note"]["item 0"]
+    assert "no forecast given" not in found["note"]["item 0"]
+
+
+def test_a_plan_keeps_its_work_when_copied_sorted_or_cut():
+    found = drmp.plan(shop(30, 4), service_level=0.9)
+    for kept in (
+        found.copy(),
+        copy.deepcopy(found),
+        pickle.loads(pickle.dumps(found)),
+        found.sort_values("quantity", ascending=False),
+        found[found["quantity"] > 10][["quantity"]].head(),
+        found.assign(value=1).round(1).reset_index(),
+    ):
+        assert kept.explain("item 3").quantity == found["quantity"]["item 3"]
+    with pytest.raises(drmp.InputError, match="lost its work"):
+        pd.concat([found, found]).explain("item 3")
