@@ -11,9 +11,18 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
-SPEED = ("library", "workflow", "scaling", "reading", "certificates", "payoff", "portfolio_speed")
+SPEED = (
+    "library",
+    "workflow",
+    "scaling",
+    "reading",
+    "certificates",
+    "payoff",
+    "plan_speed",
+    "portfolio_speed",
+)
 # These are long, and most of their work needs --data.
-STUDIES = ("coverage", "plan", "portfolio", "volatility")
+STUDIES = ("coverage", "plan", "plan_lost_sales", "portfolio", "volatility")
 _PACKAGES = ("numpy", "pandas", "cvxpy", "clarabel")
 
 

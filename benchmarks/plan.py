@@ -1,148 +1,171 @@
-"""The stock plan on real demand: `python -m benchmarks.plan [FOLDER]`.
+"""Stock levels on real demand, when customers wait.
 
-Before each period of a panel's last quarter, the plan is fitted and tuned afresh on the past.
+Before some periods of a panel's last quarter, the plan is fitted and tuned afresh on the past. A
+service level L is scored at a cost of L a unit short and 1 − L a unit left over.
 """
 
 import sys
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import drmp
-from benchmarks import plan_speed
+from benchmarks import plan_peer
 from benchmarks.plan_panels import (
-    FOLDER,
-    LEVELS,
-    NORMAL,
-    UNDATED_SEASONS,
-    costs,
-    geometric_mean,
-    last_quarter,
-    read_panels,
-    table,
+    Panel,
+    change,
+    held_out_panels,
+    tuning_panels,
     usual_levels,
     whole_units,
+    window_sums,
 )
-from benchmarks.plan_peer import ets_levels, subset
+from benchmarks.tables import markdown
 from drmp.inventory.demand_model import Choice, DemandModel
 from drmp.inventory.history import History
-from drmp.model.arrays import Floats
+from drmp.model.arrays import Floats, Indices
 from drmp.model.measures import ordering_goal
 
-_PARTS = "level alone", "+ season", "+ pooled errors", "+ radius", "plan", "plan from costs"
-_SERVICES = [ordering_goal(service_level=level) for level in LEVELS]
-_COSTS = [ordering_goal(underage=level, overage=1 - level) for level in LEVELS]
+_LEVELS = np.array([0.8, 0.9, 0.95, 0.99])
+_SHOWN = 2  # the place of the level whose service is shown
+_MOST_ORIGINS = 20
+_LEAD_TIME, _LONG_LEAD_TIME = 3, 7
+_STEADY_SERIES, _STEADY_PERIODS, _STEADY_LEAD_TIME = 200, 104, 6
+_STEADY_MEAN, _STEADY_STD, _STEADY_LEVEL = 100, 20, 0.95
 
 
 @dataclass(frozen=True)
 class Score:
     """Each figure is given at every service level."""
 
-    cost: dict[str, Floats]  # of each part, over that of the best usual rule
-    service: dict[str, Floats]
+    cost: Floats  # over that of the best usual rule
+    service: Floats
+    cost_without_radius: Floats
+    service_without_radius: Floats
     against_ets: Floats | None
 
 
-def _parts(history: History, cover: int) -> dict[str, Floats]:
-    """The plan's levels as it gains each of its parts, as (levels, items). One fit serves all."""
-    items, policy = np.arange(len(history.names)), DemandModel(history, cover)
-    coming, choices = policy.coming(items).outlook, list(map(policy.choose, _SERVICES))
-    cases = {
-        "+ pooled errors": (_SERVICES, [Choice(0.0, 0)] * len(LEVELS)),
-        "+ radius": (_SERVICES, [choice._replace(rule=0) for choice in choices]),
-        "plan": (_SERVICES, choices),
-    }
-    found = {}
-    if cover == 1:
-        cases["plan from costs"] = _COSTS, list(map(policy.choose, _COSTS))
-        flat = DemandModel(replace(history, season=1), cover).coming(items).outlook
-        for name, outlook in ("level alone", flat), ("+ season", coming):
-            deviation = outlook.scale * np.sqrt(np.pi / 2)  # the scale is a mean absolute error
-            found[name] = history.stockable(outlook.level + np.outer(NORMAL, deviation), items)
-    for name, case in cases.items():
-        pairs = zip(*case, strict=True)
-        found[name] = np.array([policy.levels(items, coming, *pair)[0] for pair in pairs])
+def _origins(periods: int, cover: int) -> Indices:
+    quarter = np.arange(periods - periods // 4, periods - cover + 1)
+    places = np.linspace(0, len(quarter) - 1, _MOST_ORIGINS).round().astype(int)
+    return quarter[np.unique(places)]
+
+
+def _plan_levels(history: History, cover: int) -> Floats:
+    """(2, levels, items): the plan's, and those at δ = 0. One fit serves all."""
+    items = np.arange(len(history.names))
+    model = DemandModel(history, cover)
+    coming = model.coming(items).outlook
+    found = np.empty((2, len(_LEVELS), len(items)))
+    for place, level in enumerate(_LEVELS):
+        goal = ordering_goal(service_level=level)
+        found[0, place] = model.levels(items, coming, goal, model.choose(goal))[0]
+        found[1, place] = model.levels(items, coming, goal, Choice(0.0, 0))[0]
     return found
 
 
-def score(panel: pd.DataFrame, season: int | None, lead_time: int) -> Score:
-    history, cover = History.of(panel, season), lead_time + 1
-    demand, origins = history.demand, last_quarter(len(history.demand), cover)
-    sums = pd.DataFrame(demand).rolling(cover).sum().to_numpy()[lead_time:]
-    chosen, spent, served = subset(demand), defaultdict(float), defaultdict(list)
-    ets = None if lead_time else ets_levels(demand[:, chosen], history.season)
+def _costs(levels: Floats, demand: Floats, scored: Any) -> Floats:
+    """For stock levels of shape (..., levels, items), summed over the scored items."""
+    short = demand - levels
+    costs = np.maximum(_LEVELS[:, None] * short, (_LEVELS[:, None] - 1) * short)
+    total: Floats = costs[..., scored].sum(axis=-1)
+    return total
+
+
+def score(panel: Panel, lead_time: int) -> Score:
+    history = History.of(panel.demand, panel.season)
+    cover = lead_time + 1
+    origins = _origins(len(history.demand), cover)
+    sums = window_sums(history.demand, cover)
+    chosen = plan_peer.subset(history.demand, origins[0])
+    ets = None
+    if not lead_time:
+        ets = plan_peer.ets_levels(history.demand[:, chosen], history.season, origins, _LEVELS)
+    spent: dict[str, Any] = defaultdict(float)
+    served = []
     for place, origin in enumerate(origins):
-        parts = _parts(history.before(origin, np.arange(demand.shape[1])), cover)
-        actual, usual = sums[origin], usual_levels(sums[: origin - lead_time])
+        ours = _plan_levels(history.before(origin, np.arange(len(history.names))), cover)
+        usual = usual_levels(sums[: origin - lead_time], _LEVELS)
+        actual = sums[origin]
         scored = ~np.isnan(usual + actual).any(axis=(0, 1))
-        for name, levels in {**parts, "usual": usual}.items():
-            spent[name] += costs(levels, actual)[..., scored].sum(axis=-1)
-        for name, levels in parts.items():
-            served[name].append((levels >= actual)[:, scored])
+        spent["plan"] += _costs(ours, actual, scored)
+        spent["usual"] += _costs(usual, actual, scored)
+        served.append((ours >= actual)[..., scored])
         if ets is not None:
-            both = np.array([parts["plan"][:, chosen], *whole_units(ets[place, None])])
-            spent["ets"] += costs(both, actual[chosen])[..., scored[chosen]].sum(axis=-1)
-    past = panel[: len(panel) - cover]
-    public = drmp.plan(past, service_level=LEVELS[0], lead_time=lead_time, season=history.season)
-    if len(panel) == len(demand) and (public["quantity"] != parts["plan"][0])[scored].any():
-        raise SystemExit("these are not the levels that drmp.plan gives")
-    return Score(
-        {name: spent[name] / spent["usual"].min(axis=0) for name in parts},
-        {name: np.hstack(cycles).mean(axis=1) for name, cycles in served.items()},
-        None if ets is None else spent["ets"][0] / spent["ets"][1:].min(axis=0),
-    )
+            both = np.array([ours[0][:, chosen], *whole_units(ets[place, None])])
+            spent["ets"] += _costs(both, actual[chosen], scored[chosen])
+    _require_public_levels(panel, history, lead_time, np.where(scored, ours[0, 0], np.nan))
+    cost = spent["plan"] / spent["usual"].min(axis=0)
+    service = np.concatenate(served, axis=2).mean(axis=2)
+    against_ets = None if ets is None else spent["ets"][0] / spent["ets"][1:].min(axis=0)
+    return Score(cost[0], service[0], cost[1], service[1], against_ets)
 
 
-def _changes(header: Iterable[str], ratios: dict[str, list[Floats]]) -> str:
-    """Each cell is a geometric mean over the service levels, and the last row one over panels."""
-    means = {name: list(map(geometric_mean, row)) for name, row in ratios.items()}
-    means["**all**"] = list(map(geometric_mean, np.array([*means.values()]).T))
-    rows = {name: [f"{one - 1:+.1%}" for one in row] for name, row in means.items()}
-    return table(["panel", *header], rows)
+def _require_public_levels(panel: Panel, history: History, lead_time: int, last: Floats) -> None:
+    past = history.demand[: -lead_time - 1]
+    public = drmp.plan(past, service_level=_LEVELS[0], lead_time=lead_time, season=history.season)
+    if (np.abs(public["quantity"] - last) > 0).any():
+        raise SystemExit(f"{panel.name}: these are not the levels that drmp.plan gives")
 
 
-def measure(folder: Path = FOLDER) -> str:
-    if not (panels := read_panels(folder)):
-        return f"There are no panels of demand in {folder}."
-    scores = {}
-    for name, panel in panels.items():
-        print(f"Scoring {name}", file=sys.stderr)
-        scores[name] = [score(panel, UNDATED_SEASONS.get(name), lead) for lead in (0, 3)]
-    levels = [f"{level:.0%}" for level in LEVELS]
-    cost = {
-        name: [*now.cost["plan"], now.cost["plan"], later.cost["plan"], now.against_ets]
-        for name, (now, later) in scores.items()
-    }
-    service = {
-        name: [
-            *(f"{100 * share:.1f}" for one in both for share in one.service["plan"]),
-            f"{100 * min((one.service['plan'] - LEVELS).min() for one in both):+.2f}",
-            f"{100 * min((one.service['+ pooled errors'] - LEVELS).min() for one in both):+.1f}",
-        ]
-        for name, both in scores.items()
-    }
-    leads = [f"{level}, lead {lead}" for lead in (0, 3) for level in levels]
-    parts = {name: [now.cost[part] for part in _PARTS] for name, (now, _) in scores.items()}
-    return "\n\n".join(
-        [
-            "Cost. Targets: -25% in all and +2% on a panel; against AutoETS, under 0 and +5%.",
-            _changes([*levels, "mean", "lead time 3", "against AutoETS"], cost),
-            "Service reached. Target: a worst gap of -2 points.",
-            table(["panel", *leads, "worst gap", "at δ = 0"], service),
-            "Cost as each part is added.",
-            _changes(_PARTS, parts),
-            plan_speed.measure(panels),
-        ]
-    )
+def _worst_gap(services: Iterable[Floats]) -> str:
+    gap = min((service - _LEVELS).min() for service in services)
+    return f"{100 * gap:+.1f}".replace("-", "−")
 
 
-def main() -> None:
-    print(measure(*map(Path, sys.argv[1:2])))
+def _tables(panels: Iterable[Panel]) -> Iterator[str]:
+    ratios = {}
+    service_rows = []
+    for panel in panels:
+        print(f"Scoring {panel.name}", file=sys.stderr)
+        now = score(panel, 0)
+        later = score(panel, _LEAD_TIME)
+        ratios[panel.name] = [now.cost, later.cost, now.cost_without_radius, now.against_ets]
+        gap = _worst_gap([now.service, later.service])
+        gap_without = _worst_gap([now.service_without_radius, later.service_without_radius])
+        reached = [f"{one.service[_SHOWN]:.1%}" for one in (now, later)]
+        service_rows.append([panel.name, *reached, gap, gap_without])
+        if panel.name == "manufacturing":
+            cost = score(panel, _LONG_LEAD_TIME).cost
+            header = [f"lead time {_LONG_LEAD_TIME}", *(f"{level:.0%}" for level in _LEVELS)]
+            yield markdown(header, [[panel.name, *map(change, cost)]])
+    if not ratios:
+        return
+    ratios["**all**"] = list(zip(*ratios.values(), strict=True))
+    leads = ["lead time 0", f"lead time {_LEAD_TIME}"]
+    rows = [[name, *map(change, row)] for name, row in ratios.items()]
+    yield markdown(["panel", *leads, "at δ = 0", "against AutoETS"], rows)
+    yield markdown(["panel", *leads, "worst gap", "at δ = 0"], service_rows)
 
 
-if __name__ == "__main__":
-    main()
+def steady_table() -> str:
+    """One series at a time, of independent normal demand. Its expected cost has a closed form."""
+    from scipy.stats import norm
+
+    cover = _STEADY_LEAD_TIME + 1
+    law = norm(cover * _STEADY_MEAN, np.sqrt(cover) * _STEADY_STD)
+
+    def expected_cost(levels: Any) -> Any:
+        z = (levels - law.mean()) / law.std()
+        return np.mean(norm.pdf(z) - z * norm.sf(z) + (1 - _STEADY_LEVEL) * z)
+
+    shape = (_STEADY_SERIES, _STEADY_PERIODS)
+    histories = np.random.default_rng(0).normal(_STEADY_MEAN, _STEADY_STD, shape)
+    spread = np.sqrt(cover) * histories.std(axis=1, ddof=1)
+    levels = {"the normal rule": cover * histories.mean(axis=1) + norm.ppf(_STEADY_LEVEL) * spread}
+    for name, season in ("plan", 1), ("plan, with a season of 52", 52):
+        asked = {"service_level": _STEADY_LEVEL, "lead_time": _STEADY_LEAD_TIME, "season": season}
+        levels[name] = np.array([drmp.plan(one, **asked)["quantity"].item() for one in histories])
+    least = expected_cost(law.ppf(_STEADY_LEVEL))
+    rows = [[name, change(expected_cost(found) / least)] for name, found in levels.items()]
+    return markdown(["one steady series", "over the optimum"], rows)
+
+
+def measure(data: Path | None) -> Iterator[str]:
+    yield steady_table()
+    yield from _tables(tuning_panels(data))
+    yield from _tables(held_out_panels(data))
