@@ -99,12 +99,29 @@ def _finer_code(body: Body, item: Labels, others: list[Labels]) -> list[Labels]:
     if names.is_item_code(body.name(item.column)):
         return []
     for other in others:
-        has_code = ~other.is_blank
-        if names.is_item_code(body.name(other.column)) and has_code.any():
-            items = item.codes[has_code]
-            if _count_distinct([items, other.codes[has_code]]) > _count_distinct([items]):
-                return [other]
+        if names.is_item_code(body.name(other.column)) and divides(other, item):
+            return [other]
     return []
+
+
+def divides(finer: Labels, coarser: Labels) -> bool:
+    """Whether some label of `coarser` goes with several of `finer`, blanks apart."""
+    has_both = ~(finer.is_blank | coarser.is_blank)
+    if not has_both.any():
+        return False
+    codes = coarser.codes[has_both]
+    return _count_distinct([codes, finer.codes[has_both]]) > _count_distinct([codes])
+
+
+def sells_twice_a_day(body: Body, keys: list[Labels], timeline: Timeline) -> bool:
+    """Whether some item has several lines on one day, as in a log. A ticker is no item here."""
+    assert timeline.moments is not None
+    words = names.ITEM_WORDS - {"symbol", "ticker"}
+    items = [key.codes for key in keys if body.called([key.column], words)]
+    if not items:
+        return False
+    days = factorize(timeline.moments.astype("M8[D]").view(np.int64))
+    return _count_distinct([days, *items]) < len(days)
 
 
 def _only_key(body: Body, columns: list[int], places: list[Labels]) -> list[Labels]:

@@ -75,7 +75,7 @@ ITEM_WORDS = _words(
     "sku plu ean upc gtin barcode stockcode item lineitem part product article material symbol "
     "ticker artikel artikelnummer produkt produit producto articulo artículo articolo prodotto"
 )
-_ITEM_CODES = _words("sku plu ean upc gtin barcode stockcode artikelnummer")
+SKU_WORDS = _words("sku plu ean upc gtin barcode stockcode artikelnummer")
 # Outside a log, these may name a measurement.
 CODE_WORDS = _words(
     "codigo código codice reference référence ref produto towar товар 商品 商品コード"
@@ -158,7 +158,7 @@ def is_date_of_sale(name: str) -> bool:
 
 def is_item_code(name: str) -> bool:
     """Whether a column of items holds their codes rather than their names."""
-    return has_word(name, _ITEM_CODES) or not _IDENTIFIER_ENDINGS.isdisjoint(_split(name)[-1:])
+    return has_word(name, SKU_WORDS) or not _IDENTIFIER_ENDINGS.isdisjoint(_split(name)[-1:])
 
 
 def is_stamp(name: str) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from drmp.data.reading import names
-from drmp.data.reading.keys import in_any_case, labels_of, split_groups
+from drmp.data.reading.keys import divides, in_any_case, labels_of, split_groups
 from drmp.data.reading.layout import period_cells
 from drmp.data.reading.lines import filling, on_first_lines_only
 from drmp.data.reading.names import BLANK, quote
@@ -56,6 +56,7 @@ def pick_series(recipe: Recipe, request: Request) -> list[Pick]:
         _check_quantity(recipe, request)
         _check_marks(recipe, request)
         _check_pooled(recipe, request)
+        _check_renamed(recipe, request)
     if recipe.layout == "long":
         return _pick_groups(recipe, request)
     return _pick_columns(recipe, request)
@@ -285,6 +286,26 @@ def _check_pooled(recipe: Recipe, request: Request) -> None:
     if codes:
         pooled = f"Summed the lines of all items; if {body.listed(codes)} tells them apart, give "
         request.remarks.warn(pooled, Option("by"), ".")
+
+
+def _check_renamed(recipe: Recipe, request: Request) -> None:
+    """An item that was renamed keeps its code, and would be cut into two series."""
+    body = request.body
+    items = body.called(recipe.keys, names.ITEM_WORDS)
+    if request.options.by or not items or names.is_item_code(body.name(items[0])):
+        return
+    for column in body.called(with_role(request.roles, Role.LABELS), names.SKU_WORDS):
+        codes = body.labels(column)
+        is_usable = column not in recipe.keys and not codes.is_blank.any()
+        if is_usable and divides(body.labels(items[0]), codes):
+            by = [column if key == items[0] else key for key in recipe.keys]
+            request.remarks.warn(
+                f"Some {body.listed([column])} has several names under {body.listed(items[:1])}, "
+                "and each name is a series; if they are one item, give ",
+                Option("by", tuple(map(body.address, by))),
+                ".",
+            )
+            return
 
 
 def cut_at(picks: list[Pick], request: Request) -> list[Pick]:

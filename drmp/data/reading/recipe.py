@@ -19,6 +19,7 @@ from drmp.data.reading.keys import (
     leading_codes,
     log_keys,
     refuse_sections,
+    sells_twice_a_day,
     table_keys,
 )
 from drmp.data.reading.layout import period_cells, period_columns, runs_across
@@ -130,7 +131,8 @@ def _settle_rows(request: Request) -> Recipe:
         raise _no_values(request)
     keys = [body.only("by", name) for name in options.by]
     if not keys:
-        keys = [column for column in range(values[0]) if roles[column] is not Role.UNUSED]
+        leading = [column for column in range(values[0]) if roles[column] is not Role.UNUSED]
+        keys = [column for column in leading if not names.TOTAL.fullmatch(body.name(column))]
     if not keys:
         keys = [column for column in with_role(roles, Role.LABELS) if column > values[-1]]
     return Recipe(options, "rows", values, keys, series=options.series).settled(layout="rows")
@@ -349,7 +351,8 @@ def _several_columns(
         parts += ["; if each row is a series, give ", Option("layout", "rows")]
     if timeline and shares_days(timeline) and not (options.per or options.returns):
         parts += ["; ", Option("per"), " sums a log"]
-        if quantities(body, columns) and not closing_name(body, columns):
+        is_log = quantities(body, columns) or sells_twice_a_day(body, keys, timeline)
+        if is_log and not closing_name(body, columns):
             per = period_of(timeline.days)
             offers = [retry(f"for a total of each {per}", per=per)]
     return InputError(*parts, *offers)

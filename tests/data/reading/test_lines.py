@@ -65,7 +65,7 @@ def test_an_order_that_where_cuts_in_two(files):
     text = ORDERS.replace(",,,b,2", ",2024-03-13,,b,2").replace(",,,b,8", ",2024-03-14,,b,8")
     assert "--fill-down status" in files.notes(text, per="day", series="b", where="status!=Void")
     assert "--fill-down status --where" in files.notes(text, per="day", series="b")
-    assert "--fill-down" not in files.notes(LOG, per="day", where="status=Paid")
+    assert "--fill-down" not in files.notes(LOG, per="day", where="status!=On hold, unpaid")
 
 
 @pytest.mark.parametrize("orders", [("S1", "", "S2", ""), ("S1", "S1", "S2", "S2")])

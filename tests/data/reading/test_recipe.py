@@ -1,6 +1,7 @@
 """What decides the date, the item and the quantity, and the tables read beside them."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -164,3 +165,24 @@ def test_a_side_table_offers_its_own_options(tmp_path):
     with pytest.raises(InputError, match="items_sheet") as caught:
         read_side_table(tmp_path / "book.xlsx", "items", labels=["Rye", "Tea"])
     assert [dict(one.options) for one in retries(caught.value)] == [{"items_sheet": "Items"}]
+
+
+def test_a_log_read_without_per_is_not_split_by_its_quantity_or_dated_by_delivery(files):
+    text = (Path(__file__).parents[2] / "faults" / "all_orders_fulfilled.csv").read_text()
+    recipe = files.panel(text, column="Discount Amount").recipe
+    assert recipe.options.date == "Created at"
+    rows = ["2024-03-13,0.5,1", "2024-03-13,0.5,2", "2024-03-14,1.5,1", "2024-03-14,0.5,2"]
+    assert not files.panel("\n".join(["date,discount,qty", *rows])).recipe.keys
+
+
+def test_an_item_that_was_renamed_is_pointed_out(files):
+    text = "date,sku,item,qty\n2024-03-13,A1,Rye,1\n2024-03-14,A1,Rye loaf,2\n2024-03-14,B1,Tea,4\n"
+    assert "by=['sku']" in files.panel(text, per="day").warnings[0]
+    assert not files.panel(text.replace("B1", ""), per="day").warnings
+
+
+@pytest.mark.parametrize(("name", "option"), [("Artikel", "per"), ("Ticker", "column")])
+def test_an_item_with_several_lines_a_day_marks_a_log(files, name, option):
+    rows = ["2024-03-13,a,1.5,7", "2024-03-13,a,2.5,9", "2024-03-14,b,4.5,3", "2024-03-14,a,1.5,3"]
+    offers = files.offers("\n".join([f"date,{name},x,y", *rows]), series="a")
+    assert next(iter(offers[0])) == option

@@ -92,6 +92,7 @@ def test_merged_group_names_cover_their_columns(files):
         "part,202311,202312,202401\na,5,9,7\nb,1,0,4\n",
         "part,Jan-24,Feb-24,Mar-24\n-,-,-,-\na,5,9,7\nb,1,0,4\n",
         "Price,a,b\n\nDate,,\n2024-01-01,5,1\n2024-01-02,9,0\n2024-01-03,7,4\n",
+        "Grand Total,Jan,Feb,Mar,part\n21,5,9,7,a\n5,1,0,4,b\n",
         "sku,1,2,3\na,5,9,7\nb,1,0,4\n",
         "Year,2021,2022,2023\na,5,9,7\nb,1,0,4\n",
         ",2023,,2024\npart,Nov,Dec,Jan\na,5,9,7\nb,1,0,4\n",
