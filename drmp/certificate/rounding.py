@@ -147,12 +147,28 @@ class Allowances:
         sizes = abs(question.mean) + abs(sample.mean) + self._own_std + question.spread
         return replace(nearest, blur=2 * ROUNDING * sizes)
 
+    @property
+    def _span(self) -> Fraction:
+        return max(self.question.spread, self._own_std)
+
+    @property
+    def _blur_of_evidence(self) -> Fraction:
+        """How far rounding can move a typical atom of the worst case, or an order."""
+        return ROUNDING * (abs(self.question.mean) + self._span)
+
+    def _gap_of_evidence(self, value: Fraction) -> Fraction:
+        """How far from the value the worst case's payoff and the stated multipliers' F may be."""
+        variation = self.question.payoff.variation
+        blur = self._blur_of_evidence
+        steepening = 2 * (variation.curvature * self._span + root(variation.curvature * abs(value)))
+        return self.gap(value) + variation.over(blur) + steepening * blur
+
     def residuals(self, worst_case: Coupled, value: Fraction) -> dict[str, float]:
         """Require the stated worst case to be one, but for rounding."""
         question, atoms = self.question, worst_case.atoms
         delta = max(question.delta, self.nearest.distance)
-        span = max(question.spread, self._own_std)
-        blur = ROUNDING * (abs(question.mean) + span)  # how far rounding can move a typical atom
+        span = self._span
+        blur = self._blur_of_evidence
         shift = RESIDUAL * span + blur
         residuals = {}
 
@@ -167,11 +183,8 @@ class Allowances:
         most_overspent = 2 * (span + root(delta)) * shift + blur**2 + RESIDUAL * delta
         check("distance", max(worst_case.distance - delta, ZERO), most_overspent)
 
-        variation = question.payoff.variation
-        steepening = 2 * (variation.curvature * span + root(variation.curvature * abs(value)))
-        blur_of_payoff = variation.over(blur) + steepening * blur
         payoff = question.outcome_of(worst_case).payoff
-        check("value", payoff - value, self.gap(value) + blur_of_payoff)
+        check("value", payoff - value, self._gap_of_evidence(value))
         return residuals
 
     @property
@@ -187,4 +200,4 @@ class Allowances:
             raise CertificateError("the multipliers make F infinite")
         excess = found[0] - value
         reason = f"the multipliers prove only a bound that exceeds the value by {shown(excess)}"
-        require(excess <= self.gap(value), reason)
+        require(excess <= self._gap_of_evidence(value), reason)

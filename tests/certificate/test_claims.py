@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import drmp
+from drmp.certificate.interval import Prover
 from drmp.model import measures
 from drmp.radius import Radius
 from drmp.risk.certificates import Restatement, certificate, stock_certificate
@@ -77,11 +78,25 @@ def test_a_quantile_is_checked_from_both_sides(name, moments, step, reason):
     refused(claiming(other, value=sign * other["tau"]), reason)
 
 
-def test_a_quantile_that_the_search_leaves_open_is_refused(monkeypatch):
+@pytest.mark.parametrize("unproven", [{"lower": 0}, {"upper": None}], ids=str)
+def test_a_quantile_that_the_search_leaves_open_is_refused(unproven, monkeypatch):
     proof = certified(MEASURES["VaR"])
-    monkeypatch.setattr("drmp.certificate.interval._STEPS_FROM_STATED", 1)
-    monkeypatch.setattr("drmp.certificate.interval._MOST_STEPS", 0)
+    prove = Prover.prove
+
+    def stops_short(prover, question, settled):
+        interval = prove(prover, question, settled)
+        is_the_bound = question.payoff.knots == (proof["tau"],)
+        return interval if is_the_bound else interval._replace(**unproven)
+
+    monkeypatch.setattr(Prover, "prove", stops_short)
     refused(proof, "the VaR is left open")
+
+
+def test_the_var_of_a_constant_is_that_constant():
+    proof = certified(MEASURES["VaR"], [0, 0], delta=0)
+    assert drmp.verify(proof).statement[0] == "VaR = 0 at δ = 0"
+    moved = drmp.bound([0, 0], "UZPM", tau=0, delta=1, mean=1, std=0).certificate()
+    refused(proof | moved | {"version": 3}, "not the set's only value")
 
 
 def test_a_level_means_the_share_of_the_sample_that_it_rounds():

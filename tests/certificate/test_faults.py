@@ -95,6 +95,16 @@ def test_a_negligible_value_may_be_wrong_by_rounding_and_no_more():
     refusal(proof | {"value": 2**-15 + 1e-10}, "outside the proven interval")
 
 
+def test_rounding_is_measured_on_the_values_that_are_not_zero():
+    proof = drmp.bound([0, 0, 0, 5], "LFPM", tau=0, delta=0).certificate()
+    assert drmp.verify(proof | {"value": 1e-15})
+
+
+def test_rounding_is_measured_where_the_required_mean_puts_the_sample():
+    proof = drmp.bound([0, 1], "LSPM", tau=1024, delta=1024**2, mean=1024.5).certificate()
+    refusal(proof | {"value": 2e-8}, "outside the proven interval")
+
+
 def test_weightless_values_do_not_widen_what_passes_for_zero():
     proof = drmp.bound(OUTLIER, "LSPM", tau=10, delta=0).certificate()
     decoys = [1e16 + 2 * k for k in range(20)]
@@ -127,17 +137,18 @@ def test_the_loose_atom_spreads_and_the_held_one_stays(problem, tau, truth, delt
 
 
 @pytest.mark.parametrize(
-    "moments",
+    ("question", "truth"),
     [
-        {"mean": 4 / 3, "std": None, "support_min": None, "delta": 0.0},
-        {"mean": 1.0, "std": math.sqrt(2), "support_min": 0.0, "delta": 2 / 9 + 1 / 9 - 1e-16},
+        ({"mean": 4 / 3, "std": None, "support_min": None, "delta": 0.0}, 2 / 3),
+        ({"mean": 1.0, "std": 1.25, "delta": (5.6875 - 2 * math.sqrt(6.375)) / 3}, 2 / 3),
+        ({"mean": None, "std": None, "support_min": 1e-15, "delta": 0.0}, 1),
     ],
-    ids=["the sample's own", "held at the floor"],
+    ids=["the sample's own moments", "an atom held at the floor", "an atom under the floor"],
 )
-def test_an_empty_set_moves_no_atom_onto_a_tau_that_is_merely_near(moments):
-    proof = fault("floor_false") | {"sample": [0.0, 1.0, 3.0]} | moments
-    error = refusal(proof, "at δ \\+ ")
-    assert error.upper_bound < 0.7
+def test_an_empty_set_moves_no_atom_onto_a_tau_that_is_merely_near(question, truth):
+    proof = fault("floor_false") | {"sample": [0.0, 1.0, 3.0]} | question
+    proof["delta"] *= 1 - 1e-13
+    assert ends(refusal(proof, "at δ \\+ ")) == pytest.approx((truth, truth))
 
 
 def test_a_set_left_empty_by_rounding_has_one_reading():
@@ -227,3 +238,9 @@ def test_a_check_that_runs_out_of_work_is_refused(monkeypatch):
     for work in range(0, 900, 100):
         monkeypatch.setattr(verdict, "_WORK", work)
         refusal(proof, "limit on work|value open")
+
+
+def test_a_slip_in_the_simplex_method_proves_nothing(monkeypatch):
+    monkeypatch.setattr("drmp.certificate.interval.Mixture._leaving", lambda *_: 0)
+    with pytest.raises(ArithmeticError, match="not feasible"):
+        drmp.verify(fault("six_times_too_high"))

@@ -71,6 +71,11 @@ def test_a_jump_keeps_the_side_that_was_written(question, truth):
     assert ends == pytest.approx((truth, truth))
 
 
+def test_a_jump_at_the_floor_has_no_side_below_it():
+    below_zero = payoff([0], [0], [1, 0, 0], [0, 0, 0])
+    assert proven(sample=[0, 1], payoff=below_zero, support_min=0) == (0, 0)
+
+
 def test_the_largest_variance_leaves_one_distribution():
     question = {"sample": [1, 2, 3], "support_min": 0, "support_max": 4, "delta": 9, "std": 2}
     assert proven(**question) == (2, 2)
