@@ -59,6 +59,7 @@ def study(reading: Reading, options: BacktestOptions, progress: Progress | None 
             "earlier_orders": earlier,
             "later_orders": later,
             "skipped": result.skipped,
+            "later_fill_rates": list(result.fill_rate),
             "rows": Rows(result.table()),
         },
         results=result.table(),
@@ -67,7 +68,7 @@ def study(reading: Reading, options: BacktestOptions, progress: Progress | None 
 
 def _table(result: Backtest, window: int) -> Table:
     rows: list[list[Cell]] = []
-    for rule in records(result.table()):
+    for rule, fill_rate in zip(records(result.table()), result.fill_rate, strict=True):
         name = rule["rule"]
         if rule["relative"] is not None:
             name += f" {rule['relative']:g}"
@@ -79,14 +80,25 @@ def _table(result: Backtest, window: int) -> Table:
                 rule["later_cost"],
                 percent(change / 100, signed=True),
                 percent(rule["later_service_level"]),
+                percent(fill_rate),
                 rule["later_mean_order"],
                 "← recommended" if rule["recommended"] else "",
             ]
         )
     return Table(
-        ["rule", "earlier cost", "later cost", "against sample", "served", "mean order", ""],
+        [
+            "rule",
+            "earlier cost",
+            "later cost",
+            "against sample",
+            "service",
+            "fill rate",
+            "mean order",
+            "",
+        ],
         rows,
-        "The last three figures are for the later periods. Served is the share of periods with no "
-        "shortage. A robust rule is named by its relative radius.",
+        "The last four figures are for the later periods. Service is the share of periods with no "
+        "shortage, and the fill rate the share of units served. A robust rule is named by its "
+        "relative radius.",
         title=f"Cost a period, ordering from the previous {window} values alone",
     )

@@ -178,6 +178,7 @@ def test_backtest(run, tmp_path):
         8,
         ["void"],
     )
+    assert len(found["later_fill_rates"]) == len(found["rows"])
     assert (tmp_path / "b.png").exists()
     assert "← recommended" in run("backtest sales.csv --window 4 --underage 9 --overage 1").out
 
