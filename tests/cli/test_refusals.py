@@ -88,6 +88,17 @@ def test_every_command_that_is_offered_works(run, text, flags, count):
     assert all("recipe" in run(command) for command in offered.values())
 
 
+def test_an_answer_that_leads_nowhere_is_not_offered(run, capsys):
+    with pd.ExcelWriter("book.xlsx") as book:
+        sales = pd.DataFrame({"date": pd.date_range("2024-03-13", periods=3), "qty": [4, 7, 2]})
+        sales.to_excel(book, sheet_name="Sales", index=False)
+        items = pd.DataFrame({"item": ["a", "b"], "cost": [2.5, 4], "lead": [7, 3]})
+        items.to_excel(book, sheet_name="Items", index=False)
+    assert list(run("drmp describe book.xlsx --per day")) == ["For 'Sales', "]
+    main(["describe", "book.xlsx", "--per", "day"])
+    assert "--column" not in capsys.readouterr().err
+
+
 def test_weekly_lines_are_not_offered_by_the_day(run):
     weeks = pd.date_range("2024-03-04", periods=5, freq="7D").repeat(2)
     write("log.csv", {"date": weeks, "item": ["a", "b"] * 5, "qty": 3, "price": 1.5})

@@ -196,7 +196,8 @@ def completed(
         if sum(map(len, following)) > _MOST_COMMANDS:
             following = [answers[:1] for answers in following]
         offers = [answer for answers in following for answer in answers]
-    also = [Message(". Then: ", question) for question in questions.values()]
+    answered = {option.name for offer, _ in offers for option in offer.options}
+    also = [Message(". Then: ", text) for asked, text in questions.items() if asked <= answered]
     return Message(_without_retries(error), *also, *(offer for offer, _ in offers))
 
 
