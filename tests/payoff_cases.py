@@ -22,7 +22,7 @@ def shapes(a, b, rng):
     zero = 0, 0, 0
     return [
         (f"min(max(x - {a}, 0), {b} - {a})", three(zero, (-a, 1, 0), (width, 0, 0))),
-        (f"{a} <= x <= {b}", three(zero, (1, 0, 0), zero)),
+        (f"{a} <= x <= {b}", [*three(zero, (1, 0, 0), zero), (a, a, 1, 0, 0), (b, b, 1, 0, 0)]),
         (f"abs(x - {a})", three((a, -1, 0), (-a, 1, 0), (-a, 1, 0))),
         (f"3*min(x, {b}) + max({a} - x, 0)/2", three((a / 2, 2.5, 0), (0, 3, 0), (3 * b, 0, 0))),
         (
@@ -31,7 +31,7 @@ def shapes(a, b, rng):
         ),
         (
             f"(x < {a})*{terms[0]} + ({a} <= x < {b})*{terms[1]} + (x >= {b})*{terms[2]}",
-            three(*expanded),
+            [*three(*expanded), (a, a, *expanded[1]), (b, b, *expanded[2])],
         ),
     ]
 

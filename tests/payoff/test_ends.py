@@ -54,8 +54,9 @@ def test_reference_values_for_the_papers_sales(payoff, support, expected):
     assert proven(found) == pytest.approx(expected, abs=6e-7)
 
 
+# Besides the first seeds: jumps on the support's edge, and a curvature that the prices barely pass.
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(72))
+@pytest.mark.parametrize("seed", [*range(72), 1099, 1111, 1265, 1313])
 def test_both_ends_are_the_cone_programs(seed):
     sample, text, pieces, options = payoff_case(seed)
     found = drmp.expectation(sample, text, **options)
@@ -247,12 +248,23 @@ def test_a_problem_with_a_cap_gets_both_ends():
     assert [band["lower"][0], band["upper"][0]] == pytest.approx([0, 4.738073], abs=6e-7)
 
 
-def test_newtons_method_follows_a_curve_in_a_few_maps_a_radius(monkeypatch):
+@pytest.fixture
+def maps_tried(monkeypatch):
     calls = []
     best = Maps.best
     monkeypatch.setattr(Maps, "best", lambda *given: calls.append(1) or best(*given))
+    return calls
+
+
+def test_newtons_method_follows_a_curve_in_a_few_maps_a_radius(maps_tried):
     drmp.trajectory(IPHONE, payoff=LAYER, deltas=np.linspace(10, 20_000, 100))
-    assert len(calls) < 2 * 100 * 4  # without it, each end takes some 60
+    assert len(maps_tried) < 2 * 100 * 4
+
+
+def test_jumps_through_a_long_sample_take_few_maps(maps_tried):
+    sample = np.random.default_rng(0).standard_t(5, 200_000)
+    drmp.expectation(sample, "-1 <= x <= 1", delta=0.05)
+    assert len(maps_tried) < 2 * 35
 
 
 def test_a_search_that_stalls_says_so_and_stays_on_the_safe_side(monkeypatch):

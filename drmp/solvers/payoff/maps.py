@@ -13,9 +13,11 @@ docs/payoffs.md has the argument.
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
+from drmp.errors import SolverError
 from drmp.model.payoff import Interval
 from drmp.solvers.payoff.atoms import Atoms
 
@@ -23,6 +25,7 @@ Triple = tuple[float, float, float]  # a number for each row
 Cuts = tuple[int, ...]  # interval j takes the atoms from cuts[j] up to cuts[j + 1]
 
 LOW, INSIDE, HIGH = -1, 0, 1
+_WINDOW_POWER = 0.3  # n to this power: the atoms on each side that measure a density
 
 
 class Run(NamedTuple):
@@ -44,6 +47,13 @@ class Map(NamedTuple):
     rows: Triple
 
 
+class Jump(NamedTuple):
+    length: float
+    mass: float  # of the atom beside it
+    density: float  # of the sample around it
+    rates: Triple  # what each row gains as a unit of mass crosses, for each unit of length
+
+
 class _Choice:
     """The best place within one interval, at given prices."""
 
@@ -56,6 +66,8 @@ class _Choice:
         self.pull = sign * self.piece.slope_at(mean) - self.gamma
         self.bend = 2 * sign * self.piece.curvature - self.eta
         self.concavity = self.lam - self.bend
+        if not self.concavity > 0 and self.high - self.low == math.inf:
+            raise SolverError("the search for this payoff's bound tried prices that prove nothing")
 
     def place(self, x: float) -> tuple[int, float]:
         """The side that the atom at x takes, and its move."""
@@ -137,6 +149,22 @@ class Maps:
                 yd += mass * y * d + spread * slope * stretch
                 dd += mass * d * d + spread * stretch * stretch
         return [[one, y_sum, d_sum], [y_sum, yy, yd], [d_sum, yd, dd]]
+
+    def jumps(self, found: Map) -> Iterator[Jump]:
+        """Where the map tears neighbours apart."""
+        atoms = self.atoms
+        window = max(int(atoms.size**_WINDOW_POWER), 2)
+        for left, right in pairwise(found.runs):
+            x = atoms.at(right.start)
+            left_move = left.move + left.stretch * (x - atoms.at(left.start))
+            low = max(right.start - window, 0)
+            high = min(right.start + window, atoms.size) - 1
+            width = atoms.at(high) - atoms.at(low)
+            if right.move > left_move and width > 0:
+                mass = atoms.masses.item(right.start)
+                middle = (left_move + right.move) / 2
+                rates = 1.0, x - self.mean + middle, middle
+                yield Jump(right.move - left_move, mass, mass * (high - low) / width, rates)
 
     def _best_cuts(self, choices: list[_Choice], near: Cuts | None) -> Cuts:
         """The upper envelope of the choices' gains, any two of which cross at most once."""

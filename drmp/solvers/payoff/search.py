@@ -9,6 +9,8 @@ from one radius to the next. It only proposes prices and weights, which are judg
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
+from operator import mul
 from typing import NamedTuple
 
 from drmp.solvers.payoff.maps import Cuts, Map, Maps, Triple
@@ -26,7 +28,7 @@ _INSIDE = 1e-14  # how far prices stay from those at which an atom would gain wi
 _MOST_STEPS = 400
 _SHARES = (0.5, 0.5, 0.99)  # in turn: how far to go from the best prices to the master's
 _NEWTON_EVERY = 4  # steps
-_NEWTON_STEPS = 10
+_NEWTON_STEPS = 16
 _LONGEST_STEP = 1e3  # beside the prices; a longer one comes from a singular system
 _NO_PRICES = (0.0, 0.0, 0.0)
 
@@ -138,7 +140,7 @@ class Search:
                 return
             if escaping:
                 mixture += [(0.0, far) for far in self._far]
-            change, mixture = newton_step(mixture, self._curvature(mixture), prices)
+            change, mixture = newton_step(mixture, self._curvature(mixture, prices), prices)
             self._judge(mixture, prices)
             if not mixture or self._closed():
                 return
@@ -169,17 +171,27 @@ class Search:
                 others.append((share, column))
         return [(own_share if others else 1.0, best), *others]
 
-    def _curvature(self, mixture: Mixture) -> list[list[float]]:
+    def _curvature(self, mixture: Mixture, prices: Triple) -> list[list[float]]:
         """The Hessian of the mixture's dual, in this search's prices. Shape (3, 3)."""
         weighted = [(weight, column.map) for weight, column in mixture if weight and column.map]
         hessian = self._maps.hessian(weighted)
-        # The further the mixture is from its targets, the shorter the step (Levenberg).
         miss = max(abs(excess(mixture, row)) for row in self._goal.binding)
-        damping = miss / (max(map(abs, self._best.prices)) or self._goal.scale)
+
+        # While whole atoms have yet to cross a jump, the sample counts there as a density.
+        best = mixture[0][1].map
+        lam = self._in_rows(prices)[DISTANCE]
+        for jump in self._maps.jumps(best) if best and lam else ():
+            per_atom = jump.mass * jump.length * max(map(abs, map(mul, jump.rates, self._factors)))
+            share = 1.0 if miss >= per_atom else miss / per_atom
+            bend = share * jump.density * jump.length / lam
+            for row, column in product(range(3), repeat=2):
+                hessian[row][column] += bend * jump.rates[row] * jump.rates[column]
+
         for row, factor in enumerate(self._factors):
             for column, other in enumerate(self._factors):
                 hessian[row][column] *= factor * other
-            hessian[row][row] += damping if factor else 1.0
+            if not factor:  # this price is not free
+                hessian[row][row] = 1.0
         return hessian
 
     def _in_rows(self, prices: Sequence[float]) -> Triple:
