@@ -301,8 +301,8 @@ class Question:
         def place(index: int) -> int:
             y = move.line(atoms[index])
             self.work.charge(4, y)
-            # An atom that is held at the floor or the cap owes nothing to rounding.
-            return self.supported.place(y, ZERO if y in self.ends else blur)
+            # The floor and the cap are knots here, so no blur moves an atom that is held at one.
+            return self.supported.place(y, blur)
 
         start = move.start
         while start < move.stop:
