@@ -16,7 +16,7 @@ SIX_DIGITS = Fraction(5, 10**7)  # the same gap, relative to the value
 RESIDUAL = Fraction(1, 10**11)  # on the worst case's constraints, in units of σ or σ²
 ROUNDING = Fraction(1, 2**50)  # of a float, relative to its size
 NOISE = 16 * ROUNDING  # of a value that took a few dozen operations on floats
-TWELFTH_DIGIT = Fraction(2, 10**12)  # a value that so small a relative shift of τ earns is 0
+TWELFTH_DIGIT = Fraction(2, 10**12)  # what so small a relative shift of τ earns is 0
 # With δ within a relative TIGHT of its least, the value moves as the root of δ's last digit.
 TIGHT = 1e-12
 TIGHT_GAP = 1e-7
@@ -104,6 +104,9 @@ class Allowances:
 
     def allowed_decision(self, value: Fraction) -> Fraction:
         """How far a VaR, a CVaR or an order may be from the true one, in the data's units."""
+        negligible = TWELFTH_DIGIT * self.typical_size
+        if abs(value) <= negligible:  # 0 within rounding
+            return negligible
         digits = SIX_DIGITS * min(abs(value), self.question.spread)
         return digits + NOISE * (abs(value) + self.typical_size)
 

@@ -10,6 +10,7 @@ from .reading import Certificate, Claim
 
 DIGITS = 12
 _FEWEST_DIGITS = 6
+_ZERO_WITHIN_ROUNDING = "0 within rounding"
 _PARTIAL_MOMENTS = {
     "LZPM": "probability below τ, P(X ≤ τ)",
     "UZPM": "probability above τ, P(X ≥ τ)",
@@ -46,7 +47,7 @@ def statement(certificate: Certificate, findings: Findings) -> tuple[str, ...]:
     claim = certificate.claim
     value = _proven_digits(certificate.value, findings.bound)
     if findings.is_zero:
-        value = "0 within rounding"
+        value = _ZERO_WITHIN_ROUNDING
     figure = f"{name_of_bound(certificate)} = {value}"
     lines: list[str] = []
     if claim is not None:
@@ -71,6 +72,8 @@ def _exact(x: Fraction) -> str:
 
 def _proven_digits(value: Fraction, proven: Proven) -> str:
     """A stated value, to the last digit that the interval fixes to within 1."""
+    if value and proven.lower <= 0 <= proven.upper:
+        return _ZERO_WITHIN_ROUNDING
     furthest = max(abs(value - end) for end in proven)
     digits = _FEWEST_DIGITS
     while digits < DIGITS and furthest * 10 ** (digits + 1) <= abs(value):

@@ -99,6 +99,17 @@ def test_the_var_of_a_constant_is_that_constant():
     refused(proof | moved | {"version": 3}, "not the set's only value")
 
 
+def test_a_var_of_zero_has_no_six_digits_to_get_right():
+    proof = certified(measures.ValueAtRisk(measures.Level.of(0.5)), [-2, -1], 0.5, moments="free")
+    for value, is_zero in ((1e-12, True), (1e-10, False)):
+        bound = drmp.bound([-2, -1], "UZPM", tau=value, delta=0.5, moments="free").certificate()
+        other = claiming(proof | bound | {"version": 3}, value=value)
+        if is_zero:
+            assert drmp.verify(other).statement[0] == "VaR = 0 within rounding at δ = 0.5"
+        else:
+            refused(other, "higher than it need be")
+
+
 def test_a_level_means_the_share_of_the_sample_that_it_rounds():
     proof = certified(measures.ValueAtRisk(measures.Level.of(0.9)), range(1, 11), delta=0)
     assert drmp.verify(proof).statement[0] == "VaR = 9 at δ = 0"
