@@ -40,12 +40,12 @@ def program(z, weights, pieces, radius, moments):
 def standardised(pieces, centre, unit, sign, floor=-np.inf, cap=np.inf):
     """±ψ on the support, as a function of y = (x − centre) / unit.
 
-    A piece of one point gives ψ's own value at a jump. That matters only on the support's edge.
+    A piece of one point gives ψ's own value at a knot.
     """
     kept = []
     for a, b, constant, linear, square in pieces:
         low, high = max(a, floor), min(b, cap)
-        if low < high or (a == b and a in (floor, cap)):
+        if low < high or low == high == a == b:
             height = constant + linear * centre + square * centre**2
             terms = height, (linear + 2 * square * centre) * unit, square * unit**2
             kept.append(((low - centre) / unit, (high - centre) / unit, *sign * np.array(terms)))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from drmp.certificate import CERTIFIED_GAP
+from drmp.certificate.rounding import CERTIFIED_GAP, NOISE, SIX_DIGITS
 from drmp.errors import InputError, Option
 from drmp.model.ambiguity import Ambiguity, raise_first
 from drmp.model.arrays import Floats
@@ -287,11 +287,20 @@ def _reaches(ball: Ball) -> Floats:
 
 def _along(bounds: PayoffBounds, sign: int, reaches: Floats) -> list[Extreme]:
     ends = bounds.along(sign, reaches)
-    widest = max(ends, key=lambda end: end.gap)
-    if widest.gap > CERTIFIED_GAP * (bounds.scale(widest.reach) + abs(widest.value)):
+    doubtful = [end for end in ends if _is_open(bounds, end)]
+    if doubtful:
+        widest = max(doubtful, key=lambda end: end.gap)
         message = (
             f"rounding leaves the {END_NAMES[sign]} end, {widest.value:.12g}, open by "
             f"{widest.gap:.2g}; the value is on the safe side, and may not be tight"
         )
         warn_caller(message, RuntimeWarning)
     return ends
+
+
+def _is_open(bounds: PayoffBounds, end: Extreme) -> bool:
+    """Whether the gap is more than a certificate allows."""
+    scale = bounds.scale(end.reach)
+    size = abs(end.value)
+    allowed = min(CERTIFIED_GAP * scale, float(SIX_DIGITS) * size)
+    return end.gap > allowed + float(NOISE) * (scale + size)

@@ -61,7 +61,7 @@ def study(
     return account(reading, answers, queries, volatility)
 
 
-def _reading_warnings(reading: Reading, query: Query, volatility: str | None) -> list[str]:
+def reading_warnings(reading: Reading, query: Query, volatility: str | None = None) -> list[str]:
     """The reader's warnings that bear on this question."""
     warnings = [*reading.warnings, *unread_warnings(reading.series)]
     if isinstance(query.measure, Goal):
@@ -157,7 +157,7 @@ def account(
         title=shown.title,
         answer=_answer(answers.table, shown, leading) + _meaning(queries[0]),
         warnings=[
-            *_reading_warnings(reading, queries[0], volatility),
+            *reading_warnings(reading, queries[0], volatility),
             *counted_warnings(_series_warned(answers)),
             *common.radius_warnings(queries[0]),
         ],

@@ -296,6 +296,18 @@ def test_the_samples_own_moments_as_floats_leave_it_on_its_jumps_and_its_floor(p
     assert proven(found) == pytest.approx([found.empirical] * 2)
 
 
+@pytest.mark.parametrize("seed", [97, 139, 1294])
+def test_next_to_the_least_radius_a_warning_says_how_open_an_end_is(seed):
+    sample, text, _, options = payoff_case(seed, awkward=True)
+    with pytest.warns(RuntimeWarning, match="open by"):
+        end = drmp.expectation(sample, text, **options).upper
+    try:
+        truth = drmp.verify(end.certificate())
+    except drmp.CertificateError as refusal:
+        truth = refusal
+    assert truth.lower_bound <= end.value <= truth.upper_bound + end.gap
+
+
 def test_a_result_is_a_plain_record():
     sample = pd.Series(IPHONE)
     found = drmp.expectation(sample, f" {LAYER}\n", delta=290)

@@ -21,7 +21,9 @@ _MOMENTS = range(MEAN, DISTANCE)
 _ALL_ROWS = range(MEAN, DISTANCE + 1)
 _DISTANCE_ALONE = range(DISTANCE, DISTANCE + 1)
 _FAR_FROM_ZERO = 100  # deviations; beyond it the multipliers would lose their digits
+_FURTHEST = 4  # variances: no two distributions with the same moments are further apart
 _IMAGE_ROUNDING = 8 * ROUNDING  # in deviations
+_REACH_ROUNDING = 2 * ROUNDING
 _ROOM = 1e-12  # added to the least reach, relatively: at the least itself no prices are best
 _LEVELLED_OFF = 1e-5  # a gain so small, beside the payoff's scale
 # A smaller reach, in variances or outright, is raised to these so that its prices fit in a float.
@@ -140,6 +142,8 @@ class PayoffBounds:
         gamma, eta, lam = end.solution.prices
         if self._free:
             return 0.0, (lam / 2, 0.0, 0.0)
+        if end.reach > _FURTHEST * self._std**2:  # the distance's price must be exactly 0
+            gamma, eta, lam = self._from_moments(end.sign).prices
         origin = self._centre if abs(self._centre) > _FAR_FROM_ZERO * self._std else 0.0
         own = self.ambiguity.empirical
         own_mean = (own.centre.item() - origin) + own.offset.item()
@@ -162,7 +166,7 @@ class PayoffBounds:
         reach = max(reach, _LEAST_REACH * spread**2, _LEAST_FLOAT)
         if not self._free:
             reach = max(reach, self.least_reach() * (1 + _ROOM))
-            reach = min(reach, 4 * spread**2)  # no two distributions with these moments are further
+            reach = min(reach, _FURTHEST * spread**2)
         move = min(math.sqrt(reach), spread)
         goal = Goal(
             sign,
@@ -205,8 +209,15 @@ class PayoffBounds:
         return Maps(atoms, intervals, self._offset)
 
     def _extreme(self, sign: int, reach: float, solution: Solution) -> Extreme:
-        gap = max(solution.upper - solution.lower, 0.0)
-        return Extreme(sign, reach, sign * solution.upper + 0.0, gap, solution)
+        upper = solution.upper
+        gap = max(upper - solution.lower, 0.0)
+        if self._crosses:  # next to its least, the value feels the last digits of the reach
+            solved = 2 * solution.goal.targets[DISTANCE]
+            slope = solution.prices[DISTANCE] / 2
+            doubt = slope * solved * _REACH_ROUNDING
+            upper += doubt
+            gap += 2 * (doubt + slope * max(solved - reach, 0.0))
+        return Extreme(sign, reach, sign * upper + 0.0, gap, solution)
 
     @property
     def _crosses(self) -> bool:
