@@ -50,6 +50,8 @@ class Program:
         no_square = csc_matrix((len(self.one) - 1,) * 2)
         data = no_square, -objective[:-1], csc_matrix(-rows[:, :-1]), rows[:, -1]
         solution = clarabel.DefaultSolver(*data, kinds, settings).solve()
+        if str(solution.status).endswith("PrimalInfeasible"):
+            return -np.inf
         assert str(solution.status) in ("Solved", "AlmostSolved"), solution.status
         return objective[-1] - solution.obj_val
 

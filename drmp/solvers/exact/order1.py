@@ -11,7 +11,7 @@ import numpy as np
 
 from drmp.model.arrays import Floats, Indices, Mask
 from drmp.solvers.exact.search import first_true
-from drmp.solvers.exact.sums import ROUNDING, Queries, Sums, ratio
+from drmp.solvers.exact.sums import CANCELLED, ROUNDING, Queries, Sums, ratio
 from drmp.solvers.exact.transport import Cut, Transport, cut_of_rows, multipliers_of
 
 # F has a kink at the best ξ, and far out in the tail it rises steeply for one that is rounded down.
@@ -77,7 +77,7 @@ def solve(queries: Queries) -> Transport:
     slope = 1 - shrink
     xi = np.where(t > 1, 1 + _ROUND_XI_UP, 1.0) / (2 * jump)
     return Transport(
-        slope * split.moment + split.tail * (jump * split.rest - t),
+        _value(queries, split, jump, shrink),
         multipliers_of(xi, -jump * split.tail, shrink),
         *cut,
         anchor=cut.atom.copy(),
@@ -90,6 +90,18 @@ def solve(queries: Queries) -> Transport:
         escape=np.zeros_like(cut.atom),
         pinned=np.zeros_like(cut.atom),
     )
+
+
+def _value(queries: Queries, split: Split, jump: Floats, shrink: Floats) -> Floats:
+    """h(p) − pt. Where those nearly cancel, it is summed from the tail's small distances."""
+    t = queries.t
+    value = (1 - shrink) * split.moment + split.tail * (jump * split.rest - t)
+    cancels = value < CANCELLED * split.tail * np.abs(t)
+    if not cancels.any():
+        return value
+    _, height, _ = queries.sums.above.joined(split.cut.atom, split.cut.share)
+    move = jump * split.rest - shrink * (split.z + height)
+    return np.where(cancels, split.tail * ((split.z - t) + height + move), value)
 
 
 def _classical_cut(queries: Queries) -> Cut:

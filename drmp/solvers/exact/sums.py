@@ -16,6 +16,7 @@ from drmp.model.arrays import Floats, Indices, Mask
 from drmp.model.samples import Samples
 
 ROUNDING = 1e-13  # what a few hundred roundings may add up to, in standard units or relatively
+CANCELLED = 1e-6  # a difference so small beside its terms has kept only ten digits
 _NO_MASS = 1e-300  # too small to change any mass but 0
 
 

@@ -1,6 +1,7 @@
 """The exact solver with no limit on outcomes, and the dual bound that checks it in O(log n)."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,16 +11,26 @@ from drmp.solvers.exact.search import first_true
 from drmp.solvers.exact.sums import Queries
 from drmp.solvers.exact.transport import Transport
 
-# Multipliers grow as slack^(−1/2) and would lose their digits below this. It moves a bound of order
-# 1 or 2 by about 1e-12. Order 0 has no such rate, and its multipliers stay bounded.
-LEAST_SLACK = (1e-28, 1e-24, 1e-24)
+# By order: a smaller slack is solved as this one. It moves a bound of order 1 or 2 by about 1e-20.
+# Order 0 has no such rate.
+LEAST_SLACK = (1e-28, 1e-40, 1e-40)
+# For orders 1 and 2 the multipliers grow as slack^(−1/2), and would lose their digits below this.
+# Those of this slack serve any smaller one, with a gap of about 1e-12.
+_LEAST_PRICED = 1e-24
 
 _SOLVERS: tuple[Callable[[Queries], Transport], ...] = (order0.solve, order1.solve, order2.solve)
 
 
 def solve(order: int, queries: Queries) -> Transport:
-    slack = np.clip(queries.slack, LEAST_SLACK[order], 1.0)
-    return _SOLVERS[order](Queries(queries.sums, queries.row, slack))
+    def solve_from(least: float, some: Queries) -> Transport:
+        return _SOLVERS[order](replace(some, slack=np.clip(some.slack, least, 1.0)))
+
+    transport = solve_from(LEAST_SLACK[order], queries)
+    unpriced = queries.slack < _LEAST_PRICED
+    if order > 0 and unpriced.any():
+        priced = solve_from(_LEAST_PRICED, queries[unpriced])
+        transport.multipliers[:, unpriced] = priced.multipliers
+    return transport
 
 
 def upper_bound(order: int, queries: Queries, multipliers: Floats) -> Floats:

@@ -14,6 +14,7 @@ from drmp.solvers import exact, spherical
 from drmp.solvers.ball import Ball
 from drmp.solvers.bounds import Bounds
 from drmp.solvers.dual import standard_dual
+from drmp.solvers.exact.sums import CANCELLED
 from drmp.solvers.exact.transport import Limit
 from drmp.solvers.methods import DUAL_METHODS, Method
 from drmp.solvers.pinned.bracket import bracket, first_order_error, may_hide_a_step
@@ -29,7 +30,6 @@ from drmp.solvers.pinned.standard_form import StandardForm
 _OPEN_GAP = 10 * CERTIFIED_GAP  # a bracket allows for the worst rounding, some ten times the usual
 _VALUE_ROUNDING = 1e-14  # relative
 _HEIGHT_ROUNDING = 2.0**-50  # relative
-_CANCELLED = 1e-6  # a difference so small beside its terms has kept only ten digits
 _FAR_FROM_ZERO = 100  # deviations; from there λ₂ would lose the digits that a proof needs
 
 
@@ -153,7 +153,7 @@ class PinnedBounds(Bounds):
         """A small excess is not found as the difference of the shortfall and τ − μ."""
         row = solution.queries.row
         excess = solution.shortfall()
-        cancels = excess < _CANCELLED * np.abs(solution.queries.t)
+        cancels = excess < CANCELLED * np.abs(solution.queries.t)
         cancels &= solution.gap <= CERTIFIED_GAP
         self.value[chosen] = np.where(cancels, excess * self._form.unit[row, 0], self.value[chosen])
 
