@@ -1,11 +1,13 @@
 """Run the workflow in a folder of its own, and see which jobs ran."""
 
 import json
-import multiprocessing
+import multiprocessing.connection
 import os
+import runpy
 import shutil
 import subprocess
 import sys
+import threading
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import NamedTemporaryFile
@@ -24,9 +26,39 @@ _FORKS.set_forkserver_preload(
 )
 
 
-def _snakemake(words, folder, environment, output):
-    from snakemake.cli import main
+_IMPORTED_FOR_JOBS = [
+    *("snakemake.iocontainers", "matplotlib.backends.backend_pdf", "scipy.special", __name__),
+    *("drmp.pipeline.handover", "drmp.pipeline.questions", "drmp.plots.style"),
+    *("drmp.studies.plan", "drmp.studies.portfolio", "drmp.studies.expectation"),
+]
+# Starting one fork reaps the others, and an exit status that two threads read at once is lost.
+_REAPING = threading.Lock()
 
+
+def _fork(target, *arguments):
+    fork = _FORKS.Process(target=target, args=arguments)
+    with _REAPING:
+        fork.start()
+    multiprocessing.connection.wait([fork.sentinel])
+    with _REAPING:
+        fork.join()
+        return fork.exitcode
+
+
+def _fork_script(_script, path, edit=False):
+    """In place of Snakemake's start of a new Python."""
+    status = _fork(runpy.run_path, str(path))
+    if status:
+        raise subprocess.CalledProcessError(status, path)
+
+
+def _snakemake(words, folder, environment, output, forks_jobs):
+    from snakemake.cli import main
+    from snakemake.script import PythonScript
+
+    if forks_jobs:
+        _FORKS.set_forkserver_preload(_IMPORTED_FOR_JOBS)  # of this process's own server
+        PythonScript.execute_script = _fork_script
     os.chdir(folder)
     os.environ.update(environment)
     with Path(output).open("a") as file:
@@ -42,6 +74,7 @@ class Workflow:
     root: Path = ROOT
     environment: dict = field(default_factory=dict)
     output: str = ""
+    forks_jobs: bool = False  # spares each job of a long run its imports
 
     @property
     def results(self):
@@ -68,12 +101,7 @@ class Workflow:
             with Path(output.name).open("a") as file:
                 streams = {"stdout": file, "stderr": file}
                 return subprocess.call(command, cwd=self.folder, env=environment, **streams)
-        fork = _FORKS.Process(
-            target=_snakemake, args=(words, self.folder, environment, output.name)
-        )
-        fork.start()
-        fork.join()
-        return fork.exitcode
+        return _fork(_snakemake, words, self.folder, environment, output.name, self.forks_jobs)
 
     def answer(self, entry, question):
         return json.loads((self.results / entry / "answers" / question / "answer.json").read_text())
@@ -104,6 +132,6 @@ def rerun_release(release, folder, also=()):
         (folder / name).touch()
     for path in (folder / "results").rglob("*"):
         os.utime(path, (LONG_AGO, LONG_AGO))
-    workflow = Workflow(folder)
+    workflow = Workflow(folder, forks_jobs=True)
     workflow.run("--configfile", folder / "config.yaml")
     return workflow

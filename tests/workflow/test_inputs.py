@@ -87,7 +87,7 @@ def run(tmp_path_factory):
     with pd.ExcelWriter(folder / "items.xlsx") as book:
         items.assign(**{"stock position": "0"}).to_excel(book, sheet_name="Before", index=False)
         items.to_excel(book, sheet_name="Now", index=False)
-    workflow = Workflow(folder)
+    workflow = Workflow(folder, forks_jobs=True)
     workflow.run("coverage", *(f"results/{target}" for target in TARGETS), config=CONFIG)
     return workflow
 

@@ -71,7 +71,7 @@ def run(tmp_path_factory):
     with pd.ExcelWriter(folder / "held.xlsx") as book:
         held.assign(Spring="1").to_excel(book, sheet_name="Before", index=False)
         held.to_excel(book, sheet_name="Now", index=False)
-    workflow = Workflow(folder)
+    workflow = Workflow(folder, forks_jobs=True)
     workflow.run(config=CONFIG)
     return workflow
 
