@@ -23,7 +23,7 @@ SPEED = (
 )
 # These are long, and most of their work needs --data.
 STUDIES = ("coverage", "plan", "plan_lost_sales", "portfolio", "volatility")
-_PACKAGES = ("numpy", "pandas", "cvxpy", "clarabel")
+_PACKAGES = ("numpy", "pandas", "cvxpy-base", "clarabel")
 
 
 def parse() -> argparse.Namespace:
@@ -51,10 +51,7 @@ def main() -> None:
     for part in arguments.parts or SPEED:
         print(f"\n## {part}", flush=True)
         folder = arguments.out if part == "scaling" else arguments.data
-        tables = import_module(f"benchmarks.{part}").measure(folder)
-        if isinstance(tables, str):  # TEMPORARY
-            tables = [tables]
-        for table in tables:
+        for table in import_module(f"benchmarks.{part}").measure(folder):
             print(f"\n{table}", flush=True)
 
 
