@@ -60,5 +60,6 @@ def measure(folder: Path) -> Iterator[str]:
 def _time(problem: str, n: int, method: _Method) -> float:
     """Exponential demand crowds the floor, so that it binds at this τ and radius."""
     sample = np.random.default_rng(n).exponential(size=n)
-    work = partial(drmp.bound, sample, problem, tau="p30", relative=0.02, **method.options)
+    delta = drmp.relative_delta(sample, 0.02)
+    work = partial(drmp.bound, sample, problem, tau="p30", delta=delta, **method.options)
     return seconds(work, repeats=5 if n <= 10**4 else 1)
