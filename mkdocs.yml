@@ -49,6 +49,7 @@ nav:
       - Reading your files: files.md
       - Certificates: certificates.md
       - Glossary: glossary.md
+      - Upgrading: upgrading.md
   - Workflow:
       - Running it: workflow.md
       - Your own data: own-data.md
