@@ -1,6 +1,7 @@
 """Numbers and names as a person reads them, the same in every message, table and page."""
 
 import math
+from typing import SupportsInt
 
 DIGITS = 4  # significant, in a sentence or on a page
 MOST_DIGITS = 12
@@ -54,15 +55,15 @@ def in_units(figure: str, unit: str) -> str:
     return f"{figure} {unit}"
 
 
-def counted(count: int, noun: str, plural: str | None = None) -> str:
+def counted(count: SupportsInt, noun: str, plural: str | None = None) -> str:
     """A count with its noun.
 
     >>> counted(1, "item"), counted(1200, "item"), counted(2, "series", "series")
     ('1 item', '1,200 items', '2 series')
     """
-    if count == 1:
+    if int(count) == 1:
         return f"1 {noun}"
-    return f"{count:,} {plural or noun + 's'}"
+    return f"{int(count):,} {plural or noun + 's'}"
 
 
 def printable(text: str) -> str:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from drmp.data.records import read_records, record_columns
+from drmp.data.writing import read_records, record_columns
 from drmp.paper import ledger
 from drmp.paper.datasets import CASE_STUDIES
 from drmp.paper.findings import Estimate, PaperClaim

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from drmp.data.records import record_columns
+from drmp.data.writing import record_columns
 from drmp.paper.datasets import CASE_STUDIES
 from drmp.paper.mesh import DEFAULT, MeshPoint, compare_methods
 from drmp.pipeline.jobs import logged, read_sample, write_table

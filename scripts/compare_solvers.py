@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from drmp.pipeline.agreement import agreement_table, compare, require_agreement
+from drmp.pipeline.curves import agreement_table, compare, require_agreement
 from drmp.pipeline.jobs import concatenate, logged, read_rows, write_table
 
 if TYPE_CHECKING:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from drmp.data.records import read_records
+from drmp.data.writing import read_records
 from drmp.paper.curve_figures import draw_all
 from drmp.paper.datasets import CASE_STUDIES
 from drmp.paper.mesh import MeshPoint

@@ -100,6 +100,7 @@ def test_constant_sample(tag, method):
         {"sample": [0.3, 0.1 + 0.2, 0.3], "tau": 5, "delta": 1},
     ],
 )
+@pytest.mark.slow
 def test_degenerate_sets_have_certificates(tag, case):
     found = drmp.bound(problem=tag, **case)
     assert drmp.verify(found.certificate()).value == found.value

@@ -10,8 +10,7 @@ import drmp
 from drmp.model.measures import Level, ValueAtRisk
 from drmp.radius import Radius
 from drmp.risk.query import Query
-from drmp.risk.replay import replay
-from drmp.risk.volatility import STORM, Restated, ends_in_storm
+from drmp.risk.volatility import STORM, Restated, ends_in_storm, replay
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*the sample is too short")
 

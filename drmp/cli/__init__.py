@@ -1,14 +1,22 @@
-"""The `drmp` command: arguments in, text out."""
+"""The `drmp` command: arguments in, text out.
 
+Each command is a module here with `add_arguments(parser)` and `run(arguments)`. Its help comes from
+its PURPOSE and EXAMPLES, and from NOTES and USAGE if it has them.
+"""
+
+import argparse
 import codecs
 import io
 import os
+import re
 import sys
 import unicodedata
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
 
-from drmp.cli.parser import parse
+import drmp
 from drmp.cli.reading import next_commands
 from drmp.errors import InputError, Option, SolverError, retries, spell
 
@@ -21,6 +29,20 @@ _IN_ASCII = {
     **{"≤": "<=", "≥": ">=", "≈": "~", "√": "sqrt ", "×": "x", "±": "+/-", "∞": "infinity"},
     **{"−": "-", "–": "-", "←": "<-", "“": '"', "”": '"', "²": "^2"},
 }
+
+COMMANDS = (
+    "describe",
+    "bound",
+    "trajectory",
+    "risk",
+    "order",
+    "backtest",
+    "plan",
+    "portfolio",
+    "verify",
+    "reproduce",
+    "examples",
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -63,3 +85,60 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
         escape = letter.encode("ascii", "backslashreplace").decode()
         spelled.append(_IN_ASCII.get(letter) or plain or escape)
     return "".join(spelled), error.end
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a later release adds an option.
+        super().__init__(
+            allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **options
+        )
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # argparse takes -1e-3 for a flag
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
+        print(f"drmp {drmp.__version__}")
+        parser.exit()
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    words = list(argv) or ["--help"]
+    extra: list[str] = []
+    if words[0] == "reproduce" and "--" in words:
+        end = words.index("--")
+        extra = words[end + 1 :]  # for Snakemake
+        words = words[:end]
+    # Only the command asked for is loaded, so that checking a certificate imports no solver.
+    names = words[:1] if words[0] in COMMANDS else COMMANDS
+    return _build(names).parse_args(words, argparse.Namespace(extra=extra))
+
+
+def _build(names: Sequence[str]) -> argparse.ArgumentParser:
+    modules = {name: import_module(f"drmp.cli.{name}") for name in names}
+    parser = _Parser(
+        prog="drmp",
+        description="Certified worst-case risk from a small sample.",
+        epilog=_examples([module.EXAMPLES[0] for module in modules.values()]),
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, module in modules.items():
+        command = commands.add_parser(
+            name,
+            help=module.PURPOSE,
+            description=module.PURPOSE[0].upper() + module.PURPOSE[1:] + ".",
+            usage=f"drmp {name} {getattr(module, 'USAGE', 'FILE')}".rstrip() + " [options]",
+            prog=f"drmp {name}",
+            epilog=f"{getattr(module, 'NOTES', '')}\n\n{_examples(module.EXAMPLES)}".lstrip(),
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _examples(examples: list[str]) -> str:
+    return "examples:\n" + "\n".join(f"  drmp {example}" for example in examples)

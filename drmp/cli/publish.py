@@ -11,12 +11,12 @@ from drmp.cli.outputs import IMAGES, console
 from drmp.data.reading import Reading
 from drmp.data.writing import csv_text, write_text
 from drmp.errors import Option
+from drmp.model.arrays import Progress
 from drmp.report.account import Account, certificate_text
 from drmp.report.terminal import as_text
 from drmp.risk.query import Query
 from drmp.studies import expectation, panel
 from drmp.text import counted, printable
-from drmp.typing import Progress
 
 # Each of these flags writes the drawing or the export of its own name.
 _NAMED_FILES = ("plot", "worst_case", "scenarios")

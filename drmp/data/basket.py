@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drmp.data.reading import Reading, ReadOptions, Series, read_all
-from drmp.data.returns import month_ends, simple_returns
+from drmp.data.reading.prices import month_ends, simple_returns
 from drmp.errors import InputError, Option
 from drmp.model.arrays import Floats
 

@@ -1,4 +1,4 @@
-"""Writing results: CSV that a spreadsheet will not run, and files that are whole or absent."""
+"""Results on disk: CSV that a spreadsheet will not run, records as its rows, and whole files."""
 
 import csv
 import io
@@ -6,11 +6,12 @@ import math
 import os
 import shutil
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -19,6 +20,15 @@ from drmp.errors import InputError
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _STANDARD_STREAMS = (1, 2)  # output and error
 _MOST_DESCRIPTORS = 2**16
+
+Record = TypeVar("Record")
+
+# By a field's type. Any other field keeps its text.
+_PARSERS: dict[object, Callable[[str], object]] = {
+    int: int,
+    float: float,
+    float | None: lambda text: float(text) if text else None,
+}
 
 
 def csv_text(columns: Mapping[str, Any]) -> str:
@@ -133,3 +143,28 @@ def _appended(stream: Path | int) -> Iterator[Path]:
         sys.stdout.flush()
         with open(stream, "ab", closefd=isinstance(stream, Path)) as file:
             file.write(partial.read_bytes())
+
+
+def record_columns(kind: type[Any], records: Sequence[object]) -> dict[str, list[Any]]:
+    """A column for each field of `kind`, even if there is no record."""
+    columns = {}
+    for field in fields(kind):
+        columns[field.name] = [getattr(record, field.name) for record in records]
+    return columns
+
+
+def parse_record(kind: type[Record], row: Mapping[str, str]) -> Record:
+    """The record in a row of text. Columns for which it has no field are ignored."""
+    values = {}
+    for field in fields(kind):  # type: ignore[arg-type]
+        parse = _PARSERS.get(field.type, str)
+        values[field.name] = parse(row[field.name])
+    return kind(**values)
+
+
+def read_records(kind: type[Record], *paths: str | Path) -> list[Record]:
+    records = []
+    for path in paths:
+        with Path(path).open(encoding="utf-8", newline="") as file:
+            records += [parse_record(kind, row) for row in csv.DictReader(file)]
+    return records

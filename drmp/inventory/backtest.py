@@ -17,7 +17,7 @@ from drmp.errors import InputError, Message, Option, joined
 from drmp.inventory.usual_rules import USUAL_RULES, period_costs, usual_orders
 from drmp.model import checks
 from drmp.model.ambiguity import Ambiguity, Constraints
-from drmp.model.arrays import Floats, Mask
+from drmp.model.arrays import Floats, Mask, Progress
 from drmp.model.defaults import RELATIVES
 from drmp.model.measures import Goal, ordering_goal
 from drmp.radius import Radius
@@ -25,7 +25,6 @@ from drmp.radius.rules import as_share
 from drmp.solvers.ball import Ball
 from drmp.solvers.methods import Method
 from drmp.solvers.pinned.tail_measures import worst_tail_moment
-from drmp.typing import Progress
 
 _CELLS_AT_ONCE = 1 << 16
 _ROUNDING = 1e-12

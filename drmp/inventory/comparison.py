@@ -16,8 +16,7 @@ from drmp.inventory.items import Items, Stock
 from drmp.inventory.lost_sales import spread_out
 from drmp.inventory.smoothing import ratio, totals
 from drmp.inventory.usual_rules import WINDOWED_RULES, period_costs
-from drmp.model.arrays import Floats, Indices
-from drmp.typing import Progress
+from drmp.model.arrays import Floats, Indices, Progress
 
 RULES = ("plan", *WINDOWED_RULES)
 _SHARE = 4  # the last quarter of the history is replayed, or as much of it as is quick

@@ -14,12 +14,11 @@ from drmp.inventory.forecast import Forecasts
 from drmp.inventory.history import History
 from drmp.inventory.items import Items, Stock, Terms
 from drmp.inventory.pools import robust_orders
-from drmp.model.arrays import Floats, Indices, Mask
+from drmp.model.arrays import Floats, Indices, Mask, Progress
 from drmp.model.measures import Goal, Newsvendor, ServiceLevel
 from drmp.risk.bounds import bound
 from drmp.risk.certificates import stock_certificate
 from drmp.risk.results import Bound, Distribution
-from drmp.typing import Progress
 
 Key = TypeVar("Key", bound=Hashable)
 

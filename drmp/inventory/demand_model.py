@@ -12,9 +12,8 @@ from drmp.inventory.history import History
 from drmp.inventory.pools import WEIGHTS, Pools
 from drmp.inventory.smoothing import ratio, totals
 from drmp.inventory.usual_rules import WINDOWED_RULES, Windows, period_costs
-from drmp.model.arrays import Floats, Indices, Mask
+from drmp.model.arrays import Floats, Indices, Mask, Progress
 from drmp.model.measures import Goal, Level, ServiceLevel
-from drmp.typing import Progress
 
 RULES = ("scenarios", *WINDOWED_RULES)
 
@@ -267,7 +266,7 @@ def usual_levels(history: History, items: Indices, cover: int, goal: Goal) -> Fl
 
 def representatives(demand: Floats) -> Indices:
     """The items that have a value or, if those are many, some evenly spread by volume."""
-    has_values = (demand >= 0).any(axis=0)
+    has_values = np.any(demand >= 0, axis=0)
     ranked = np.argsort(volumes(demand))
     return evenly_spread(ranked[has_values[ranked]], len(demand))
 

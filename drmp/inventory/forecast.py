@@ -130,7 +130,7 @@ class Forecaster:
         idleness = patterns.idleness(demand, own_index)
         if given is not None:
             coming = given[len(demand) :]
-            theirs = ~np.isnan(coming[: self.cover]).any(axis=0)
+            theirs = ~np.any(np.isnan(coming[: self.cover]), axis=0)
             step = _replaced(step, given, theirs)
             level = _replaced(level, totals(given, self.cover), theirs)
             path = _replaced(path, coming, theirs)

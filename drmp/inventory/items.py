@@ -39,7 +39,7 @@ _MOST_NAME_COLUMNS = 3
 _SMALLEST_PACK = 1e-9
 _EXACT_DIGITS = 9  # so that rounding in the last place buys no further pack
 
-Row = dict[str, Any]  # the cells that are not blank, by column
+ItemRow = dict[str, Any]  # the cells that are not blank, by column
 
 
 class Terms(NamedTuple):
@@ -198,7 +198,7 @@ def _unit_note(name: str, unit: str, days: float | None) -> str:
     )
 
 
-def _only_row(matches: list[Row], units: Mapping[str, str], days: float | None) -> Row:
+def _only_row(matches: list[ItemRow], units: Mapping[str, str], days: float | None) -> ItemRow:
     """An item's row as numbers, with its durations in periods."""
     if len(matches) > 1:
         raise InputError(f"it has {len(matches)} rows")
@@ -222,14 +222,14 @@ def _number(cell: Any) -> Any:
         return cell
 
 
-def _cell(row: Row, name: str, least: float = -np.inf, blank: float = np.nan) -> float:
+def _cell(row: ItemRow, name: str, least: float = -np.inf, blank: float = np.nan) -> float:
     if name not in row:
         return blank
     words = "stock on hand" if name == "on_hand" else name.replace("_", " ")
     return checks.as_number(row[name], f"its {words}", least=least)
 
 
-def _enter_stock(stock: Stock, item: int, row: Row) -> None:
+def _enter_stock(stock: Stock, item: int, row: ItemRow) -> None:
     """A stock position holds what is on hand and what is due, and perhaps more."""
     position = _cell(row, "stock_position")
     on_hand = _cell(row, "on_hand")
@@ -247,7 +247,7 @@ def _enter_stock(stock: Stock, item: int, row: Row) -> None:
 
 def _rows(
     frame: pd.DataFrame, names: "pd.Index[Any]"
-) -> tuple[list[list[Row]], set[str], tuple[str, ...]]:
+) -> tuple[list[list[ItemRow]], set[str], tuple[str, ...]]:
     """For each series its rows; the columns in use; and warnings."""
     labels = list(map(name_key, names))
     columns = [column_name(title) for title in frame.columns]
@@ -257,7 +257,7 @@ def _rows(
         raise InputError(Option("items"), f" needs rows, and some of {COLUMN_LIST}, each once")
     keys, unused = _keys(frame.loc[:, ~is_used], names, labels)
 
-    by_name: dict[str, list[Row]] = {}
+    by_name: dict[str, list[ItemRow]] = {}
     for key, row in zip(keys, used.to_dict("records"), strict=True):
         filled = {str(name): cell for name, cell in row.items() if not pd.isna(cell) and cell != ""}
         by_name.setdefault(key, []).append(filled)

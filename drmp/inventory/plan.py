@@ -16,6 +16,7 @@ from drmp.inventory.usual_rules import WINDOWED_RULES
 from drmp.text import counted, percent
 
 _LOST_SALES = Option("lost_sales", True)
+_MOSTLY = 0.5  # marks on more of the periods than this were probably meant the other way round
 
 
 class Plan(pd.DataFrame):
@@ -169,8 +170,8 @@ def plan_warnings(decisions: Decisions) -> list[str]:
         )
     if history.sold_out is not None:
         known = ~np.isnan(history.demand)
-        share = np.count_nonzero(history.sold_out & known) / max(np.count_nonzero(known), 1)
-        if share > 0.5:
+        share = float(history.sold_out[known].mean()) if known.any() else 0.0
+        if share > _MOSTLY:
             marked = f" marks {percent(share, 0)} of the periods; "
             found.append(Message(Option("sold_out"), marked, "check that it is not the reverse"))
     elif decisions.lost_sales:

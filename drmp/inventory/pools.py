@@ -141,7 +141,8 @@ def sobol_slices(periods: int, draws: int) -> Indices:
     while len(points) < periods:
         points.append(shuffler.permutation(points[0]))
     middles = np.array(points) + 0.5 / draws
-    return np.searchsorted(_CUTS, middles) - 1
+    places: Indices = np.searchsorted(_CUTS, middles) - 1
+    return places
 
 
 def _steadiness(outlook: Outlook) -> Floats:

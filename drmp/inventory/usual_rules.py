@@ -9,8 +9,7 @@ from drmp.inventory.smoothing import totals
 from drmp.model.ambiguity import Ambiguity, Constraints
 from drmp.model.arrays import Floats, Indices, Mask
 from drmp.model.classical import scarf_order
-from drmp.model.empirical import sample_quantile
-from drmp.model.measures import Goal, Level
+from drmp.model.measures import Goal, Level, sample_quantile
 
 USUAL_RULES = ("sample quantile", "normal", "Scarf")
 WINDOW = 12

@@ -1,4 +1,7 @@
-"""Names for the array types used throughout, and a sum that padding cannot change."""
+"""Names for the types used throughout, and a sum that padding cannot change."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +13,11 @@ Mask = NDArray[np.bool_]
 ROUNDING = 2.0**-50  # of a few operations on floats, relative to their size
 # Longer samples are never padded to share a batch.
 LONGEST_BATCHED = 4096
+
+# Told how many more units of work are done.
+Progress = Callable[[float], object]
+# A table as data: each column's name, and its values as an array or a list.
+Columns = Mapping[str, Any]
 
 
 def row_sums(terms: Floats) -> Floats:

@@ -97,7 +97,7 @@ def _stacking_column(frame: "pd.DataFrame") -> object:
         if texts.empty:
             continue
         repeats = len(texts) < len(column)
-        holds_dates = texts.str.match(_DATE_TEXT).all()
+        holds_dates = bool(texts.str.match(_DATE_TEXT).all())
         if repeats and (holds_dates or str(label).casefold() in _ITEM_COLUMNS):
             return label
         has_dates |= holds_dates

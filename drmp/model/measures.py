@@ -12,9 +12,12 @@ from drmp.model.ambiguity import Ambiguity, Constraints
 from drmp.model.arrays import Floats
 from drmp.model.formula import parse_payoff
 from drmp.model.payoff import Payoff
-from drmp.model.problems import Problem, find_problem
+from drmp.model.problems import Problem, find_problem, problem_of
 
 _PERCENTILE = re.compile(r"p\s*(\d+\.?\d*)|(\d+\.?\d*)\s*(?:%|th)")
+
+_LEVEL_ROUNDING = 1e-13  # a level so near a share of the sample means that share
+SUMMARY = ("mean", "std", "sum", "min", "p10", "median", "p90", "max")
 
 
 @dataclass(frozen=True)
@@ -181,3 +184,26 @@ def _hazen(ambiguity: Ambiguity, percent: float) -> Floats:
     high = values[rows, np.minimum(lower + 1, sizes - 1)]
     between: Floats = low + (position - lower) * (high - low)
     return between
+
+
+def sample_quantile(ambiguity: Ambiguity, level: Level, sign: int = 1) -> Floats:
+    """The least value with at least `level` of the sample at or below it."""
+    running = np.cumsum(ambiguity.counts[:, ::sign], axis=1)
+    needed = running[:, -1:] * level.below * (1 - _LEVEL_ROUNDING)
+    position = np.argmax(running >= needed, axis=1)
+    quantile: Floats = ambiguity.values[:, ::sign][np.arange(len(position)), position]
+    return sign * quantile
+
+
+def sample_tail_mean(ambiguity: Ambiguity, level: Level, sign: int = 1) -> Floats:
+    quantile = sample_quantile(ambiguity, level, sign)
+    beyond = ambiguity.average_payoff(problem_of(1, sign), sign * quantile)
+    return quantile + beyond / level.above
+
+
+def summary(sample: Floats) -> dict[str, float]:
+    """The figures under `SUMMARY`. The deviation divides by n, and percentiles are Hazen's."""
+    one = Ambiguity.checked(sample)
+    percentiles = (thresholds(f"p{percent}", one) for percent in (0, 10, 50, 90, 100))
+    figures = one.empirical.mean, one.empirical.std, sample.sum(), *percentiles
+    return {name: figure.item() for name, figure in zip(SUMMARY, figures, strict=True)}

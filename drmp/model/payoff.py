@@ -204,7 +204,8 @@ class Quadratic(NamedTuple):
         if vanishing_knots:
             anchor = vanishing_knots[0]
         elif len(roots) == self.degree > 0:
-            anchor = Fraction(float(round(min(roots, key=abs))))
+            nearest_root: Fraction = min(roots, key=abs)
+            anchor = Fraction(float(round(nearest_root)))
         elif self.square:
             anchor = -self.linear / (2 * self.square)
         else:
@@ -247,7 +248,7 @@ class Piecewise:
 
     def indicator(self, test: Callable[[Fraction, int], bool]) -> "Piecewise":
         """1 where `test(value, 0)` holds, and 0 elsewhere."""
-        zeros = set()
+        zeros: set[Fraction] = set()
         for place, piece in enumerate(self.pieces):
             zeros.update(root for root in piece.roots() if self._follows(place, root))
         split = self._with_knots(sorted(zeros.union(self.knots)))

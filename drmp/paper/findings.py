@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from drmp.data.records import parse_record
+from drmp.data.writing import parse_record
 from drmp.paper.printed import CLOSE, DIFFERS, REPRODUCED, Reason, reasons
 
 # What findings of each weight do: one of them, and several.

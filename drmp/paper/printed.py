@@ -9,7 +9,7 @@ from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
-from drmp.data.records import read_records
+from drmp.data.writing import read_records
 
 DATA = Path(__file__).parent / "data"
 

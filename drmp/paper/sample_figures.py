@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from drmp.model.arrays import Floats
 from drmp.model.problems import PROBLEMS
 from drmp.paper.datasets import CASE_STUDIES
-from drmp.paper.dual_slice import DescentEnd, DualSlice
+from drmp.paper.formulas import DescentEnd, DualSlice
 from drmp.paper.reproduction import Reproduction
 from drmp.plots.style import BLUE, INK, VERMILION, Margins, new_figure, with_unit
 from drmp.plots.worst_case import add_key, draw_worst_case

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from drmp.data.records import parse_record, read_records
+from drmp.data.writing import parse_record, read_records
 from drmp.paper import exhibits, printed
 from drmp.paper.datasets import CASE_STUDIES
 from drmp.paper.findings import Estimate, Finding, PaperClaim, by_weight, findings

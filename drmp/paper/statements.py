@@ -10,7 +10,7 @@ from drmp.model.arrays import Floats
 from drmp.model.problems import PROBLEMS
 from drmp.paper import mesh, printed
 from drmp.paper.datasets import CASE_STUDIES, prices_2020
-from drmp.paper.dual_slice import DualSlice
+from drmp.paper.formulas import DualSlice
 from drmp.paper.printed import ABOUT, REPRODUCED, Printed
 from drmp.paper.reproduction import BETA, Reproduction, Tested, plotted
 from drmp.radius import r1_delta

@@ -14,7 +14,7 @@ from drmp.model.arrays import Floats, Mask
 from drmp.model.problems import PROBLEMS, Problem
 from drmp.paper import formulas, printed
 from drmp.paper.datasets import load
-from drmp.paper.dual_slice import DualSlice
+from drmp.paper.formulas import DualSlice
 from drmp.paper.printed import Printed
 from drmp.paper.reproduction import Reproduction, Tested
 from drmp.risk.dual import dual_value

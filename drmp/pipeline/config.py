@@ -16,10 +16,17 @@ from drmp.data.writing import expanded
 from drmp.errors import InputError
 from drmp.paper.datasets import CASE_STUDIES
 from drmp.pipeline import ROOT
-from drmp.pipeline.entries import Dataset, FileKey, Method, Panel, Portfolio, Source
-from drmp.pipeline.keys import Keys, Several, Text, Whole, explain
+from drmp.pipeline.entries import (
+    DatasetEntry,
+    Entry,
+    FileKey,
+    PanelEntry,
+    PortfolioEntry,
+    SolverName,
+)
+from drmp.pipeline.keys import Keys, Several, TextKey, Whole, explain
 
-METHODS: tuple[str, ...] = get_args(Method)
+METHODS: tuple[str, ...] = get_args(SolverName)
 
 
 def _name(name: str) -> str:
@@ -28,7 +35,7 @@ def _name(name: str) -> str:
     return name
 
 
-Name = Annotated[Text, AfterValidator(_name)]
+Name = Annotated[TextKey, AfterValidator(_name)]
 
 
 class Coverage(Keys):
@@ -39,9 +46,9 @@ class Coverage(Keys):
 
 class Config(Keys):
     paper: bool = True
-    datasets: dict[Name, Dataset] = Field(default_factory=dict)
-    panels: dict[Name, Panel] = Field(default_factory=dict)
-    portfolios: dict[Name, Portfolio] = Field(default_factory=dict)
+    datasets: dict[Name, DatasetEntry] = Field(default_factory=dict)
+    panels: dict[Name, PanelEntry] = Field(default_factory=dict)
+    portfolios: dict[Name, PortfolioEntry] = Field(default_factory=dict)
     coverage: Coverage = Coverage()
 
     @model_validator(mode="after")
@@ -57,7 +64,8 @@ class Config(Keys):
         if faults:
             raise InputError("\n".join(faults))
         if self.paper and "basket" in baskets:  # built from prices, so its members are known
-            self.portfolios.setdefault("basket", Portfolio.model_validate({"basket": "basket"}))
+            members = PortfolioEntry.model_validate({"basket": "basket"})
+            self.portfolios.setdefault("basket", members)
         return self
 
     def _dataset_faults(self) -> Iterator[str]:
@@ -76,9 +84,9 @@ class Config(Keys):
     def _for_the_paper(self, name: str) -> bool:
         return self.paper and name in CASE_STUDIES
 
-    def entries(self) -> dict[str, Source]:
+    def entries(self) -> dict[str, Entry]:
         """The user's entries, each by its folder under results/."""
-        entries: dict[str, Source] = {}
+        entries: dict[str, Entry] = {}
         for kind in ("datasets", "panels", "portfolios"):
             for name, entry in getattr(self, kind).items():
                 entries[f"{kind}/{name}"] = entry
@@ -96,11 +104,11 @@ class Config(Keys):
         """The files that the entries name, each by its place in the config."""
         return {place: key.file for place, key in self.file_keys().items() if key.file}
 
-    def all_datasets(self) -> dict[str, Dataset]:
+    def all_datasets(self) -> dict[str, DatasetEntry]:
         """The paper's and the user's, in the order of bounds.csv."""
         if not self.paper:
             return self.datasets
-        return {name: Dataset() for name in CASE_STUDIES} | self.datasets
+        return {name: DatasetEntry() for name in CASE_STUDIES} | self.datasets
 
     def thresholds(self, name: str) -> dict[str, Any]:
         """A data set's problems and their τ. A user's own data take none from the paper by name."""

@@ -19,14 +19,14 @@ from drmp.errors import InputError, Option
 from drmp.model import defaults
 from drmp.model.measures import Level, ordering_goal, resolve_tau
 from drmp.model.problems import PROBLEMS, find_problem
-from drmp.pipeline.keys import Amounts, Day, Keys, Number, Several, Text, TextOrNumber, Whole
+from drmp.pipeline.keys import AmountsKey, Day, Keys, Number, Several, TextKey, TextOrNumber, Whole
 from drmp.pipeline.questions import queries
 from drmp.radius import KINDS, Radius
 
 READER_KEYS = tuple(option.name for option in fields(ReadOptions))
-Method = Literal["exact", "dd", "sm"]
+SolverName = Literal["exact", "dd", "sm"]
 DecimalMark = Literal["point", "comma"]
-ProblemTag = Annotated[Text, AfterValidator(lambda name: find_problem(name).tag)]
+ProblemTag = Annotated[TextKey, AfterValidator(lambda name: find_problem(name).tag)]
 Share = Annotated[Number, AfterValidator(lambda level: Level.of(level).below)]
 
 
@@ -38,7 +38,7 @@ def _reader_key(option: Declared[Any]) -> tuple[Any, Any]:
         return Several[TextOrNumber], None
     if option.name == "until":  # which may be a year
         return TextOrNumber, None
-    types: dict[object, object] = {bool: bool, int | None: Whole, str | None: Text}
+    types: dict[object, object] = {bool: bool, int | None: Whole, str | None: TextKey}
     return types[option.type], option.default
 
 
@@ -113,13 +113,13 @@ class PlanKeys(OrderKeys):
     lead_time: Annotated[Whole, Field(ge=0)] | None = None
     review: Annotated[Whole, Field(ge=1)] | None = None
     season: Annotated[Whole, Field(ge=1)] | None = None
-    forecast: Text | None = None
-    items: Text | None = None
-    items_sheet: Text | None = None
+    forecast: TextKey | None = None
+    items: TextKey | None = None
+    items_sheet: TextKey | None = None
     items_decimal: DecimalMark | None = None
     lost_sales: bool = False
-    sold_out: Text | None = None
-    sold_out_sheet: Text | None = None
+    sold_out: TextKey | None = None
+    sold_out_sheet: TextKey | None = None
 
     def options(self) -> "PlanOptions":
         from drmp.studies.plan import PlanOptions  # it loads pandas
@@ -138,10 +138,10 @@ class RiskKeys(Keys):
     volatility: Literal["ewma"] | None = None
 
 
-class Source(ReaderKeys):
+class Entry(ReaderKeys):
     """A file, and how to read it."""
 
-    file: Text | None = None
+    file: TextKey | None = None
 
     def reader(self) -> dict[str, Any]:
         return self.given(*READER_KEYS)
@@ -173,7 +173,7 @@ class Source(ReaderKeys):
         return self
 
 
-class Questions(Source):
+class Questions(Entry):
     """What data sets and panels share."""
 
     problems: Several[ProblemTag] = Field(default_factory=lambda: list(PROBLEMS))
@@ -274,10 +274,10 @@ class Questions(Source):
         return {**self.given()["backtest"], **self.given("support_min")}
 
 
-class Panel(Questions):
+class PanelEntry(Questions):
     place: ClassVar[str] = "in a panel's entry"
 
-    file: Text
+    file: TextKey
     certificates: bool = False
     chunk_size: Annotated[Whole, Field(ge=1)] = 2000
 
@@ -285,15 +285,15 @@ class Panel(Questions):
         return self._in_order([], ["summary"])
 
 
-class Dataset(Questions):
+class DatasetEntry(Questions):
     place: ClassVar[str] = "in a data set's entry"
 
-    tickers: Several[Text] | None = None
+    tickers: Several[TextKey] | None = None
     start: Day | None = None
     end: Day | None = None
     rebalance: Literal["monthly", "never"] = "monthly"
     deltas: Several[Annotated[Number, Field(ge=0)]] | None = None
-    solvers: Several[Method] = Field(default_factory=list)
+    solvers: Several[SolverName] = Field(default_factory=list)
     certificates: bool = True
     payoff: TextOrNumber | None = None
     support_max: Number | None = None
@@ -361,24 +361,24 @@ class Dataset(Questions):
         return self
 
 
-class Portfolio(Source):
+class PortfolioEntry(Entry):
     """What is not given takes the default of `drmp portfolio`."""
 
     place: ClassVar[str] = "in a portfolio's entry"
 
-    basket: Text | None = None
+    basket: TextKey | None = None
     gains: bool = False
-    holdings: Amounts = None
-    holdings_column: Text | None = None
-    holdings_sheet: Text | None = None
+    holdings: AmountsKey = None
+    holdings_column: TextKey | None = None
+    holdings_sheet: TextKey | None = None
     holdings_decimal: DecimalMark | None = None
     level: Share | None = None
     tau: Number | None = None
     delta: Number | None = None
     relative: Number | None = None
     moments: Literal["pinned", "shrunk", "free"] | None = None
-    min_weight: Amounts = None
-    max_weight: Amounts = None
+    min_weight: AmountsKey = None
+    max_weight: AmountsKey = None
     short: bool = False
     min_return: Number | None = None
     backtest: bool = True
@@ -405,5 +405,5 @@ class Portfolio(Source):
 
     def options(self) -> dict[str, Any]:
         """The arguments of `PortfolioOptions`."""
-        about_the_table = {*Source.model_fields, "basket", "gains"}
-        return self.given(*Portfolio.model_fields.keys() - about_the_table)
+        about_the_table = {*Entry.model_fields, "basket", "gains"}
+        return self.given(*PortfolioEntry.model_fields.keys() - about_the_table)

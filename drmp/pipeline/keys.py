@@ -65,8 +65,8 @@ def _as_list(value: object) -> object:
 T = TypeVar("T")
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_number)]
-Text = Annotated[str, BeforeValidator(_text)]
-TextOrNumber = Annotated[Text, BeforeValidator(_number_as_text)]
+TextKey = Annotated[str, BeforeValidator(_text)]
+TextOrNumber = Annotated[TextKey, BeforeValidator(_number_as_text)]
 Day = Annotated[datetime.date, BeforeValidator(_text)]
 Several = Annotated[list[T], Field(min_length=1), BeforeValidator(_as_list)]
 
@@ -74,14 +74,14 @@ Several = Annotated[list[T], Field(min_length=1), BeforeValidator(_as_list)]
 def _amounts(value: object) -> object:
     """Chosen by the value's type, since a union would report a fault for each of its members."""
     if isinstance(value, Mapping):
-        return TypeAdapter(dict[Text, Number]).validate_python(value)
+        return TypeAdapter(dict[TextKey, Number]).validate_python(value)
     number = _number(value)
     if isinstance(number, str):
         return number
     return TypeAdapter(Number).validate_python(number)
 
 
-Amounts = Annotated[Any, BeforeValidator(_amounts)]  # a number, names with numbers, or a file
+AmountsKey = Annotated[Any, BeforeValidator(_amounts)]  # a number, names with numbers, or a file
 
 
 class Keys(BaseModel):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from drmp.model.arrays import Columns
 from drmp.model.formula import parse_payoff
 from drmp.model.measures import (
     ConditionalValueAtRisk,
@@ -20,7 +21,6 @@ from drmp.radius import Radius
 from drmp.report.account import Account
 from drmp.report.files import Checked, check_certificates, file_account
 from drmp.risk.query import Query
-from drmp.typing import Columns
 
 _RESULTS = Path("results")
 

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from drmp.plots.style import BLUE, GREY, INK, PALETTE, VERMILION, log_ticks, new_figure, plain
-from drmp.portfolio.comparison import Comparison
+from drmp.portfolio.comparison import SideBySide
 from drmp.text import number, percent
 
 _COLORS = (*PALETTE, "#F0E442", "#444444")
@@ -16,7 +16,7 @@ _MOST_BARS = 12
 _BAR = 0.4
 
 
-def plot_portfolio(compared: Comparison, *, radius: bool, scenario: bool) -> Figure:
+def plot_portfolio(compared: SideBySide, *, radius: bool, scenario: bool) -> Figure:
     """A row of two panels for the `radius`, and one for the worst `scenario`."""
     drawings = []
     if radius:
@@ -30,7 +30,7 @@ def plot_portfolio(compared: Comparison, *, radius: bool, scenario: bool) -> Fig
     return figure
 
 
-def _radius_axis(axes: Axes, compared: Comparison, title: str) -> None:
+def _radius_axis(axes: Axes, compared: SideBySide, title: str) -> None:
     relatives = compared.path.relatives
     axes.set_xscale("symlog", linthresh=relatives[1], linscale=0.5)
     log_ticks(axes.xaxis)
@@ -40,7 +40,7 @@ def _radius_axis(axes: Axes, compared: Comparison, title: str) -> None:
     axes.set_title(title, fontsize=10)
 
 
-def _holdings(axes: Axes, compared: Comparison) -> None:
+def _holdings(axes: Axes, compared: SideBySide) -> None:
     """Long positions stack upwards and short ones downwards."""
     path = compared.path
     sizes = np.abs(path.holdings).mean(axis=0)
@@ -60,7 +60,7 @@ def _holdings(axes: Axes, compared: Comparison) -> None:
     _radius_axis(axes, compared, "Robust holdings")
 
 
-def _bounds(axes: Axes, compared: Comparison) -> None:
+def _bounds(axes: Axes, compared: SideBySide) -> None:
     for name, bounds in compared.path.bounds.items():
         axes.plot(compared.path.relatives, bounds, linewidth=2, label=name)
     axes.legend(frameon=False, fontsize=8)
@@ -69,7 +69,7 @@ def _bounds(axes: Axes, compared: Comparison) -> None:
     _radius_axis(axes, compared, f"Worst-case CVaR at level {1 - compared.tail:g}")
 
 
-def _assets(axes: Axes, compared: Comparison) -> None:
+def _assets(axes: Axes, compared: SideBySide) -> None:
     assets = compared.assets()
     shown = assets.sort_values("holding", key=np.abs, ascending=False, kind="stable")[:_MOST_BARS]
     places = np.arange(len(shown))
@@ -89,7 +89,7 @@ def _assets(axes: Axes, compared: Comparison) -> None:
     axes.legend(frameon=False, fontsize=8, ncols=2, loc="upper left")
 
 
-def _periods(axes: Axes, compared: Comparison) -> None:
+def _periods(axes: Axes, compared: SideBySide) -> None:
     sample = np.sort(compared.universe.returns @ compared.held)
     steps = np.linspace(0, 1, len(sample) + 1)
     axes.stairs(sample, steps, baseline=None, color=GREY, linewidth=2, label="sample")

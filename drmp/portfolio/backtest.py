@@ -9,13 +9,12 @@ import pandas as pd
 
 from drmp.errors import InputError, Option
 from drmp.model import checks
-from drmp.model.arrays import Floats
+from drmp.model.arrays import Floats, Progress
 from drmp.portfolio.holdings import least_cvar, least_variance
 from drmp.portfolio.limits import Limits
 from drmp.portfolio.market import JointSet, Market
 from drmp.portfolio.universe import Universe
 from drmp.portfolio.worst_case import TailLoss, worst_case
-from drmp.typing import Progress
 
 HoldingsRule = Callable[[Market, Limits], Floats]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from drmp.model.arrays import Floats
+from drmp.model.arrays import Columns, Floats
 from drmp.portfolio.backtest import MANY_FACTORS, ROBUST, YOURS
 from drmp.portfolio.bound import Portfolio, assess
 from drmp.portfolio.holdings import best_portfolio, least_cvar
@@ -15,7 +15,6 @@ from drmp.portfolio.limits import Limits
 from drmp.portfolio.market import JointSet
 from drmp.portfolio.universe import Universe, name_of
 from drmp.portfolio.worst_case import TailLoss, equally_likely, worst_case
-from drmp.typing import Columns
 
 _LEAST_RELATIVE = 1e-4  # the least radius above 0 on a path
 _USUAL_RADII = 16
@@ -29,7 +28,7 @@ class RadiusPath(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Comparison:
+class SideBySide:
     universe: Universe
     limits: Limits
     tail: float

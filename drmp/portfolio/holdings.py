@@ -15,7 +15,7 @@ from drmp.portfolio.bound import Portfolio, assess, never_varied
 from drmp.portfolio.limits import Limits
 from drmp.portfolio.market import ROUNDING, JointBall, JointSet, Market
 from drmp.portfolio.payoffs import rotating, shifting
-from drmp.portfolio.saddle import Game, Payoff
+from drmp.portfolio.saddle import Game, TailGain
 from drmp.portfolio.shrinkage import degrees_of_freedom
 from drmp.portfolio.universe import Universe, listed
 from drmp.portfolio.worst_case import TailLoss, worst_case
@@ -209,7 +209,7 @@ def least_variance(market: Market, limits: Limits) -> Floats:
 def _game(
     market: Market,
     limits: Limits,
-    payoff: Payoff,
+    payoff: TailGain,
     exposure: Floats,
     cost: Floats,
     features: Floats,

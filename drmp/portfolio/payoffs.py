@@ -9,7 +9,7 @@ called `lean` here, and p is the mean of q.
 import numpy as np
 
 from drmp.model.arrays import Floats
-from drmp.portfolio.saddle import Payoff
+from drmp.portfolio.saddle import TailGain
 
 # The nodes in log t, and how far they pass the variances. Each leaves an error near 1e-14.
 _SPACING = 0.3
@@ -104,7 +104,7 @@ class Rotation:
         return np.asarray((excess + excess.T) / 2)
 
 
-def rotating(variances: Floats, delta: float) -> Payoff:
+def rotating(variances: Floats, delta: float) -> TailGain:
     """αf(a/α, y) + αδ/2, of z = (a, αδ), where α is the price of the radius δ."""
     rank = len(variances)
 

@@ -37,7 +37,7 @@ _RIDGE = 1e-15  # stands in for a stiffness that rounding has swallowed
 # From z (e + 1,) and y (m,) to the gradient and Hessian in both. The function is convex in z,
 # proportional to z's length, and concave in y. The last entry of z is the price of the radius,
 # times the radius.
-Payoff = Callable[[Floats, Floats], tuple[Floats, Floats]]
+TailGain = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 
 class Region(NamedTuple):
@@ -59,7 +59,7 @@ class Saddle(NamedTuple):
 class Game:
     """payoff(z, y) + cost·x + reward·mean(q), where z is `exposure` @ x and then a price > 0."""
 
-    payoff: Payoff
+    payoff: TailGain
     exposure: Floats  # (e, k)
     cost: Floats  # (k,)
     region: Region

@@ -16,7 +16,7 @@ from drmp.radius.rules import R1_CAVEAT, Radii, r1_beta, r1_delta, r1_reach
 __all__ = ["KINDS", "R1_CAVEAT", "Radius", "r1_beta", "r1_delta", "r1_reach"]
 
 
-class Kind(NamedTuple):
+class RadiusKind(NamedTuple):
     radii: Callable[..., Radii]  # of an ambiguity, a measure and the rule's value
     check: Callable[[object, str], float]
     words: str  # for a result
@@ -24,31 +24,31 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "confidence": Kind(
+    "confidence": RadiusKind(
         confidence.radii,
         checks.as_probability,
         "for a confidence of {value:g}",
         "cover the truth this often, with free moments; the choice for new data",
     ),
-    "bootstrap": Kind(
+    "bootstrap": RadiusKind(
         rules.bootstrap_radii,
         checks.as_probability,
         "bootstrap at {value:g}, seed {seed}",
         "from resampling the data at this level; too small on skewed data",
     ),
-    "relative": Kind(
+    "relative": RadiusKind(
         rules.relative_radii,
         rules.as_share,
         "relative radius {value:g}",
         "δ/(2σ²): 0 trusts the sample, 1 only its mean and variance",
     ),
-    "delta": Kind(
+    "delta": RadiusKind(
         rules.given_radii,
         partial(checks.as_number, least=0),
         "as given",
         "the squared Wasserstein distance, in the data's units squared",
     ),
-    "beta": Kind(
+    "beta": RadiusKind(
         rules.r1_radii,
         checks.as_probability,
         "by (R1) at β = {value:g}",

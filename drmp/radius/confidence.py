@@ -8,7 +8,6 @@ import numpy as np
 from drmp.errors import InputError, Message, Option, SolverError
 from drmp.model.ambiguity import Ambiguity, Constraints
 from drmp.model.arrays import ROUNDING, Floats, Mask
-from drmp.model.empirical import sample_tail_mean
 from drmp.model.measures import (
     ConditionalValueAtRisk,
     ExpectedPayoff,
@@ -16,6 +15,7 @@ from drmp.model.measures import (
     Newsvendor,
     PartialMoment,
     ValueAtRisk,
+    sample_tail_mean,
 )
 from drmp.model.payoff import Payoff
 from drmp.radius.envelope import Envelope

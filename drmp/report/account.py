@@ -10,13 +10,12 @@ import numpy as np
 
 from drmp.data.writing import csv_text, plain
 from drmp.errors import Message, Spelling, spell
+from drmp.model.arrays import Columns
 from drmp.report.blocks import Table, Text
-from drmp.typing import Columns
+from drmp.risk.certificates import Certificate
 
 if TYPE_CHECKING:  # Matplotlib is slow to load, and most answers are never drawn
     from matplotlib.figure import Figure
-
-Certificate = dict[str, Any]
 
 
 @dataclass(frozen=True)

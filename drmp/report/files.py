@@ -7,9 +7,10 @@ from pathlib import Path
 from urllib.parse import quote
 
 from drmp.data.writing import csv_text, write_text
-from drmp.report.account import Account, Certificate, certificate_text
+from drmp.report.account import Account, certificate_text
 from drmp.report.blocks import Block, Folded, Link, Links, Rendered, Section, Text
 from drmp.report.page import account_blocks, fragment
+from drmp.risk.certificates import Certificate
 
 WARNING = "Warning: "  # opens such a line of a text file
 

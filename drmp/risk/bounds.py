@@ -12,7 +12,7 @@ from drmp.model.problems import find_problem
 from drmp.radius import Radius
 from drmp.risk.query import Query
 from drmp.risk.results import Bound, Distribution, Evidence
-from drmp.solvers.bounds import Bounds
+from drmp.solvers.ball import Bounds
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,14 +10,13 @@ from numpy.typing import NDArray
 
 from drmp.errors import InputError, Message, joined
 from drmp.model.ambiguity import Ambiguity
-from drmp.model.arrays import LONGEST_BATCHED, Floats, Indices, Mask
+from drmp.model.arrays import LONGEST_BATCHED, Columns, Floats, Indices, Mask, Progress
 from drmp.model.measures import ConditionalValueAtRisk, Goal, PartialMoment, ValueAtRisk
 from drmp.radius.rules import SKEWED
 from drmp.risk.query import Query
 from drmp.risk.volatility import STORM, Restated, check_model, ends_in_storm
 from drmp.solvers.answers import Answer, answer
 from drmp.solvers.ball import Ball
-from drmp.typing import Columns, Progress
 
 BELOW_ZERO = "the worst case goes below 0 (see support_min)"
 

@@ -16,8 +16,7 @@ from drmp.model.measures import ExpectedPayoff, Measure, PartialMoment
 from drmp.radius import Radius
 from drmp.radius.confidence import GIVE_A_RADIUS, require_limit
 from drmp.solvers.answers import Answer, answer, bounds
-from drmp.solvers.ball import Ball
-from drmp.solvers.bounds import Bounds
+from drmp.solvers.ball import Ball, Bounds
 from drmp.solvers.methods import EXACT, Method
 
 _CONFIDENCE = Option("confidence")

@@ -8,17 +8,17 @@ import numpy as np
 
 from drmp.model.arrays import Floats
 from drmp.model.classical import classical_quantile, scarf_order
-from drmp.model.empirical import sample_quantile, sample_tail_mean
 from drmp.model.measures import (
     ConditionalValueAtRisk,
     Measure,
     Newsvendor,
     PartialMoment,
     ValueAtRisk,
+    sample_quantile,
+    sample_tail_mean,
 )
 from drmp.model.problems import Problem, problem_of
-from drmp.solvers.ball import Ball
-from drmp.solvers.bounds import Bounds
+from drmp.solvers.ball import Ball, Bounds
 from drmp.solvers.free import FreeBounds
 from drmp.solvers.free import tail_measures as free
 from drmp.solvers.methods import Method

@@ -1,16 +1,20 @@
-"""Ambiguity sets at given radii: whether each is empty, a single distribution, or more.
+"""Ambiguity sets at given radii, and what any solver gives for a partial moment over them.
 
 With z and Y the standardised sample and outcome, W₂² = (μ − μ̂)² + (σ − σ̂)² + 2σσ̂ (1 − E[YZ]). So
 with pinned moments a radius buys `slack` = 1 − ρ, the correlation with the sample that may be lost.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from drmp.model.ambiguity import Ambiguity
 from drmp.model.arrays import Floats, Mask
+from drmp.model.classical import classical_limits
+from drmp.model.problems import Problem
 from drmp.solvers import exact, payoff
+from drmp.solvers.methods import Method
 
 _ROUNDING = 2.0**-50  # relative, of a few operations on floats
 _AS_PRINTED = 1e-11  # relative: the least δ must work as a refusal prints it, to 12 digits
@@ -79,3 +83,42 @@ def _slack_for_floor(ambiguity: Ambiguity) -> Floats:
     crosses = own.standardise(ambiguity.values[:, 0]) < floor - _ON_THE_FLOOR
     _, slack = exact.nearest_above(ambiguity.samples, floor)
     return np.where(crosses, slack, 0.0)
+
+
+class Bounds(ABC):
+    """Arrays of shape (samples, radii), or (samples,) for what no radius changes."""
+
+    costs: tuple[float, float] | None = None  # of the newsvendor's problem
+
+    def __init__(self, ball: Ball, problem: Problem, tau: Floats, method: Method) -> None:
+        ambiguity, shape = ball.ambiguity, ball.deltas.shape
+        self.ball, self.problem, self.tau, self.method = ball, problem, tau, method
+        self.empirical = ambiguity.average_payoff(problem, tau)
+        floor = ambiguity.constraints.support_min
+        self.classical = classical_limits(problem, tau, ambiguity.required, floor)
+        self.value: Floats = np.zeros(shape)
+        self.gap: Floats = np.zeros(shape)  # NaN where the method finds no distribution
+        self.attained: Mask = np.ones(shape, dtype=bool)
+        self.evaluations = np.zeros(shape, dtype=np.intp)
+
+    @property
+    def origin(self) -> float:
+        """Where a proof for the only sample should measure outcomes from."""
+        return 0.0
+
+    @abstractmethod
+    def multipliers(self, origin: float = 0.0) -> Floats:
+        """The paper's (λ₁, λ₂, λ₃) on a leading axis; NaN where the set is one distribution."""
+
+    @abstractmethod
+    def worst_case(self) -> tuple[Floats, Floats]:
+        """Outcomes and their masses, for the only sample at the only radius."""
+
+    @abstractmethod
+    def _negative(self) -> Mask:
+        """Whether each worst case has an outcome below zero."""
+
+    def below_zero(self) -> Mask:
+        """For each sample, whether it is never negative while a worst case of it is."""
+        watched = self.ball.ambiguity.unbounded_but_never_negative
+        return watched & self._negative().any(axis=1) if watched.any() else watched

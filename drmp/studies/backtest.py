@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from drmp.data.reading import Reading
 from drmp.inventory.backtest import Backtest, backtest
+from drmp.model.arrays import Progress
 from drmp.model.defaults import RELATIVES
 from drmp.report.account import Account, Drawing, Rows, records
 from drmp.report.blocks import Cell, Table, Text
@@ -13,7 +14,6 @@ from drmp.studies.common import keeps_warnings
 from drmp.studies.order import PERIODS_ALIKE
 from drmp.studies.panel import unread_warnings
 from drmp.text import percent
-from drmp.typing import Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from drmp.data.reading import Reading
-from drmp.model.arrays import Floats
+from drmp.model.arrays import Columns, Floats
 from drmp.model.measures import PartialMoment
 from drmp.model.problems import Problem
 from drmp.report.account import Account, Drawing, Rows
@@ -15,7 +15,6 @@ from drmp.risk.results import Bound, fields_of_set
 from drmp.risk.saturation import useful_radii
 from drmp.studies import common
 from drmp.text import digits_apart, in_units, number
-from drmp.typing import Columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

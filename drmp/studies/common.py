@@ -10,20 +10,19 @@ from typing import TYPE_CHECKING, ParamSpec
 import numpy as np
 
 from drmp.errors import InputError, Message, Option
-from drmp.model.arrays import Floats
+from drmp.model.arrays import Columns, Floats
 from drmp.model.defaults import LEVEL
 from drmp.model.measures import Newsvendor
 from drmp.radius import R1_CAVEAT, Radius
 from drmp.radius.confidence import assumption, is_exact
-from drmp.report.account import Account, Certificate, Drawing
+from drmp.report.account import Account, Drawing
 from drmp.report.blocks import Cell, Text
-from drmp.risk.certificates import certificate
+from drmp.risk.certificates import Certificate, certificate
 from drmp.risk.query import Query, Solved
 from drmp.risk.results import Bound, Distribution
 from drmp.risk.saturation import useful_radii
-from drmp.solvers.bounds import Bounds
+from drmp.solvers.ball import Bounds
 from drmp.text import digits_apart, number
-from drmp.typing import Columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,7 +6,7 @@ from typing import Any
 from drmp.data.reading import Reading, Series
 from drmp.data.reading.names import listing
 from drmp.errors import InputError, Message
-from drmp.model.empirical import SUMMARY, summary
+from drmp.model.measures import SUMMARY, summary
 from drmp.report.account import Account, Rows
 from drmp.report.blocks import Table
 from drmp.studies.panel import unread_warnings

@@ -9,7 +9,7 @@ import numpy as np
 
 from drmp.data.reading import Reading, Series
 from drmp.errors import InputError, Message, SolverError, joined
-from drmp.model.arrays import Floats
+from drmp.model.arrays import Columns, Floats, Progress
 from drmp.model.measures import ExpectedPayoff
 from drmp.model.payoff import Payoff
 from drmp.radius import Radius
@@ -21,7 +21,6 @@ from drmp.risk.results import fields_of_set
 from drmp.risk.saturation import curve_shares
 from drmp.studies import common, panel
 from drmp.text import digits_apart, number, percent
-from drmp.typing import Columns, Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,7 +57,7 @@ def study(reading: Reading, query: Query, unit: str = "") -> Account:
         return " to ".join(_shown(found.lower.value, found.upper.value))
 
     def draw_ends() -> "Figure":
-        from drmp.plots.payoff import plot_ends
+        from drmp.plots.trajectory import plot_ends
 
         return plot_ends(series.values, _payoff(query), result, title=series.name, unit=unit)
 
@@ -341,7 +340,7 @@ def _band_drawing(
     text = _payoff(query).text
 
     def draw() -> "Figure":
-        from drmp.plots.payoff import plot_band
+        from drmp.plots.trajectory import plot_band
 
         pinned = not query.constraints.free
         return plot_band(curve(), text, title=name, unit=unit, pinned=pinned, chosen=chosen)

@@ -16,7 +16,7 @@ import numpy as np
 
 from drmp.data.reading import Reading, Series
 from drmp.errors import Message
-from drmp.model.arrays import Floats
+from drmp.model.arrays import Columns, Floats, Progress
 from drmp.model.defaults import LEVEL
 from drmp.model.measures import (
     ConditionalValueAtRisk,
@@ -26,9 +26,9 @@ from drmp.model.measures import (
     ServiceLevel,
     ValueAtRisk,
 )
-from drmp.report.account import Account, Certificate, Drawing, Rows
+from drmp.report.account import Account, Drawing, Rows
 from drmp.report.blocks import Certified, Table, Text
-from drmp.risk.certificates import Restatement, certificate
+from drmp.risk.certificates import Certificate, Restatement, certificate
 from drmp.risk.panel import BELOW_ZERO, interleaved, tabulate, with_errors
 from drmp.risk.query import Query
 from drmp.risk.volatility import DECAY, WARM_UP, Restated
@@ -36,7 +36,6 @@ from drmp.studies import common, risk
 from drmp.studies.bound import in_words, threshold_in_words
 from drmp.studies.order import PERIODS_ALIKE
 from drmp.text import number
-from drmp.typing import Columns, Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

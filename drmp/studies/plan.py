@@ -13,13 +13,12 @@ from drmp.errors import InputError
 from drmp.inventory.comparison import Comparison
 from drmp.inventory.decisions import Decisions, Explanation
 from drmp.inventory.plan import assumptions, plan_notes, plan_warnings
-from drmp.model.arrays import Indices
+from drmp.model.arrays import Columns, Indices, Progress
 from drmp.report.account import Account, Drawing, Rows, records
 from drmp.report.blocks import Cell, Certified, Table, Text
 from drmp.studies import common
 from drmp.studies.plan_inputs import PlanOptions, read_inputs
 from drmp.text import counted, number, percent
-from drmp.typing import Columns, Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

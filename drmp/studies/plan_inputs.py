@@ -106,12 +106,10 @@ def read_inputs(
 
 
 def _read_sales(file: InputFile, how: ReadOptions, options: PlanOptions, alone: bool) -> Reading:
-    beside = {}
-    if options.sold_out and not options.marks_file:
-        beside["beside"] = options.sold_out
+    marks_column = None if options.marks_file else options.sold_out
     if alone:
-        return read_one(file, how, **beside)
-    return read_all(file, how, lenient=True, **beside)
+        return read_one(file, how, beside=marks_column)
+    return read_all(file, how, lenient=True, beside=marks_column)
 
 
 def _errors(reading: Reading) -> dict[str, str]:
@@ -150,6 +148,7 @@ def _read_marks(
     if options.sold_out is None:
         return None
     if options.marks_file is None:
+        assert reading.beside is not None
         name = reading.beside.name
         highest = to_frame(reading.beside.highest)
         lowest = to_frame(reading.beside.lowest)

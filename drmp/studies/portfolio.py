@@ -9,11 +9,12 @@ import pandas as pd
 
 from drmp.errors import InputError, Option
 from drmp.model import checks
+from drmp.model.arrays import Progress
 from drmp.model.defaults import LEVEL
 from drmp.model.measures import Level
 from drmp.portfolio.backtest import ROBUST, YOURS, RuleScore, Schedule, WalkForward, compared_rules
 from drmp.portfolio.bound import Portfolio
-from drmp.portfolio.comparison import Comparison
+from drmp.portfolio.comparison import SideBySide
 from drmp.portfolio.limits import Limits
 from drmp.portfolio.market import JointSet
 from drmp.portfolio.universe import Universe, name_of
@@ -22,7 +23,6 @@ from drmp.report.blocks import Cell, Table, Text
 from drmp.studies.portfolio_amounts import AmountReader, Amounts
 from drmp.studies.portfolio_returns import Returns
 from drmp.text import counted, number, percent
-from drmp.typing import Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -119,7 +119,7 @@ def study(returns: Returns, options: PortfolioOptions, progress: Progress | None
 
 def _comparison(
     frame: pd.DataFrame, options: PortfolioOptions, reader: AmountReader, level: Level
-) -> Comparison:
+) -> SideBySide:
     of_the_file = {
         "column": options.holdings_column,
         "sheet": options.holdings_sheet,
@@ -134,7 +134,7 @@ def _comparison(
     min_weight = reader.limit(options.min_weight, "min_weight")
     max_weight = reader.limit(options.max_weight, "max_weight")
     universe = Universe.of(frame, holdings=holdings, min_weight=min_weight)
-    return Comparison(
+    return SideBySide(
         universe=universe,
         limits=Limits.of(universe, min_weight, max_weight, options.short, options.min_return),
         tail=level.above,
@@ -143,7 +143,7 @@ def _comparison(
     )
 
 
-def _answer(compared: Comparison, assets: pd.DataFrame, unit: str) -> str:
+def _answer(compared: SideBySide, assets: pd.DataFrame, unit: str) -> str:
     subject = compared.subject
     whose = "the robust" if compared.own is None else "your"
     claim = (
@@ -178,7 +178,7 @@ def _largest(assets: pd.DataFrame, column: str) -> str:
     return f"{', '.join(parts[:-1])} and {parts[-1]}"
 
 
-def _risk_table(compared: Comparison, tau: float | None, shortfall: Portfolio | None) -> Table:
+def _risk_table(compared: SideBySide, tau: float | None, shortfall: Portfolio | None) -> Table:
     subject = compared.subject
     whose = "" if compared.own is None else ", yours"
     risks = {f"CVaR{whose}": subject}
@@ -201,7 +201,7 @@ def _risk_table(compared: Comparison, tau: float | None, shortfall: Portfolio | 
     return Table(header, rows, caption, title="Risk")
 
 
-def _conditions(compared: Comparison) -> Text:
+def _conditions(compared: SideBySide) -> Text:
     subject = compared.subject
     sample = f"the sample (n = {len(compared.universe.periods):,})"
     centre = {
@@ -223,7 +223,7 @@ def _conditions(compared: Comparison) -> Text:
     return Text(text)
 
 
-def _asset_table(compared: Comparison, assets: pd.DataFrame) -> Table:
+def _asset_table(compared: SideBySide, assets: pd.DataFrame) -> Table:
     shares = {"holding": "holding"}
     if compared.own is not None:
         shares = {"holding": "yours", "robust_holding": "robust"}
@@ -254,7 +254,7 @@ def _asset_table(compared: Comparison, assets: pd.DataFrame) -> Table:
     )
 
 
-def _backtest(compared: Comparison, schedule: Schedule, progress: Progress | None) -> _Later:
+def _backtest(compared: SideBySide, schedule: Schedule, progress: Progress | None) -> _Later:
     rules = compared_rules(compared.tail, compared.joint)
     if compared.own is not None:
         rules = {YOURS: lambda *_: compared.held, **rules}
@@ -312,7 +312,7 @@ def _picked(portfolio: Portfolio, names: Sequence[str]) -> dict[str, Any]:
     return {name: getattr(portfolio, name) for name in names}
 
 
-def _fields(compared: Comparison, level: Level, assets: pd.DataFrame) -> dict[str, Any]:
+def _fields(compared: SideBySide, level: Level, assets: pd.DataFrame) -> dict[str, Any]:
     subject = compared.subject
     figures = (*_RISK_FIELDS, "mean", "std")
     return {
@@ -340,7 +340,7 @@ def _backtest_fields(later: _Later) -> dict[str, Any]:
     }
 
 
-def _drawings(compared: Comparison) -> Mapping[str, Drawing]:
+def _drawings(compared: SideBySide) -> Mapping[str, Drawing]:
     def draw(*, radius: bool, scenario: bool) -> "Figure":
         from drmp.plots.portfolio import plot_portfolio
 

@@ -10,12 +10,11 @@ from drmp.data.reading import Reading, Series
 from drmp.errors import Message
 from drmp.model.arrays import Floats, Mask
 from drmp.model.measures import ConditionalValueAtRisk, ValueAtRisk
-from drmp.report.account import Account, Certificate, Drawing
+from drmp.report.account import Account, Drawing
 from drmp.report.blocks import Cell, Certified, Table, Text
 from drmp.risk.bounds import proven_bound
-from drmp.risk.certificates import Restatement, certificate
+from drmp.risk.certificates import Certificate, Restatement, certificate
 from drmp.risk.query import Query, Solved
-from drmp.risk.replay import Replay, replay
 from drmp.risk.results import Bound, fields_of_set
 from drmp.risk.screening import stopped_price_warning
 from drmp.risk.volatility import (
@@ -23,9 +22,11 @@ from drmp.risk.volatility import (
     EWMA,
     STORM,
     WARM_UP,
+    Replay,
     Restated,
     check_model,
     ends_in_storm,
+    replay,
 )
 from drmp.solvers.answers import answer
 from drmp.studies import common
@@ -262,7 +263,7 @@ def _with_replay(account: Account, record: Replay, series: Series, unit: str) ->
     """The replay's picture leads, and that against the radius follows on a page."""
 
     def draw() -> "Figure":
-        from drmp.plots.replay import plot_replay
+        from drmp.plots.coverage import plot_replay
 
         return plot_replay(record, series.dates, title=series.name, unit=unit)
 

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import drmp
-from drmp.cli import main, parser
+from drmp.cli import COMMANDS, main, parse
 from tests.cases import INTERMITTENT, IPHONE
 
 BOUND = "bound sales.csv --problem UFPM --tau 221.77"
@@ -96,6 +96,7 @@ def test_a_negative_worst_case_points_to_the_option(run, command):
         "risk prices.csv --returns --delta 9",
     ],
 )
+@pytest.mark.slow
 def test_files_are_written_and_the_certificate_verifies(run, tmp_path, command):
     run(f"{command} --plot a.png --worst-case w.csv --certificate proofs/c.json --out row.csv")
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
@@ -236,6 +237,7 @@ def test_a_cp1252_console_gets_prose_spelled_out_and_data_in_utf8(run, tmp_path,
     assert "緑茶" in printed("describe tea.csv --all").decode("utf-8")
 
 
+@pytest.mark.filterwarnings("ignore:the sample is too short")
 def test_a_bootstrap_says_how_little_it_can_cover_beside_the_confident_figure(run):
     shown = " ".join(run(f"{BOUND} --bootstrap").out.split())
     confident = drmp.bound(IPHONE, "UFPM", tau=221.77, confidence=0.95).value
@@ -273,13 +275,14 @@ def test_the_examples_are_written_and_a_changed_one_is_kept(run, tmp_path):
 
 
 def test_every_example_in_the_help_parses():
-    for name in parser.COMMANDS:
+    for name in COMMANDS:
         examples = import_module(f"drmp.cli.{name}").EXAMPLES
         lines = [example.replace("\\\n", "") for example in examples]
-        assert {parser.parse(shlex.split(line)).command for line in lines} == {name}
+        assert {parse(shlex.split(line)).command for line in lines} == {name}
 
 
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a terminal")
+@pytest.mark.slow
 def test_a_terminal_gets_a_progress_bar(run):
     import termios
 

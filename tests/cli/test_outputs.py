@@ -63,6 +63,7 @@ def test_a_harmful_output_is_refused_before_any_work(words, cause, capsys):
 
 
 @pytest.mark.parametrize("words", ["- --out in.csv < in.csv", "in.csv --out - >> in.csv"])
+@pytest.mark.slow
 def test_the_input_is_known_behind_a_redirection(words):
     assert "would overwrite the input" in shell(f"drmp describe {words}").stderr
     assert Path("in.csv").read_text() == SALES
@@ -76,6 +77,7 @@ def test_the_input_is_known_behind_a_redirection(words):
         ("/dev/fd/3 3>> app.log", "earlier\n"),
     ],
 )
+@pytest.mark.slow
 def test_a_file_that_the_shell_opened_is_written_in_place(words, kept):
     Path("app.log").write_text("earlier\n")
     assert shell(f"drmp describe in.csv --out {words}").returncode == 0

@@ -166,6 +166,7 @@ def shelf_orders():
     ids=lambda one: one if isinstance(one, str) else "",
 )
 @pytest.mark.parametrize("place", ["long table", "log", "second table"])
+@pytest.mark.slow
 def test_sold_out_marks_in_each_form(run, shelf_orders, name, marks, place):
     STOCK.to_csv("items.csv")
     log = SHORT.rename_axis("date").melt(var_name="item", value_name="sold", ignore_index=False)

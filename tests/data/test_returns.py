@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from drmp.data.returns import month_ends, simple_returns
+from drmp.data.reading.prices import month_ends, simple_returns
 from drmp.errors import InputError
 
 

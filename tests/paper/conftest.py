@@ -3,8 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from drmp.data.records import record_columns
-from drmp.data.writing import csv_text
+from drmp.data.writing import csv_text, record_columns
 from drmp.paper import ledger, mesh
 from drmp.paper.datasets import CASE_STUDIES, load
 from drmp.paper.findings import PaperClaim

@@ -3,7 +3,7 @@ import pytest
 
 from drmp.paper import curve_figures, printed, sample_figures
 from drmp.paper.datasets import CASE_STUDIES, dates
-from drmp.paper.dual_slice import DualSlice
+from drmp.paper.formulas import DualSlice
 from drmp.pipeline.curves import bound_rows
 
 
@@ -13,6 +13,7 @@ def line(axes, label):
 
 
 @pytest.mark.parametrize("name", curve_figures.PRINTED_FIGURES)
+@pytest.mark.slow
 def test_curves_carry_the_printed_points_and_reach_their_limit(name, ours):
     dataset, _, problems = curve_figures.PRINTED_FIGURES[name]
     study = CASE_STUDIES[dataset]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from drmp.paper import formulas, ledger, mesh, printed, statements
-from drmp.paper.dual_slice import DualSlice
+from drmp.paper.formulas import DualSlice
 from drmp.paper.reproduction import Reproduction
 
 NUMBERS = printed.select(kind="number")

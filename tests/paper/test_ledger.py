@@ -9,8 +9,7 @@ import pytest
 from scipy.optimize import linprog
 
 from drmp.certificate import CertificateError, verify_file
-from drmp.data.records import read_records, record_columns
-from drmp.data.writing import csv_text
+from drmp.data.writing import csv_text, read_records, record_columns
 from drmp.paper import findings, ledger, mesh, printed, statements
 from drmp.paper.reproduction import Reproduction
 from tests.cone import cone_bound
@@ -123,6 +122,7 @@ def test_other_data_is_named_as_the_reason(ours):
     assert (claim.verdict, claim.finding) == ("differs", "other-data")
 
 
+@pytest.mark.slow
 def test_every_bound_names_a_certificate_of_its_own_value(entries, claims, tmp_path):
     ledger.write_certificates(list(entries.values()), tmp_path / ledger.CERTIFICATES)
     named = [name for claim in claims.values() for name in claim.certificate.split()]

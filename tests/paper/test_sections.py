@@ -5,8 +5,7 @@ from collections import Counter
 import pytest
 
 import drmp
-from drmp.data.records import record_columns
-from drmp.data.writing import csv_text
+from drmp.data.writing import csv_text, record_columns
 from drmp.paper import exhibits, findings, sections, tables
 from drmp.paper.datasets import dates, load
 from drmp.pipeline import ROOT
@@ -70,6 +69,7 @@ def test_the_theory_is_not_said_to_hold_if_a_check_fails(page, claim_rows):
     assert "fails for Lemma 2.3" in opening
 
 
+@pytest.mark.slow
 def test_only_compared_figures_are_called_sound_and_the_rest_redrawn(html):
     opening = section(html, "verdicts")
     assert "Every value in Figure 2, Figure 4, Figure 9 and Table 5 is" in opening

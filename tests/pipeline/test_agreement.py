@@ -1,6 +1,6 @@
 import pytest
 
-from drmp.pipeline.agreement import agreement_table, compare, require_agreement
+from drmp.pipeline.curves import agreement_table, compare, require_agreement
 
 
 def rows(method, shift, *, problem="USPM", std=10):

@@ -10,7 +10,7 @@ from drmp.errors import InputError
 from drmp.model.problems import PROBLEMS
 from drmp.pipeline import ROOT
 from drmp.pipeline.config import check_config, load_config, read_overlay
-from drmp.pipeline.entries import PlanKeys, Portfolio, ReaderKeys
+from drmp.pipeline.entries import PlanKeys, PortfolioEntry, ReaderKeys
 from drmp.pipeline.keys import Keys
 from drmp.studies.plan import PlanOptions
 from drmp.studies.portfolio import PortfolioOptions
@@ -236,7 +236,7 @@ def test_sold_out_is_a_file_if_there_is_one_and_else_a_column(tmp_path, given, i
 
 def test_every_option_of_a_study_is_a_key():
     assert {option.name for option in fields(PlanOptions)} == set(PlanKeys.model_fields)
-    assert {option.name for option in fields(PortfolioOptions)} <= set(Portfolio.model_fields)
+    assert {option.name for option in fields(PortfolioOptions)} <= set(PortfolioEntry.model_fields)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from drmp.data.reading import Reading, ReadOptions, Series, read_all
 from drmp.data.writing import csv_text
 from drmp.errors import Message, Option
 from drmp.pipeline import handover
-from drmp.pipeline.entries import Panel
+from drmp.pipeline.entries import PanelEntry
 from drmp.pipeline.questions import queries, result_columns
 from drmp.report.files import Checked, check_certificates
 from drmp.studies import panel
@@ -40,7 +40,7 @@ def in_chunks(folder, reading, size, asked):
 @pytest.mark.parametrize("table", ["summary", "order", "risk"])
 def test_series_of_any_lengths_give_the_same_bytes_in_any_chunks(tmp_path, reading, table, limit):
     entry = {"order": {"service_level": 0.8}, "risk": {"gains": False}, "tau": "p80"} | limit
-    asked = queries(**Panel(file="", problems=["UZPM", "LSPM"], **entry).question(table))
+    asked = queries(**PanelEntry(file="", problems=["UZPM", "LSPM"], **entry).question(table))
     found = {in_chunks(tmp_path / str(size), reading, size, asked) for size in (1, 5, 100)}
     ((text, _),) = found
     assert text == csv_text(result_columns(panel.answer_each(reading.series, asked).table, asked))
@@ -63,7 +63,7 @@ def test_a_stored_reading_is_the_same_to_a_study(tmp_path):
 def test_a_panels_certificates_are_of_the_figures_in_its_rows(volatility):
     returns = np.random.default_rng(0).normal(size=60)
     series = [Series("empty", np.empty(0)), Series("fund", returns)]
-    asked = queries(**Panel(file="", risk={"gains": True}, confidence=0.9).question("risk"))
+    asked = queries(**PanelEntry(file="", risk={"gains": True}, confidence=0.9).question("risk"))
     answers = panel.answer_each(series, asked, volatility=volatility)
     proofs = check_certificates(panel.certificates(series, answers, asked, volatility, 11)).proofs
     assert {name: proof["claim"]["value"] for name, proof in proofs.items()} == pytest.approx(
@@ -73,7 +73,7 @@ def test_a_panels_certificates_are_of_the_figures_in_its_rows(volatility):
 
 def test_the_seed_moves_the_bootstrap_radius(reading):
     def delta(seed):
-        question = Panel(file="", radius={"bootstrap": 0.9, "seed": seed}).question("summary")
+        question = PanelEntry(file="", radius={"bootstrap": 0.9, "seed": seed}).question("summary")
         return panel.answer_each(reading.series[:1], queries(**question)).table["delta"][0]
 
     assert delta(1) == delta(1) != delta(2)

@@ -25,6 +25,7 @@ def test_dollars_stay_in_the_text(tmp_path):
     assert ">US$ and CA$</text>" in (tmp_path / "plot.svg").read_text()
 
 
+@pytest.mark.slow
 def test_the_same_figure_is_the_same_file_and_settings_are_left_alone(tmp_path):
     before = matplotlib.rcParams["pdf.fonttype"]
     for run in "ab":

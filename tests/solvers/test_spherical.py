@@ -8,8 +8,7 @@ from drmp.errors import InputError
 from drmp.solvers import spherical
 from drmp.solvers.dual import standard_dual
 from drmp.solvers.spherical import mesh as mesh_module
-from drmp.solvers.spherical.mesh import Mesh, Placement, direction
-from drmp.solvers.spherical.radial import RadialSearch
+from drmp.solvers.spherical.mesh import Mesh, Placement, RadialSearch, direction
 from tests.solvers.dual_cases import (
     CASES,
     CONE_ERROR,

@@ -12,7 +12,7 @@ from drmp.model.arrays import Floats, Indices
 
 Dates = NDArray[np.datetime64]
 Integers = NDArray[np.int64]
-Fields = dict[str, Integers]
+DateParts = dict[str, Integers]
 
 UNIT = "datetime64[us]"
 NO_DATE = np.datetime64("NaT", "us")
@@ -213,7 +213,7 @@ def is_regular(days: Dates) -> bool:
     return any(not np.diff(count, 2).any() for count in counts)
 
 
-def _fields(match: re.Match[str], digits: Bytes) -> Fields:
+def _fields(match: re.Match[str], digits: Bytes) -> DateParts:
     fields = {}
     for name, text in match.groupdict().items():
         if text and text[0] == "9":
@@ -223,7 +223,7 @@ def _fields(match: re.Match[str], digits: Bytes) -> Fields:
     return fields
 
 
-def _calendar_fields(match: re.Match[str], digits: Bytes, order: str) -> Fields:
+def _calendar_fields(match: re.Match[str], digits: Bytes, order: str) -> DateParts:
     fields = _fields(match, digits)
     if "left" in fields:
         parts = (fields["left"], fields["middle"], fields["right"])
@@ -238,7 +238,7 @@ def _calendar_fields(match: re.Match[str], digits: Bytes, order: str) -> Fields:
     return fields
 
 
-def _time_of_day(match: re.Match[str], fields: Fields) -> Integers:
+def _time_of_day(match: re.Match[str], fields: DateParts) -> Integers:
     total = np.zeros(1, dtype=np.int64)
     if half := match["half"]:
         fields["hour"] = fields["hour"] % 12 + 12 * (half.casefold() == "p")

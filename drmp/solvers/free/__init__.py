@@ -10,8 +10,7 @@ import numpy as np
 
 from drmp.model.arrays import Floats, Indices, Mask
 from drmp.model.problems import Problem
-from drmp.solvers.ball import Ball
-from drmp.solvers.bounds import Bounds
+from drmp.solvers.ball import Ball, Bounds
 from drmp.solvers.free.ranked import Ranked
 from drmp.solvers.methods import Method
 

@@ -6,11 +6,9 @@ Each takes a ball of one radius, and gives an entry a sample.
 import numpy as np
 
 from drmp.model.arrays import Floats, Indices, Mask
-from drmp.model.empirical import sample_quantile, sample_tail_mean
-from drmp.model.measures import Level, Newsvendor
+from drmp.model.measures import Level, Newsvendor, sample_quantile, sample_tail_mean
 from drmp.model.problems import NEWSVENDOR, problem_of
-from drmp.solvers.ball import Ball
-from drmp.solvers.bounds import Bounds
+from drmp.solvers.ball import Ball, Bounds
 from drmp.solvers.exact.search import last_nonpositive
 from drmp.solvers.free.ranked import Ranked
 from drmp.solvers.methods import Method

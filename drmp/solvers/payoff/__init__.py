@@ -12,10 +12,12 @@ from drmp.model.arrays import ROUNDING, Floats
 from drmp.model.payoff import Payoff, Piece
 from drmp.solvers.payoff.atoms import Atoms
 from drmp.solvers.payoff.maps import Map, Maps, Triple
-from drmp.solvers.payoff.search import DISTANCE, MEAN, Goal, Search, Solution
+from drmp.solvers.payoff.search import DISTANCE, MEAN, Objective, Search, Solution
 from drmp.solvers.payoff.worst_case import distribution
 
-LOWER, UPPER = -1, 1  # the sign of each end
+# The sign of each end.
+LOWER = -1
+UPPER = 1
 
 _MOMENTS = range(MEAN, DISTANCE)
 _ALL_ROWS = range(MEAN, DISTANCE + 1)
@@ -168,7 +170,7 @@ class PayoffBounds:
             reach = max(reach, self.least_reach() * (1 + _ROOM))
             reach = min(reach, _FURTHEST * spread**2)
         move = min(math.sqrt(reach), spread)
-        goal = Goal(
+        goal = Objective(
             sign,
             _DISTANCE_ALONE if self._free else _ALL_ROWS,
             targets=(0.0, 0.0, reach / 2),
@@ -180,7 +182,7 @@ class PayoffBounds:
             search.run(goal.scale * move / spread, self._members)
         return _with_member(search.solution())
 
-    def _guess(self, path: list[Solution], goal: Goal) -> Triple:
+    def _guess(self, path: list[Solution], goal: Objective) -> Triple:
         """The prices at a new radius. An end that has levelled off has the classical ones."""
         last = path[-1]
         gain = last.prices[DISTANCE] * last.goal.targets[DISTANCE]  # from doubling the radius
@@ -192,7 +194,7 @@ class PayoffBounds:
         if sign not in self._classical:
             variance = self._std**2
             units = self._std, variance, variance
-            goal = Goal(sign, _MOMENTS, (0.0, variance / 2, 0.0), units, self.scale(0.0))
+            goal = Objective(sign, _MOMENTS, (0.0, variance / 2, 0.0), units, self.scale(0.0))
             search = Search(self._from_the_mean, goal)
             search.run(goal.scale, [self._from_the_mean.staying()])
             self._classical[sign] = _with_member(search.solution())
@@ -230,7 +232,7 @@ class PayoffBounds:
     def _nearest(self) -> Solution:
         variance = self._std**2
         units = self._std, variance, variance
-        goal = Goal(0, _MOMENTS, (0.0, 0.0, 0.0), units, variance, distance_price=1.0)
+        goal = Objective(0, _MOMENTS, (0.0, 0.0, 0.0), units, variance, distance_price=1.0)
         search = Search(self._maps, goal)
         search.run(variance, [])
         return _with_member(search.solution())
@@ -280,7 +282,7 @@ class PayoffBounds:
 def least_slack(ambiguity: Ambiguity) -> Floats:
     """For each sample, the correlation that it loses on the way to other moments in the support."""
     slack = np.zeros(len(ambiguity.values))
-    for row in np.flatnonzero(ambiguity.price > 0):
+    for row in np.flatnonzero(ambiguity.price > 0).tolist():
         reach = PayoffBounds(ambiguity.only(row), _NO_PAYOFF).least_reach()
         slack[row] = reach / (2 * ambiguity.required.std[row] ** 2)
     return slack
@@ -292,7 +294,7 @@ def _with_member(solution: Solution) -> Solution:
     return solution
 
 
-def _extrapolated(path: list[Solution], goal: Goal) -> Triple:
+def _extrapolated(path: list[Solution], goal: Objective) -> Triple:
     """The prices at a new radius, if they are linear in 1/√δ as they are near δ = 0."""
     goals = [solution.goal for solution in path[-2:]] + [goal]
     places = [one.targets[DISTANCE] ** -0.5 for one in goals]

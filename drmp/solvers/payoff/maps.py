@@ -24,7 +24,9 @@ from drmp.solvers.payoff.atoms import Atoms
 Triple = tuple[float, float, float]  # a number for each row
 Cuts = tuple[int, ...]  # interval j takes the atoms from cuts[j] up to cuts[j + 1]
 
-LOW, INSIDE, HIGH = -1, 0, 1
+LOW = -1
+INSIDE = 0
+HIGH = 1
 _WINDOW_POWER = 0.3  # n to this power: the atoms on each side that measure a density
 
 

@@ -138,7 +138,9 @@ class Master:
         return mixture, aim, on_walls
 
     def _add(self, columns: Sequence[Column]) -> None:
-        entries = np.array([(column.mass, *column.entries[self._binding]) for column in columns])
+        masses = np.array([column.mass for column in columns])
+        rows = np.array([column.entries for column in columns])
+        entries = np.column_stack([masses, rows[:, self._binding]])
         gains = np.array([column.gain for column in columns])
         sizes = np.abs(entries).max(axis=1)
         self._table = np.concatenate([self._table, entries / sizes[:, None]])

@@ -34,7 +34,7 @@ _NO_PRICES = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True)
-class Goal:
+class Objective:
     """Maximise `sign` · Eψ − `distance_price` · E d²/2, while the `binding` rows meet `targets`.
 
     The distance may stay under its target. The other rows must equal theirs.
@@ -49,7 +49,7 @@ class Goal:
 
 
 class Solution(NamedTuple):
-    goal: Goal
+    goal: Objective
     upper: float
     prices: Triple  # γ, η and λ, which prove `upper`
     lower: float
@@ -65,7 +65,7 @@ class _Bound(NamedTuple):
 class Search:
     """One goal's search. It prices each row by its unit, so that all prices are alike in size."""
 
-    def __init__(self, maps: Maps, goal: Goal) -> None:
+    def __init__(self, maps: Maps, goal: Objective) -> None:
         self._maps = maps
         self._goal = goal
         self._factors = [1 / goal.units[row] if row in goal.binding else 0.0 for row in range(3)]
@@ -233,7 +233,8 @@ class Search:
         noise = _ROUNDING * (abs(column.gain) + sum(terms) + sum(map(abs, prices)))
         upper = column.net(prices)
         if noise > _GAP * self._goal.scale + _NOISY * _ROUNDING * abs(upper):
-            upper, noise = upper + noise, 0.0  # too much to forgive, as where an atom goes very far
+            upper += noise  # too much to forgive, as where an atom goes very far
+            noise = 0.0
         if upper + noise < self._best.upper + self._best.noise:
             self._best = _Bound(upper, noise, prices)
         return column

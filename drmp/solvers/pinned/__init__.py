@@ -11,8 +11,7 @@ from drmp.model.arrays import Floats, Indices, Mask, row_sums
 from drmp.model.problems import Problem
 from drmp.model.samples import Samples
 from drmp.solvers import exact, spherical
-from drmp.solvers.ball import Ball
-from drmp.solvers.bounds import Bounds
+from drmp.solvers.ball import Ball, Bounds
 from drmp.solvers.dual import standard_dual
 from drmp.solvers.exact.sums import CANCELLED
 from drmp.solvers.exact.transport import Limit

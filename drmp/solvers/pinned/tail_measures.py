@@ -9,8 +9,7 @@ from drmp.errors import SolverError
 from drmp.model.ambiguity import Ambiguity
 from drmp.model.arrays import Floats
 from drmp.model.classical import classical_quantile
-from drmp.model.empirical import sample_quantile
-from drmp.model.measures import Level, Newsvendor
+from drmp.model.measures import Level, Newsvendor, sample_quantile
 from drmp.model.problems import problem_of
 from drmp.solvers import exact
 from drmp.solvers.ball import Ball

@@ -10,8 +10,7 @@ import numpy as np
 from drmp.model.arrays import Floats, Indices
 from drmp.model.defaults import MESH
 from drmp.solvers.dual import standard_dual, to_multipliers
-from drmp.solvers.spherical.mesh import PLACEMENT, Mesh, Placement, direction
-from drmp.solvers.spherical.radial import RadialSearch
+from drmp.solvers.spherical.mesh import PLACEMENT, Mesh, Placement, RadialSearch, direction
 
 MAX_POINTS = 100_000
 
