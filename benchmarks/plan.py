@@ -1,6 +1,6 @@
 """Stock levels on real demand, when customers wait.
 
-Before some periods of a panel's last quarter, the plan is fitted and tuned afresh on the past. A
+Before each period of a panel's last quarter, the plan is fitted and tuned afresh on the past. A
 service level L is scored at a cost of L a unit short and 1 − L a unit left over.
 """
 
@@ -32,7 +32,6 @@ from drmp.model.measures import ordering_goal
 
 _LEVELS = np.array([0.8, 0.9, 0.95, 0.99])
 _SHOWN = 2  # the place of the level whose service is shown
-_MOST_ORIGINS = 20
 _LEAD_TIME, _LONG_LEAD_TIME = 3, 7
 _STEADY_SERIES, _STEADY_PERIODS, _STEADY_LEAD_TIME = 200, 104, 6
 _STEADY_MEAN, _STEADY_STD, _STEADY_LEVEL = 100, 20, 0.95
@@ -50,9 +49,7 @@ class Score:
 
 
 def _origins(periods: int, cover: int) -> Indices:
-    quarter = np.arange(periods - periods // 4, periods - cover + 1)
-    places = np.linspace(0, len(quarter) - 1, _MOST_ORIGINS).round().astype(int)
-    return quarter[np.unique(places)]
+    return np.arange(periods - periods // 4, periods - cover + 1)
 
 
 def _plan_levels(history: History, cover: int) -> Floats:
