@@ -44,8 +44,10 @@ _FORMATS: dict[str, dict[str, Any]] = {
 }
 _SETTINGS: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "drmp"}  # journals refuse Type 3
 _DPI = 160
+# FreeType's automatic hinting measures several letters of a script to draw any one of them.
+_GREEK = "".join(map(chr, range(ord("Α"), ord("ω") + 1)))
 # All that our own labels use: ASCII, and the letters and signs of the formulas.
-_COMMON_LETTERS = frozenset(string.printable + "βδλμξστ²₁₂ᵢ₊×−√≤≥→")
+_COMMON_LETTERS = frozenset(string.printable + _GREEK + "²₁₂ᵢ₊×−√≤≥→")
 
 
 class Margins(NamedTuple):
