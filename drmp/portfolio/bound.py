@@ -227,10 +227,10 @@ def _riskless_by_chance(universe: Universe, holdings: Floats) -> list[str]:
     risky = np.count_nonzero(universe.market.deviations)
     warning = Message(
         f"the holdings never varied, which {len(universe.periods)} periods for {risky} assets ",
-        "allow by chance, so the bound says nothing of their risk; neither ",
+        "allow by chance, so the bound says nothing of their risk; ",
         Option("moments", "shrunk"),
-        " nor ",
+        " guards against that, and ",
         Option("moments", "free"),
-        " relies on it",
+        " lets the covariance move",
     )
     return [warning]

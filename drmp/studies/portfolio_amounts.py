@@ -26,25 +26,38 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 # What a column's title says, as `_spelled_out` gives it. Those of holdings come best first.
-_VALUE = _words("values?|worth|wert|valeur|valorisation|valor|valore|controvalore|waarde|värde")
-_WORTH = (
-    _words("weights?|weighting|gewicht|gewichtung|poids|peso"),
-    _words("(market|mkt|current|cur|curr|present|position) ?val(ue)?|marktwert|kurswert"),
-    _words("allocation|^percent$|percent (of )?(account|acct|portfolio|total|assets)"),
-    _VALUE,
+_VALUE = _words(
+    "values?|worth|(depot|gesamt)?wert|valeur|valorisation|valor|(contro)?valore|(markt)?waarde|"
+    "(marknads)?värde"
 )
+_WEIGHT = _words("weights?|weighting|gewicht|gewichtung|poids|peso")
+_MARKET_VALUE = _words(
+    "(market|mkt|current|cur|curr|present|position) ?val(ue)?|marktwert|kurswert"
+)
+_ALLOCATION = _words("allocation|^percent$|percent (of )?(account|acct|portfolio|total|assets)")
+_WORTH = (_WEIGHT, _MARKET_VALUE, _ALLOCATION, _VALUE)
 _WORTH_OR_COUNT = _words("holdings?|position|amount|balance|betrag|montant|importe")
-_COUNT = _words("shares|quantity|qty|units|stück|stückzahl|anzahl|quantité|cantidad|aantal")
+_COUNT = _words("shares|quantity|qty|units|stück|stückzahl|anzahl|quantit[éà]|cantidad|aantal")
 _PRICE = _words(
-    "price|^close$|^last( trade| sale)?$|ltp|nav|(net asset|unit|share) value|kurs|cours|precio|"
-    "prezzo|koers"
+    "price|^clos(e|ing)$|^last( trade| sale)?$|^bid$|ltp|nav|(net asset|unit|share) value|kurs|"
+    "cours|prix|precio|prezzo|koers"
 )
-# What was paid, how it has changed, and figures for one share.
+# A value or a price is known to be today's only if its title has no other words than these.
+_CURRENT = _words(
+    "current|cur|curr|market|mkt|mark|last|latest|close|closing|bid|total|net|share|shares|unit|"
+    "holdings?|portfolio|per|in|of|de|di|akt|aktueller|dernier|actual|marché|mercado|mercato|"
+    "usd|eur|gbp|gbx|pence|p|chf|jpy|cad|aud|inr|sek"
+)
+# What was paid, how it has changed, and figures for one share. These are not even offered.
 _NOT_CURRENT = _words(
-    "cost|costs|basis|book|invested|paid|purchase|buy|avg|average|initial|original|previous|prev|"
-    "open|opening|face|par|gain|loss|profit|p l|pnl|change|chg|chng|return|yield|dividend|fee|"
-    "per share|per unit|einstand\\w*|kauf\\w*|buchwert|achat"
+    "cost|costs|basis|book|invested|paid|purchase|buy|buying|entry|acquisition|avg|average|initial|"
+    "original|previous|prev|open|opening|face|par|nominal|gain|loss|profit|p l|pnl|change|chg|chng|"
+    "return|yield|dividend|fee|^(?!price).*per (share|unit)|(einstand|kauf|aankoop)\\w*|buchwert|"
+    "achat|revient|carico|compra"
 )
+_FOR_ONE_SHARE = _words("avg|average|per (share|unit)|unit cost")
+_MONEY = re.compile("[$£€¥]")
+_SOLD = _words("short|sell|sold")
 _WISHED = _words("target|model|benchmark|robust")  # a holding only where there is no other
 _CURRENCY = _words("^(currency|ccy|währung|devise)")
 _CASH = _words("cash|money market|pending activity")
@@ -146,11 +159,13 @@ class AmountReader:
         under = " × ".join(map(names.quote, titles))
         if len(_columns_of_numbers(table)) > 1:
             self.notes.append(f"The holdings are those under {under}.")
-        if np.isclose(worth.sum(), [1, 100], rtol=_ROUNDING).any():
+        self.warnings += _unsigned_sales(table, np.prod(factors, axis=0))
+        self.warnings += _several_statements(table)
+        if _make_a_whole(worth.to_numpy()):
             return worth  # they are shares of the whole, whatever they are called
         self.warnings += _mixed_currencies(table)
-        if wanted is None and len(columns) == 1 and not _may_be_worth(table.names[columns[0]]):
-            fault = f"its only numbers, {under}, were taken for what each holding is worth"
+        if wanted is None and len(columns) == 1 and not _says_worth(table.names[columns[0]]):
+            fault = f"the numbers under {under} were taken for what each holding is worth now"
             remedy = Message("if they are, say so with ", Option("holdings_column", titles[0]))
             self.warnings.append(Message(f"{table.origin}: {fault}; ", remedy))
         return worth
@@ -212,7 +227,8 @@ def _number(text: str) -> float:
 
 def _spelled_out(title: str) -> str:
     """Lower-case words, so that "MktVal_%" becomes "mkt val percent"."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).replace("%", " percent ")
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)
+    spaced = spaced.replace("%", " percent ").replace("+/-", " change ")
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
@@ -230,9 +246,10 @@ def _columns_of_numbers(table: SideTable) -> dict[int, str]:
 
 
 def _titled(titles: Mapping[int, str], words: re.Pattern[str]) -> list[int]:
-    """The columns that are called just this or, failing that, whose titles have the words."""
+    """The columns that are called just this or plainly so or, failing that, have the words."""
     exact = [column for column, title in titles.items() if words.fullmatch(title)]
-    return exact or [column for column, title in titles.items() if words.search(title)]
+    plain = [column for column, title in titles.items() if _is_plain(title, words)]
+    return exact or plain or [column for column, title in titles.items() if words.search(title)]
 
 
 def _without(titles: Mapping[int, str], words: re.Pattern[str]) -> dict[int, str]:
@@ -243,9 +260,31 @@ def _title(table: SideTable, column: int) -> str:
     return table.names[column] or str(column + 1)
 
 
-def _may_be_worth(title: str) -> bool:
+def _is_plain(title: str, words: re.Pattern[str]) -> bool:
+    """Whether the title adds nothing unknown to the words, unlike "Entry price"."""
+    return bool(words.search(title)) and not _CURRENT.sub("", words.sub("", title)).strip()
+
+
+def _says_worth(title: str) -> bool:
     spelled = _spelled_out(title)
-    return not spelled or any(words.search(spelled) for words in (*_WORTH, _WORTH_OR_COUNT))
+    sure = (_WEIGHT, _MARKET_VALUE, _ALLOCATION, _WORTH_OR_COUNT)
+    return not spelled or _is_plain(spelled, _VALUE) or any(one.search(spelled) for one in sure)
+
+
+def _make_a_whole(numbers: Floats) -> bool:
+    return bool(np.isclose(np.nansum(numbers), [1, 100], rtol=_ROUNDING).any())
+
+
+def _may_count_shares(table: SideTable, column: int) -> bool:
+    """Beside the price of one share, "Holding" or "Amount" is as often their number."""
+    titles = _columns_of_numbers(table).values()
+    if not any(_PRICE.search(title) or _FOR_ONE_SHARE.search(title) for title in titles):
+        return False
+    if any(_COUNT.search(title) for title in titles):
+        return False
+    written = " ".join([table.names[column], *table.texts(column)])
+    is_money = bool(_MONEY.search(written))
+    return not (is_money or "%" in written or _make_a_whole(table.numbers(column)))
 
 
 def _chosen_columns(table: SideTable, wanted: str) -> list[int]:
@@ -273,15 +312,17 @@ def _worth_columns(table: SideTable) -> list[int]:
             return found
         if found:
             raise _which_column(table, "several columns say", [[column] for column in found])
-    if len(counts) == len(prices) == 1:
-        return [*counts, *prices]
     vague = _titled(candidates, _WORTH_OR_COUNT)
-    if len(vague) == 1 and not prices:  # beside a price, it may as well count shares
+    if counts:  # "Position" then numbers the lines.
+        vague = [column for column in vague if titles[column] != "position"]
+    if len(vague) == 1 and not _may_count_shares(table, vague[0]):
         return vague
+    if len(counts) == len(prices) == 1 and _is_plain(titles[prices[0]], _PRICE):
+        return [*counts, *prices]
     if len(titles) == len(candidates) == 1:
         return list(candidates)
     products = [[count, price] for count in counts or vague for price in prices]
-    singles = [[column] for column in vague or candidates]
+    singles = [[j] for j in vague or candidates if not names.is_identifier(table.names[j])]
     raise _which_column(table, "no column says", [*products, *singles])
 
 
@@ -353,4 +394,28 @@ def _mixed_currencies(table: SideTable) -> list[str]:
             if len(currencies) > 1:
                 fault = f"the holdings are in {names.listing(currencies)}, and were added up as if"
                 return [f"{table.origin}: {fault} their values were all in one currency"]
+    return []
+
+
+def _unsigned_sales(table: SideTable, worth: Floats) -> list[str]:
+    """Some brokers mark a short position in words, and a list of trades marks its sales so."""
+    for column in range(len(table.names)):
+        for row, text in enumerate(table.texts(column)):
+            if column != table.label_column and worth[row] > 0 and _SOLD.fullmatch(text.casefold()):
+                fault = f"{table.place(row, column)} stands beside a positive amount, which is held"
+                return [f"{table.origin}: {fault}; write a sale or a short position as negative"]
+    return []
+
+
+def _several_statements(table: SideTable) -> list[str]:
+    """Lots are added up, but the same assets on each of several dates are no lots."""
+    labels = _labels(table)
+    assets = len(set(labels))
+    for column, title in enumerate(table.names):
+        dates = table.texts(column)
+        is_each_once = len(set(zip(dates, labels, strict=True))) == len(labels)
+        is_repeated = 1 < assets < len(labels) == assets * len(set(dates))
+        if names.is_calendar(title) and is_each_once and is_repeated:
+            fault = f"every asset has a line for each {names.quote(title)}, and they were added up"
+            return [f"{table.origin}: {fault}; of several statements, keep only the latest"]
     return []

@@ -149,8 +149,9 @@ def read_side_table(
     titles = [""] * cells.shape[1]
     if header is not None:
         titles = [grid.cell_text(cell) for cell in cells[header].tolist()]
-        cells = cells[header + 1 :]
-        labelled = labelled[header + 1 :]
+        rows = _rows_under(grid, cells, labelled, header, remarks)
+        cells = cells[rows]
+        labelled = labelled[rows]
     cells = cells[_is_data(grid, cells, labelled)]
     return SideTable(role, file.name, grid, cells, titles, label_column, options.decimal, remarks)
 
@@ -183,6 +184,27 @@ def _header_row(
     above = kinds[:first, amounts]
     wordy = np.flatnonzero((above > Kind.MISSING).any(axis=1) & ~(above == Kind.NUMBER).any(axis=1))
     return int(wordy[-1]) if len(wordy) else None
+
+
+def _rows_under(
+    grid: Grid, cells: Indices, labelled: Mask, header: int, remarks: Remarks
+) -> Indices:
+    """The rows down to another table's header. Its own may come again, for each account."""
+    kinds = grid.kinds.ravel()[cells]
+    shape_ids = grid.shape_ids.ravel()[cells]
+    is_repeat = (shape_ids == shape_ids[header]).all(axis=1) & ~labelled
+    amounts = (kinds[labelled] == Kind.NUMBER).any(axis=0)
+    is_wordy = (kinds.max(axis=1) == Kind.TEXT) & (kinds[:, amounts] == Kind.TEXT).any(axis=1)
+    stands_apart = np.diff(cells[:, 0] // grid.width, prepend=0) > 1
+    has_titles = np.count_nonzero(kinds, axis=1) > 1
+    is_header = is_wordy & stands_apart & has_titles & ~labelled & ~is_repeat
+    rows = np.arange(header + 1, len(cells))
+    others = rows[is_header[rows]]
+    if len(others):
+        rows = rows[rows < others[0]]
+        start = grid.line(cells[others[0], 0] // grid.width)
+        remarks.warn(f"Left out the other table that starts on {start}.")
+    return rows[~is_repeat[rows]]
 
 
 def _is_data(grid: Grid, cells: Indices, labelled: Mask) -> Mask:
