@@ -14,7 +14,7 @@ from drmp.errors import InputError
 from drmp.model.arrays import Floats
 
 
-def read(path: Source | pd.DataFrame, **options: Any) -> pd.DataFrame:
+def read(path: Source | pd.DataFrame | pd.Series, **options: Any) -> pd.DataFrame:
     """Read every series of a file or a DataFrame, as the command line does under `--all`.
 
     With `per`, a period's value is the sum of its lines, and 0 if it has none. With `returns`, it
@@ -64,6 +64,8 @@ def read(path: Source | pd.DataFrame, **options: Any) -> pd.DataFrame:
     for name in options.keys() - known:
         hint = suggestion(name, known) or f"; there are {listing(known)}"
         raise InputError(f"{quote(name)} is not an option of the reader{hint}")
+    if isinstance(path, pd.Series):
+        path = path.to_frame("values" if path.name is None else path.name)
     is_open_file = callable(getattr(path, "read", None))
     if not (is_open_file or isinstance(path, str | PathLike | pd.DataFrame)):
         kind = type(path).__name__

@@ -105,3 +105,10 @@ def test_holdings_that_cannot_be_squared_are_refused(amount):
 def test_a_limit_in_percent_is_caught_with_short_positions_too():
     with pytest.raises(drmp.InputError, match=r"give 0\.3"):
         drmp.robust_portfolio(frame(30), short=True, max_weight=30)
+
+
+def test_returns_stacked_in_the_index_are_not_one_asset():
+    stacked = frame().stack()
+    with pytest.raises(drmp.InputError, match="stacked"):
+        drmp.robust_portfolio(stacked)
+    assert drmp.read(stacked).to_numpy() == pytest.approx(frame().to_numpy())

@@ -39,6 +39,7 @@ class Body:
     header: list[int]
     rows: Indices
     names: list[tuple[str, ...]]  # each column's names, top down
+    unfilled: Grid | None = None  # as it was before `fill_down`
     _labels: dict[int, Labels] = field(default_factory=dict, init=False)
 
     def cells(self, column: int) -> Indices:

@@ -17,7 +17,7 @@ from drmp.data.reading.dates import (
 )
 from drmp.data.reading.grid import Grid
 from drmp.data.reading.names import Remarks, quote
-from drmp.data.reading.options import retry
+from drmp.data.reading.options import either, retry
 from drmp.data.reading.picks import Pick
 from drmp.data.reading.series import Series, TimeOrder
 from drmp.data.reading.shapes import Kind
@@ -283,4 +283,8 @@ def _uneven_dates(name: str, moments: Dates, timeline: Timeline) -> Message | No
     else:
         return None
     per = period_of(timeline.days)
-    return Message(problem, _SUM_THEM, retry(f"for a total of each {per}", per=per))
+    remedy = _SUM_THEM
+    if timeline.spaced and not timeline.dated:
+        orders = either("date_order", "dmy", "mdy")
+        remedy = Message(remedy, " A sum needs ", orders, " too, since the dates fit both.")
+    return Message(problem, remedy, retry(f"for a total of each {per}", per=per))

@@ -74,7 +74,7 @@ def log_keys(body: Body, columns: list[int], series: str | None, *, any_name: bo
     named = body.called(columns, names.ITEM_WORDS | names.CODE_WORDS)
     of_buyers = body.called(columns, names.BUYER_WORDS | names.RECEIPT_WORDS)
     # "Order item" is an item, "Order item ID" a line, and "Item type" a kind of item.
-    of_lines = [column for column in of_buyers if names.is_identifier(body.name(column))]
+    of_lines = [column for column in of_buyers if _numbers_lines(body.name(column))]
     of_kinds = body.called(named, names.KIND_WORDS)
     named = [column for column in named if column not in of_lines + of_kinds]
     rest = [column for column in columns if column not in named + of_buyers]
@@ -92,6 +92,11 @@ def log_keys(body: Body, columns: list[int], series: str | None, *, any_name: bo
     elif any_name:
         items = _only_key(body, [column for column in rest if column not in of_places], places)
     return sorted(places + items, key=lambda one: one.column)
+
+
+def _numbers_lines(name: str) -> bool:
+    """For a name with a word such as "order": is it the order's number, as "Réf. commande" is?"""
+    return names.is_identifier(name) or not names.has_word(name, names.ITEM_WORDS)
 
 
 def _finer_code(body: Body, item: Labels, others: list[Labels]) -> list[Labels]:
@@ -130,7 +135,9 @@ def _only_key(body: Body, columns: list[int], places: list[Labels]) -> list[Labe
     if len(keys) <= 1:
         return keys
     offers = []
-    for key in sorted(keys, key=lambda one: -len(one.texts))[:MOST_OFFERED]:
+    words = names.ITEM_WORDS | names.DESCRIPTION_WORDS
+    likely = [one for one in keys if names.has_part(body.name(one.column), words)] or keys
+    for key in sorted(likely, key=lambda one: -len(one.texts))[:MOST_OFFERED]:
         by = [body.address(one.column) for one in (*places, key)]
         offers.append(retry(f"if {names.quote(body.name(key.column))} is the item", by=tuple(by)))
     choices = body.listed([key.column for key in keys])

@@ -47,7 +47,7 @@ def fill_down(body: Body, options: ReadOptions, remarks: Remarks) -> Body:
         filled.digit_ends[cells] = grid.digit_ends[sources]
         count += int(np.count_nonzero(is_empty & (filled.kinds.flat[cells] > Kind.EMPTY)))
     remarks.note(f"Filled {counted(count, 'empty cell')} of {body.listed(columns)} from above.")
-    return replace(body, grid=filled)
+    return replace(body, grid=filled, unfilled=grid)
 
 
 def keep_lines(body: Body, options: ReadOptions, remarks: Remarks) -> Body:
@@ -124,10 +124,11 @@ def on_first_lines_only(body: Body, column: int) -> list[int]:
 
     A column with no such company may be empty for a reason of its own, and the list is then empty.
     """
-    is_empty = body.is_empty(column)
+    written = replace(body, grid=body.unfilled or body.grid)
+    is_empty = written.is_empty(column)
     if is_empty[0] or not is_empty.any():
         return []
-    alike = [j for j in range(body.grid.width) if np.array_equal(body.is_empty(j), is_empty)]
+    alike = [j for j in range(body.grid.width) if np.array_equal(written.is_empty(j), is_empty)]
     return alike if len(alike) > 1 else []
 
 

@@ -81,6 +81,11 @@ CODE_WORDS = _words(
     "codigo código codice reference référence ref produto towar товар 商品 商品コード"
 )
 KIND_WORDS = _words("category type group class family brand status size colour color unit")
+VARIANT_WORDS = _words("variant variation variations variante size größe taille talla colour color")
+DESCRIPTION_WORDS = _words(
+    "description desc note notes comment memo beschreibung bezeichnung descripción descrizione "
+    "omschrijving"
+)
 PLACE_WORDS = _words(
     "store shop branch site location warehouse outlet region filiale magasin tienda"
 )
@@ -97,19 +102,22 @@ QUANTITY_WORDS = _words(
     "quantity qty units pieces pcs sold menge anzahl stück quantité qté cantidad unidades quantità "
     "qtà quantidade qtd aantal antal ilość количество 数量"
 )
-UNSOLD_WORDS = _words("out stock hand inventory left remaining returned refunded to per cost")
+UNSOLD_WORDS = _words(
+    "out stock hand inventory left remaining returned refunded cancelled canceled to per cost"
+)
 PRICE_WORDS = _words("price prices close closing nav preis einzelpreis kurs prix precio prezzo")
 MEASURE_WORDS = QUANTITY_WORDS | PRICE_WORDS | _words("sales demand amount value total")
 SERIES_WORDS |= ITEM_WORDS
 # A log's dates: that of the sale, and those of what follows it.
 _SALE_WORDS = _words(
     "created order ordered sale sales sold purchase purchased transaction invoice invoicedate "
-    "bestelldatum auftragsdatum belegdatum verkaufsdatum rechnungsdatum commande vente pedido venta"
+    "bestelldatum auftragsdatum belegdatum verkaufsdatum rechnungsdatum commande vente pedido "
+    "venta ordine orderdatum orderdate when"
 )
 LATER_WORDS = _words(
     "paid payment fulfilled fulfillment ship shipped shipping dispatch dispatched delivery "
     "delivered due expected required promised cancelled canceled refunded returned closed updated "
-    "modified expiry expiration lieferdatum versanddatum livraison entrega"
+    "modified expiry expiration lieferdatum versanddatum livraison entrega consegna leverdatum"
 )
 # Folded, and the best first.
 CLOSES = ("adjclose", "adj.close", "adjustedclose", "close", "close/last", "closingprice", "price")
@@ -179,6 +187,11 @@ def is_identifier(name: str) -> bool:
 
 def has_word(name: str, words: frozenset[str]) -> bool:
     return is_one_of(name, words) or not words.isdisjoint(_split(name))
+
+
+def has_part(name: str, words: frozenset[str]) -> bool:
+    """As in QUANTITYORDERED or Auftragsmenge. That is too loose to decide by, but ranks offers."""
+    return any(word in fold(name) for word in words)
 
 
 def names_series(name: str) -> bool:

@@ -6,6 +6,8 @@ from dataclasses import Field, dataclass, field, fields, replace
 from numbers import Integral
 from typing import Any, Self
 
+import numpy as np
+
 from drmp.errors import InputError, Message, Option, Retry, joined, retries
 
 RETURNS = Option("returns", True)
@@ -235,6 +237,8 @@ def _checked(option: Field[Any], value: Any) -> Any:
         return tuple(map(str, value if several else [value]))
     if option.name == "until" and isinstance(value, datetime.date):
         return f"{value:%Y-%m-%d}"
+    if option.name == "until" and isinstance(value, np.datetime64):
+        return str(value).partition("T")[0]
     if option.name == "until":
         return str(value)
     choices = option.metadata.get("choices")

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from drmp.data.reading import names
+from drmp.data.reading.body import Body
 from drmp.data.reading.keys import divides, in_any_case, labels_of, split_groups
 from drmp.data.reading.layout import period_cells
 from drmp.data.reading.lines import filling, on_first_lines_only
@@ -22,11 +23,14 @@ from drmp.errors import InputError, Message, Option, Retry, joined
 from drmp.model.arrays import Indices, Mask
 from drmp.text import counted
 
-_NO_SALE = re.compile(
-    r"(?:return|refund|void|cancell?)(?:ed|ation)?|credit note|storno|storniert|retoure?|gutschrift"
-    rf"|avoir|devolución|reso|(?:day |daily )?{names.TOTAL.pattern}",
-    re.I,
+_UNDONE = (
+    "(?:wc-)?(?:return|refund|void|cancell?)(?:ed|ation)?|credit note|storno|storniert|retoure?|"
+    "gutschrift|avoir|annulée?|remboursée?|devolución|(?:anul|cancel)ad[oa]|reso|annullato|"
+    "geannuleerd"
 )
+_NO_SALE = re.compile(rf"{_UNDONE}|(?:day |daily )?{names.TOTAL.pattern}", re.I)
+_UNDONE_TITLE = re.compile(rf"(?:is[ _]?)?(?:{_UNDONE})(?:[ _](?:at|on|date|time))?\??", re.I)
+_YES = re.compile("yes|y|true|x|ja|oui|s[ií]", re.I)
 _WHOLE_NUMBER = re.compile("9+")
 _LONG_NUMBER = re.compile("9{4,}")
 
@@ -57,6 +61,7 @@ def pick_series(recipe: Recipe, request: Request) -> list[Pick]:
         _check_marks(recipe, request)
         _check_pooled(recipe, request)
         _check_renamed(recipe, request)
+        _check_variants(recipe, request)
     if recipe.layout == "long":
         return _pick_groups(recipe, request)
     return _pick_columns(recipe, request)
@@ -221,7 +226,9 @@ def _note_columns(recipe: Recipe, request: Request) -> None:
     others = [column for column in finest_dates(body, request.roles) if column not in used]
     if used and others and request.options.date is None:
         took = f"Took the dates from {body.listed(used)}, and not from {body.listed(others)}; "
-        request.remarks.note(took, Option("date"), " picks the column.")
+        is_doubtful = request.options.sums and not names.is_date_of_sale(body.own_name(used[0]))
+        remark = request.remarks.warn if is_doubtful else request.remarks.note
+        remark(took, Option("date"), " picks the column.")
     _note_unread(request, {*recipe.values, *recipe.keys, *used})
 
 
@@ -250,23 +257,54 @@ def _check_quantity(recipe: Recipe, request: Request) -> None:
 def _check_marks(recipe: Recipe, request: Request) -> None:
     """A return nets off only by its sign, and a dated total looks like a sale."""
     body, grid = request.body, request.body.grid
-    for column in with_role(request.roles, Role.LABELS):
-        if column in recipe.keys:
+    is_reported = np.zeros(len(body.rows), dtype=np.bool_)
+    for column, role in enumerate(request.roles):
+        if column in (*recipe.keys, *recipe.dates.values()):
             continue
-        rows = body.rows[grid.where(_NO_SALE.fullmatch, grid.shape_ids[body.rows, column])]
-        if not request.options.count:
-            cells = grid.cells(rows, recipe.values[0])
+        is_marked = _marked_lines(body, column, role)
+        if not request.options.count and is_marked.any():
+            cells = grid.cells(body.rows[is_marked], recipe.values[0])
             amounts = np.fmax(parse_numbers(grid, cells), parse_numbers(grid, cells, "comma"))
-            rows = rows[amounts > 0]
-        if not len(rows):
+            is_marked[is_marked] = amounts > 0
+        if not (is_marked & ~is_reported).any():
             continue
-        marks = sorted(grid.labels(grid.cells(rows, column)).texts)
-        mending = [Option("where", f"{body.address(column)}!={','.join(marks)}")]
-        if on_first_lines_only(body, column):
-            mending.insert(0, filling(body, request.options, [column]))
-        first = grid.place(rows[0] * grid.width + column)
-        took = f"Took {counted(len(rows), 'marked line')} for sales, first on {first}"
+        is_reported |= is_marked
+        cells = grid.cells(body.rows[is_marked], column)
+        marks = "!=" + ",".join(sorted(grid.labels(cells).texts))
+        is_a_date = grid.kinds.flat[cells[0]] == Kind.DATE
+        mending = [Option("where", body.address(column) + ("=" if is_a_date else marks))]
+        if to_fill := _fields_of_order(body, column, is_marked):
+            mending.insert(0, filling(body, request.options, to_fill))
+        took = (
+            f"Took {counted(len(cells), 'marked line')} for sales, first on {grid.place(cells[0])}"
+        )
         request.remarks.warn(f"{took}; to leave such lines out, add ", joined(" ", mending), ".")
+
+
+def _marked_lines(body: Body, column: int, role: Role) -> Mask:
+    """By a word such as "Cancelled" or, under such a title, by a yes or a date."""
+    grid = body.grid
+    is_titled = bool(_UNDONE_TITLE.fullmatch(body.name(column)))
+    if not (is_titled or role is Role.LABELS):
+        return np.zeros(len(body.rows), dtype=np.bool_)
+    shape_ids = grid.shape_ids[body.rows, column]
+    is_marked = grid.where(_NO_SALE.fullmatch, shape_ids)
+    if is_titled:
+        is_marked |= grid.where(_YES.fullmatch, shape_ids)
+        is_marked |= grid.kinds[body.rows, column] == Kind.DATE
+    return is_marked
+
+
+def _fields_of_order(body: Body, column: int, is_marked: Mask) -> list[int]:
+    """The columns to fill, so that a mark on an order's first line reaches the rest and no more."""
+    if not body.is_empty(column).any():
+        return []
+    if on_first_lines_only(body, column):
+        return [column]
+    for other in range(column):
+        if not body.is_empty(other)[is_marked].any() and on_first_lines_only(body, other):
+            return [other, column]
+    return []
 
 
 def _check_pooled(recipe: Recipe, request: Request) -> None:
@@ -296,13 +334,27 @@ def _check_renamed(recipe: Recipe, request: Request) -> None:
         return
     for column in body.called(with_role(request.roles, Role.LABELS), names.SKU_WORDS):
         codes = body.labels(column)
-        is_usable = column not in recipe.keys and not codes.is_blank.any()
-        if is_usable and divides(body.labels(items[0]), codes):
-            by = [column if key == items[0] else key for key in recipe.keys]
+        if not codes.is_blank.any() and divides(body.labels(items[0]), codes):
+            by = sorted({column, *recipe.keys} - {items[0]})
             request.remarks.warn(
                 f"Some {body.listed([column])} has several names under {body.listed(items[:1])}, "
                 "and each name is a series; if they are one item, give ",
                 Option("by", tuple(map(body.address, by))),
+                ".",
+            )
+            return
+
+
+def _check_variants(recipe: Recipe, request: Request) -> None:
+    """The sizes or colours of an item are stocked apart, and would be summed as one."""
+    body = request.body
+    if request.options.by or not recipe.keys:
+        return
+    for column in body.called(with_role(request.roles, Role.LABELS), names.VARIANT_WORDS):
+        if all(divides(body.labels(column), body.labels(key)) for key in recipe.keys):
+            request.remarks.warn(
+                f"Summed lines that differ in {body.listed([column])}; to keep them apart, give ",
+                Option("by", tuple(map(body.address, [*recipe.keys, column]))),
                 ".",
             )
             return

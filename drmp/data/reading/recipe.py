@@ -259,7 +259,10 @@ def _key_columns(
 
 
 def shares_days(timeline: Timeline | None) -> bool:
-    return timeline is not None and timeline.dated and len(timeline.days) < len(timeline.cells)
+    """Days repeat alike whether the day or the month comes first, so that may still be open."""
+    if timeline is None or timeline.moments is None or not timeline.spaced:
+        return False
+    return len(timeline.days) < len(timeline.cells)
 
 
 def _keys_holding(request: Request, keys: list[Labels], series: str) -> list[Labels]:
@@ -282,6 +285,12 @@ def _keys_holding(request: Request, keys: list[Labels], series: str) -> list[Lab
 def quantities(body: Body, columns: Sequence[int]) -> list[int]:
     others = body.called(columns, names.PRICE_WORDS | names.UNSOLD_WORDS)
     return [column for column in body.called(columns, names.QUANTITY_WORDS) if column not in others]
+
+
+def _like_quantities(body: Body, columns: Sequence[int]) -> list[int]:
+    """The columns worth offering as a log's quantity."""
+    loosely = [j for j in columns if names.has_part(body.name(j), names.QUANTITY_WORDS)]
+    return quantities(body, columns) or loosely
 
 
 def closing_name(body: Body, columns: Sequence[int]) -> str | None:
@@ -343,18 +352,19 @@ def _several_columns(
     parts: list[object] = ["several columns hold numbers; pick one with ", how]
     parts.append(f": {names.listing(choices)}")
     offers = _column_offers(body, columns)
+    if timeline and shares_days(timeline) and not (options.per or options.returns):
+        is_log = _like_quantities(body, columns) or sells_twice_a_day(body, keys, timeline)
+        if is_log and not closing_name(body, columns):
+            per = period_of(timeline.days)
+            parts += ["; or ", Option("per"), " sums a log"]
+            return InputError(*parts, retry(f"for a total of each {per}", per=per))
+        parts += ["; ", Option("per"), " sums a log"]
     if keys:
         parts.append(f"; the rows are series stacked by {body.listed([keys[0].column])}")
         if request.every and timeline and not shares_days(timeline):
             offers.insert(0, retry("if each column is a series", layout="columns"))
     elif Role.DATES not in roles and (not body.header or Role.LABELS in roles):
         parts += ["; if each row is a series, give ", Option("layout", "rows")]
-    if timeline and shares_days(timeline) and not (options.per or options.returns):
-        parts += ["; ", Option("per"), " sums a log"]
-        is_log = quantities(body, columns) or sells_twice_a_day(body, keys, timeline)
-        if is_log and not closing_name(body, columns):
-            per = period_of(timeline.days)
-            offers = [retry(f"for a total of each {per}", per=per)]
     return InputError(*parts, *offers)
 
 
@@ -363,7 +373,7 @@ def _column_offers(body: Body, columns: list[int]) -> list[Retry]:
         if len(body.named(close, columns)) == 1:
             return [retry("for the closing prices", column=close)]
         columns = body.named(close, columns)
-    likely = quantities(body, columns)
+    likely = _like_quantities(body, columns)
     if not likely:
         measures = body.called(columns, names.MEASURE_WORDS)
         likely = sorted(columns, key=lambda column: column not in measures)

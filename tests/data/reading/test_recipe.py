@@ -9,7 +9,7 @@ import pytest
 
 from drmp.data.frames import to_frame
 from drmp.data.reading import InputFile, ReadOptions, read_all, read_side_table, reader
-from drmp.errors import InputError, retries
+from drmp.errors import InputError, Option, retries
 
 NAN = np.nan
 
@@ -186,3 +186,85 @@ def test_an_item_with_several_lines_a_day_marks_a_log(files, name, option):
     rows = ["2024-03-13,a,1.5,7", "2024-03-13,a,2.5,9", "2024-03-14,b,4.5,3", "2024-03-14,a,1.5,3"]
     offers = files.offers("\n".join([f"date,{name},x,y", *rows]), series="a")
     assert next(iter(offers[0])) == option
+
+
+def hinted(message):
+    """The keywords that a warning offers."""
+    if isinstance(message, Option):
+        return {message.name: message.value}
+    return {k: v for part in getattr(message, "parts", ()) for k, v in hinted(part).items()}
+
+
+@pytest.mark.parametrize(
+    ("title", "sold", "undone"),
+    [
+        ("Status", "wc-completed", "wc-cancelled"),
+        ("État", "Livré", "Annulé"),
+        ("Estado", "Servido", "Anulado"),
+        ("Void?", "false", "true"),
+        ("Storniert", "Nein", "Ja"),
+        ("Cancelled at", "", "2024-03-20"),
+    ],
+)
+@pytest.mark.parametrize("repeats", [True, False])
+def test_the_hint_for_cancelled_orders_leaves_out_all_their_lines(
+    files, title, sold, undone, repeats
+):
+    lines = [f"Date,{title},Item,Qty"]
+    for day, mark, amounts in [(13, sold, (1, 2)), (14, undone, (50, 60)), (14, sold, (4, 8))]:
+        order = f"2024-03-{day},{mark}"
+        lines += [f"{order},a,{amounts[0]}", f"{order if repeats else ','},b,{amounts[1]}"]
+    text = "\n".join(lines)
+    options = {"per": "day"} if repeats else {"per": "day", "fill_down": "Date"}
+    if not (repeats or sold):  # Nothing but a date that was filled shows where an order starts.
+        text = text.replace("Date,", "Date,Buyer,").replace("\n,", "\n,,")
+        text = text.replace("-13,", "-13,Al,").replace("-14,", "-14,Bo,")
+    (warning,) = files.panel(text, **options).warnings
+    assert files.every(text, **options | hinted(warning)) == {"a": [1, 4], "b": [2, 8]}
+
+
+def test_lines_that_two_columns_mark_get_one_warning(files):
+    text = "date,order status,status,qty\n2024-03-13,Void,Void,1\n2024-03-14,Paid,Paid,2\n"
+    assert len(files.panel(text, per="day", layout="columns").warnings) == 1
+
+
+def test_an_orders_reference_is_no_item(files):
+    rows = ["2024-03-13,C1,a,1", "2024-03-13,C2,b,2", "2024-03-14,C3,a,4"]
+    text = "\n".join(["Date,Référence commande,Référence produit,Quantité", *rows])
+    assert files.every(text, per="day") == {"a": [1, 4], "b": [2, 0]}
+
+
+@pytest.mark.parametrize(
+    ("header", "count"), [("Date,Item,Size,Qty", 4), ("Date,Item Desc,SKU,Qty", 2)]
+)
+def test_the_hint_for_items_that_are_pooled_or_cut_up_mends_them(files, header, count):
+    rows = [f"2024-03-13,{name},{code},1" for name in ("big", "small") for code in "SL"]
+    text = "\n".join([header, *rows])
+    (warning,) = files.panel(text, per="day").warnings
+    assert len(files.every(text, per="day", **hinted(warning))) == count
+
+
+def test_only_likely_columns_are_offered(files):
+    rows = ["2024-03-13,a,Al,1,2.5", "2024-03-13,b,Al,2,3.5", "2024-03-14,a,Bo,4,2.5"]
+    text = "\n".join(["ORDERDATE,PRODUCTCODE,CUSTOMERNAME,QUANTITYORDERED,SALES", *rows])
+    with pytest.raises(InputError) as caught:
+        files.panel(text)
+    offers = [dict(one.options) for one in retries(caught.value)]
+    assert offers == [{"per": "day", "by": ("PRODUCTCODE",), "column": "QUANTITYORDERED"}]
+
+
+def test_a_log_whose_dates_fit_two_orders_gets_both_questions_at_once(files):
+    rows = ["03/04/2024,a,1,2.5", "03/04/2024,a,2,2.5", "03/05/2024,a,4,2.5", "03/06/2024,a,4,2.5"]
+    offers = files.offers("\n".join(["Date,Item,Qty,Price", *rows]))
+    assert offers == [{"per": "day", "date_order": order} for order in ("dmy", "mdy")]
+    text = "\n".join(["Date,Item,Qty", *(row.removesuffix(",2.5") for row in rows)])
+    assert "date_order='dmy' or date_order='mdy'" in files.panel(text).not_periods
+
+
+def test_a_date_that_no_name_speaks_for_is_warned_of(files):
+    (warning,) = files.reading(two_dates("Ship date", "Best before"), per="day").warnings
+    assert "from 'Best before', and not from 'Ship date'" in warning
+
+
+def test_until_takes_a_numpy_moment():
+    assert ReadOptions(until=np.datetime64("2024-03-13T00:00:00.000")).until == "2024-03-13"
