@@ -134,17 +134,23 @@ class Step:
         return proven
 
     def _check_order(self, claim: Claim) -> Proven:
+        """Another order may save no more than this one's sixth digit, or its cost's, is worth.
+
+        The cost's digits alone would not do: an outlier inflates the cost of every order alike.
+        """
         assert claim.costs is not None
         underage, overage = claim.costs
         cheaper = min(claim.costs)
         allowed = cheaper * self.allowances.allowed_decision(claim.cost / cheaper)
+        saving = min(allowed, cheaper * self.allowances.allowed_decision(claim.value))
         if self._question.free:  # the bound is the cost itself
-            proven = self._minimum(ONE, ZERO, ZERO, allowed)
+            proven = self._minimum(ONE, ZERO, ZERO, saving)
         else:  # q costs (underage + overage) · E(X − q)₊ + overage · (q − μ)
             left_over = overage * (claim.value - self._question.mean)
-            proven = self._minimum(underage + overage, overage, left_over, allowed)
-        reason = f"another order may cost less: this one costs up to {shown(proven.upper, 12, UP)}"
-        require(proven.upper - proven.lower <= 2 * allowed, reason)
+            proven = self._minimum(underage + overage, overage, left_over, saving)
+        most_saved = proven.upper - proven.lower
+        reason = f"another order may cost less, by up to {shown(most_saved, direction=UP)}"
+        require(most_saved <= 2 * saving, reason)
         _require_close("the worst cost", claim.cost, proven, allowed)
         return proven
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import sys
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -65,7 +66,7 @@ class Volatility:
         for x in self.history[self.warm_up :]:
             variance = self.decay * variance + (1 - self.decay) * x * x
             variances.append(variance)
-        usable = all(0 < variance < math.inf for variance in variances)
+        usable = all(sys.float_info.min <= variance < math.inf for variance in variances)
         require(usable, "the history's volatility is zero or overflows")
         return list(map(math.sqrt, variances))
 

@@ -72,7 +72,7 @@ def _exact(x: Fraction) -> str:
 
 def _proven_digits(value: Fraction, proven: Proven) -> str:
     """A stated value, to the last digit that the interval fixes to within 1."""
-    if value and proven.lower <= 0 <= proven.upper:
+    if proven.lower <= 0 <= proven.upper and (value or any(proven)):
         return _ZERO_WITHIN_ROUNDING
     furthest = max(abs(value - end) for end in proven)
     digits = _FEWEST_DIGITS

@@ -101,7 +101,7 @@ def test_the_var_of_a_constant_is_that_constant():
 
 def test_a_var_of_zero_has_no_six_digits_to_get_right():
     proof = certified(measures.ValueAtRisk(measures.Level.of(0.5)), [-2, -1], 0.5, moments="free")
-    for value, is_zero in ((1e-12, True), (1e-10, False)):
+    for value, is_zero in ((0.0, True), (1e-12, True), (1e-10, False)):
         bound = drmp.bound([-2, -1], "UZPM", tau=value, delta=0.5, moments="free").certificate()
         other = claiming(proof | bound | {"version": 3}, value=value)
         if is_zero:
@@ -122,6 +122,17 @@ def test_a_pinned_order_must_be_the_best_and_cost_what_it_says():
     other = at_another_tau(proof, 5)
     cost = 5 * other["value"] + other["tau"] - np.mean(IPHONE)
     refused(claiming(other, value=other["tau"], cost=cost), "another order may cost less")
+
+
+def test_an_outlier_that_inflates_every_cost_excuses_no_order():
+    sample = [3, 5, 6, 8, 9, 12, 14, 1e9]
+    proof = certified(measures.Newsvendor((1.5, 1)), sample, delta=1)
+    assert drmp.verify(proof).statement[0].startswith("order = 9.4276")
+    for order in (9.45, 40.0):
+        bound = drmp.bound(sample, "UFPM", tau=order, delta=1).certificate()
+        cost = 2.5 * bound["value"] + order - np.mean(sample)
+        other = claiming(proof | bound | {"version": 3}, value=order, cost=cost)
+        refused(other, "another order may cost less")
 
 
 def test_a_free_order_must_be_the_best_at_its_own_costs():
@@ -188,6 +199,7 @@ def test_a_restated_sample_is_checked_against_its_history(floor):
         ({"warm_up": 80}, "warm_up must"),
         ({"decay": 1}, "decay must"),
         ({"history": [0.0] * 80}, "zero or overflows"),
+        ({"history": [1e-161] * 80}, "zero or overflows"),  # its squares have lost their digits
     ]:
         refused(proof | {"volatility": proof["volatility"] | change}, reason)
 
