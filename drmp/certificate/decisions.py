@@ -16,7 +16,7 @@ from .rounding import LEVEL_ROUNDING, NARROWER, SIX_DIGITS, Allowances
 
 # In tolerances: how far from τ to look for a member whose tangent slopes the other way. The first
 # finds it at a kink, and the later ones where the objective is smooth or flat.
-_PROBES = Fraction(1, 8), Fraction(8), Fraction(512), Fraction(32768)
+_PROBES = [Fraction(64**power, 8) for power in range(8)]
 
 
 class Proven(NamedTuple):

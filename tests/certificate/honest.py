@@ -162,7 +162,7 @@ def honest_certificate(kind, seed):
             sample, text, _, options = payoff_case(seed, awkward=rng.random() < 0.7)
             found = drmp.expectation(sample, text, **options)
             proof = (found.lower if kind == "least payoff" else found.upper).certificate()
-    is_open = any("open between" in str(warning.message) for warning in caught)
+    is_open = any("rounding leaves" in str(warning.message) for warning in caught)
     return None if is_open else proof
 
 

@@ -6,6 +6,10 @@ import drmp
 from tests.certificate.honest import KINDS, honest_certificate
 
 ONCE_REFUSED = {
+    "outlier": [1404],
+    "VaR": [823, 1243],
+    "CVaR": [620, 835],
+    "service level": [423],
     "order": [24, 50, 148],
     "many members": [25, 193],
     "rounded moments": [7, 145, 253],

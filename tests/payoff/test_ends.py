@@ -153,6 +153,11 @@ def test_a_set_of_one_distribution_has_its_own_value_at_any_radius(sample, optio
     assert proven(drmp.expectation(sample, "x > 0", delta=50, **options)) == [value] * 2
 
 
+def test_a_support_of_one_point_needs_no_knot_there():
+    found = drmp.expectation([2], "x", delta=1, moments="free", support_min=2, support_max=2)
+    assert proven(found) == [2, 2]
+
+
 def test_a_constant_sample_is_as_far_from_each_distribution_with_the_given_moments():
     found = drmp.expectation([10] * 3, "x >= 13", delta=1, std=1)
     assert proven(found) == pytest.approx([0, 0.1])  # Cantelli's bound

@@ -256,7 +256,8 @@ class PayoffBounds:
         return np.array([self._floor, self._cap]), np.array([above, below]) / (above + below)
 
     def _only_member(self, reach: float) -> tuple[Floats, Floats] | None:
-        if self._forced is not None and not self._free:
+        is_one_point = self._floor == self._cap
+        if self._forced is not None and (is_one_point or not self._free):
             return self._forced
         if reach > 0 or self._crosses or not (self._free or self._own_std):
             return None

@@ -16,7 +16,7 @@ from drmp.solvers.dual import standard_dual
 from drmp.solvers.exact.sums import CANCELLED
 from drmp.solvers.exact.transport import Limit
 from drmp.solvers.methods import DUAL_METHODS, Method
-from drmp.solvers.pinned.bracket import bracket, first_order_error, may_hide_a_step
+from drmp.solvers.pinned.bracket import bracket, first_order_error, may_hide_a_step, steepened
 from drmp.solvers.pinned.least_radius import (
     Nearest,
     SharpBall,
@@ -66,7 +66,10 @@ class PinnedBounds(Bounds):
         return moments.centre.item() if far else 0.0
 
     def multipliers(self, origin: float = 0.0) -> Floats:
-        return self._form.multipliers(self._multipliers, origin)
+        standard = self._multipliers
+        if self.problem.order == 0 and self.method.exact:
+            standard = steepened(standard, self.ball.slack)
+        return self._form.multipliers(standard, origin)
 
     def worst_case(self) -> tuple[Floats, Floats]:
         form, ambiguity = self._form, self.ball.ambiguity

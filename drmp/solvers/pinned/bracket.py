@@ -30,6 +30,20 @@ def first_order_error(form: StandardForm, solution: exact.Solution) -> Floats:
     return error
 
 
+def steepened(multipliers: Floats, slack: Floats) -> Floats:
+    """A probability's multipliers, raised by what rounding may have taken from them.
+
+    They leave an atom at 1/√λ₁ from τ indifferent to moving there. If they are at all too low, F
+    counts its whole mass. Raising them costs that share of λ₁δ, which is kept well inside the gap.
+    """
+    price = multipliers[0]
+    rounding = 4 * _BLUR * np.sqrt(price)
+    cost = 2 * price * slack * rounding
+    share = rounding / np.maximum(cost / (CERTIFIED_GAP / 4), 1)
+    raised: Floats = multipliers * (1 + share * (rounding > CERTIFIED_GAP))
+    return raised
+
+
 def may_hide_a_step(form: StandardForm, slack: Floats, least: Floats) -> Mask:
     """Whether the slack beyond the least is so small that rounding may have paid for an atom.
 

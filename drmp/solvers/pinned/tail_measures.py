@@ -21,7 +21,10 @@ from drmp.solvers.pinned.least_radius import sharpened
 # In deviations: how closely a quantile is found by the exact method, and by the paper's.
 _EXACT_TOLERANCE = 1e-13
 _DUAL_TOLERANCE = 1e-8
-_ORDER_TOLERANCE = 1e-9  # likewise, of an order by the paper's methods
+# A quantile within `_NEAR_ZERO` deviations of 0 needs a finer search for its six digits.
+_NEAR_ZERO = 1e-5
+_FINEST_TOLERANCE = 1e-15
+_ORDER_TOLERANCE = 1e-9  # in deviations, of an order by the paper's methods
 _STEPS_OVER = 3  # tolerances; the search ends up to two short of its root
 
 
@@ -38,13 +41,21 @@ def worst_quantile(ball: Ball, level: Level, sign: int, method: Method) -> Float
         chance = PinnedBounds(ball, problem_of(0, sign), tau, method, warn=False)
         return (level.above - chance.value[:, 0]) * ~rigid
 
+    def search(low: Floats, high: Floats, tolerance: float) -> tuple[Floats, Floats]:
+        """Just short of the root, and just over it, where the level is met and not just missed."""
+        t = last_nonpositive(spare_chance, low, high, tolerance)
+        return t, t + _STEPS_OVER * tolerance * (1 + np.abs(t))
+
     lowest, highest = level.quantile_range
     ones = np.ones_like(required.std)
     tolerance = _EXACT_TOLERANCE if method.exact else _DUAL_TOLERANCE
-    t = last_nonpositive(spare_chance, lowest * ones, highest * ones, tolerance)
-    # Step over the root, so that the level is met and not just missed.
-    t = t + _STEPS_OVER * tolerance * (1 + np.abs(t))
-    found = sign * required.restore(sign * t)
+    short, over = search(lowest * ones, highest * ones, tolerance)
+    size = np.abs(required.restore(sign * over))
+    lacks_digits = method.exact & ~rigid & (size < _NEAR_ZERO * required.std)
+    if lacks_digits.any():
+        _, finer = search(short, np.where(lacks_digits, over, short), _FINEST_TOLERANCE)
+        over = np.where(lacks_digits, finer, over)
+    found = sign * required.restore(sign * over)
     found = np.minimum(found, classical_quantile(ambiguity, level, sign))
     return np.where(rigid, _quantile_of_image(ambiguity, level, sign), found)
 
