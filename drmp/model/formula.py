@@ -29,6 +29,7 @@ _SHOWN_AROUND = 30  # characters on each side of a fault
 _TOKEN = re.compile(
     r"(?P<number>([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?)|(?P<name>\w+)|\*\*|[<>=!]=|\S"
 )
+_COMMA_IN_A_NUMBER = re.compile(r"[0-9],[0-9]")
 _SYNONYMS = {"^": "**", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "×": "*", "X": "x"}
 _COMPARISONS = {
     "<": operator.lt,
@@ -41,6 +42,10 @@ _COMPARISONS = {
 _OUT_OF_RANGE = (
     "a number must be 0, or between "
     f"{checks.SMALLEST_SPREAD:g} and {checks.LARGEST_VALUE:g} in size"
+)
+_SPLIT_NUMBER = (
+    "this comma would start another argument; write numbers like 1500 or 1.5, or add a space "
+    "after it if that is meant"
 )
 _ABOVE_SQUARE = "this gives a power of x above 2, and each piece must be at most quadratic"
 
@@ -165,7 +170,9 @@ class _Parser:
     def _call(self, name: _Token) -> Piecewise:
         self._expect("(", f"'(' after {name.text}")
         arguments = [self._comparison()]
-        while self._take(","):
+        commas = []
+        while comma := self._take(","):
+            commas.append(comma)
             arguments.append(self._comparison())
         self._expect(")", "an operator, ',' or ')'")
 
@@ -175,12 +182,22 @@ class _Parser:
             arguments.append(-arguments[0])
         elif len(arguments) < 2:
             raise self._fault(name, f"{name.text} takes two or more arguments")
+        self._check_commas(commas, arguments)
         beats = operator.lt if name.text == "min" else operator.gt
         best = arguments[0]
         for argument in arguments[1:]:
             lead = argument - best
             best = self._checked(best + lead * lead.indicator(beats), name)
         return best
+
+    def _check_commas(self, commas: list[_Token], arguments: list[Piecewise]) -> None:
+        """`max(x - 1,500, 0)` has three arguments. That one of them is idle gives the slip away."""
+        numbers = sum(argument.number is not None for argument in arguments)
+        if len(arguments) < 3 or numbers < 2:
+            return
+        for comma in commas:
+            if _COMMA_IN_A_NUMBER.match(self._text, comma.position - 1):
+                raise self._fault(comma, _SPLIT_NUMBER)
 
     def _power(self, base: Piecewise, exponent: Piecewise, token: _Token) -> Piecewise:
         count = exponent.number

@@ -91,6 +91,8 @@ def test_damaged_text_is_read_or_refused_and_nothing_else():
         ("x = 1", "= 1", "expected an operator"),
         ("min(x)", "min", "two or more"),
         ("abs(x, 1)", "abs", "one argument"),
+        ("min(max(x - 1,500, 0), 50)", ",500", "another argument"),
+        ("min(x, 2,5)", ",5", "another argument"),
         ("max(x, 0", "$", "found the end"),
         ("", "$", "found the end"),
         ("x + 1e999999999", "1e9", "a number must be"),
@@ -103,6 +105,11 @@ def test_a_refusal_points_at_the_place(text, marked, cause):
         parse_payoff(text)
     _, excerpt, mark = str(raised.value).split("\n")
     assert (excerpt + "$")[mark.index("^") :].startswith(marked)
+
+
+@pytest.mark.parametrize("text", ["min(x-1,500)", "min(x - 1, 500, 600)", "min(x-1,500,x)"])
+def test_a_comma_between_digits_is_read_where_it_can_only_part_arguments(text):
+    assert parse_payoff(text)(np.array([3.0, 900.0])).tolist() == [2, 500]
 
 
 def test_the_limits_are_as_stated():
