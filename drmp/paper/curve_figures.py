@@ -187,9 +187,7 @@ def fixed_holdings() -> Figure:
     march, april = statements.rebalanced_returns(prices)
     axes.plot(-march, april, "o", color=BLUE, label="Equal weights, restored monthly")
     fall, rise = (row.value for row in printed.select(dataset="basket", check="reach"))
-    axes.plot(
-        fall, rise, "s", color=INK, ms=11, mfc="none", label="The paper's worst and best month"
-    )
+    axes.plot(fall, rise, "s", color=INK, ms=11, mfc="none", label="The paper's two values of r")
     axes.set(xlabel="Loss in March 2020, at most (%)", ylabel="Gain in April 2020 (%)")
     axes.set(xlim=(0, falls[-1]), ylim=(0, 50))
     axes.legend(loc="upper left", frameon=False, fontsize=9)

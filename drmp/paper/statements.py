@@ -75,7 +75,7 @@ def finite_surface(row: Printed, ours: Reproduction) -> Tested:
 
 
 def buy_and_hold(row: Printed, ours: Reproduction) -> Tested:
-    """Can any fixed holding of Table 7's stocks have the paper's worst and best month?"""
+    """Can any fixed holding of Table 7's stocks have the paper's two r as its extreme months?"""
     worst, best = printed.select(dataset="basket", check="reach")
     prices = february_to_april()
     march, april = rebalanced_returns(prices)

@@ -70,7 +70,7 @@ def test_the_whole_surface_is_finite(name, ours):
 
 def test_the_papers_months_are_beyond_every_fixed_holding():
     (axes,) = curve_figures.fixed_holdings().axes
-    point = np.ravel(line(axes, "The paper's worst and best month"))
+    point = np.ravel(line(axes, "The paper's two values of r"))
     assert np.ravel(line(axes, "Equal weights, restored monthly")) == pytest.approx(point, abs=0.3)
     reach = axes.collections[0].get_paths()[0]
     assert reach.contains_point(point - [0, 20]) and not reach.contains_point(point)
