@@ -113,6 +113,11 @@ def test_a_history_that_gives_no_forecast_is_refused(losses, options, cause):
         drmp.var(losses, **QUESTION, **{"volatility": "ewma", **options})
 
 
+def test_a_given_deviation_cannot_pass_for_the_forecast():
+    with pytest.raises(drmp.InputError, match="std would undo the forecast"):
+        drmp.cvar(STEADY, level=0.95, delta=1, std=1, volatility="ewma")
+
+
 def test_prices_are_not_taken_for_returns_in_silence():
     with pytest.warns(UserWarning, match="is for returns"):
         drmp.var(100 + STEADY.cumsum(), **QUESTION, volatility="ewma")
@@ -195,10 +200,10 @@ def test_the_replayed_bound_on_gains_stops_at_their_floor_between_fits():
     assert found.bounds.max() == -floor
 
 
-def test_periods_in_which_a_given_deviation_is_out_of_reach_are_not_replayed():
-    query = Query.of(ValueAtRisk(Level.of(0.9)), Radius("delta", 0.02), std=1.2)
+def test_periods_in_which_a_given_mean_is_out_of_reach_are_not_replayed():
+    query = Query.of(ValueAtRisk(Level.of(0.9)), Radius("delta", 0.02), mean=0.35)
     found = replay(query, Restated.of(STEADY[:80]))
-    assert 0 < len(found.periods) < 20
+    assert 0 < len(found.periods) == 20 - found.left_out < 20
     assert np.isfinite(found.bounds).all()
 
 

@@ -36,7 +36,7 @@ def tabulate(
     `warned` counts the series that each warning concerns. For a risk, series run oldest first, and
     `volatility` restates each at its coming volatility.
     """
-    check_model(volatility)
+    check_model(volatility, query)
     samples = list(series.values())
     rows = _Rows(query, len(samples))
     if volatility is not None:

@@ -85,7 +85,8 @@ def var(
         As for `bound`. They describe the losses.
     volatility : {"ewma"}, optional
         For returns, oldest first: bound the next period's loss, after restating each past loss
-        at that period's forecast volatility. It takes at least 60 values, and no `weights`.
+        at that period's forecast volatility. It takes at least 60 values, and neither `weights`
+        nor `std`.
 
     Returns
     -------
@@ -169,7 +170,7 @@ def _risk(
     weights: ArrayLike | None,
     volatility: str | None,
 ) -> Risk:
-    check_model(volatility)
+    check_model(volatility, query)
     restated = None
     if volatility is None:
         solved = query.solve(losses, weights)

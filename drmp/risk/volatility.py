@@ -99,9 +99,15 @@ class Restated:
         return Restated(self.history[:period], forecasts, self.support_min)
 
 
-def check_model(volatility: object) -> None:
-    if volatility is not None and not (isinstance(volatility, str) and volatility in MODELS):
+def check_model(volatility: object, query: Query) -> None:
+    if volatility is None:
+        return
+    if not (isinstance(volatility, str) and volatility in MODELS):
         raise InputError(Option("volatility"), f" must be 'ewma' or left out, not {volatility!r}")
+    if query.constraints.std is not None:
+        raise InputError(
+            Option("std"), " would undo the forecast of ", EWMA, "; give one or the other"
+        )
 
 
 def check_dates(values: object) -> None:
@@ -205,6 +211,7 @@ class Replay:
     volatilities: Floats
     tail: float  # the share of periods that may pass the bound
     refit_every: int
+    left_out: int  # periods that had no bound
 
     @property
     def breaches(self) -> Mask:
@@ -258,11 +265,12 @@ def replay(query: Query, restated: Restated) -> Replay | None:
         volatilities=volatilities[known],
         tail=measure.level.above,
         refit_every=refit_every,
+        left_out=int((~known).sum()),
     )
 
 
 def _bound(query: Query, past: Restated) -> float:
-    """NaN where a given mean or deviation leaves the set empty."""
+    """NaN where a given mean leaves the set empty."""
     exact = replace(query, method=Method())  # the paper's methods reach the same value, slowly
     ball = exact.pose(Ambiguity.of_sample(past.values, None, query.constraints)).ball
     if ball is None:

@@ -48,7 +48,7 @@ _SURPRISING = 0.05  # a replay is warned of if so many breaches had less chance 
 @common.keeps_warnings
 def study(reading: Reading, query: Query, unit: str = "", volatility: str | None = None) -> Account:
     """`query` asks for the CVaR, and the VaR is at its level. `unit` is the values'."""
-    check_model(volatility)
+    check_model(volatility, query)
     (series,) = reading.series
     if volatility is not None:
         return _at_coming_volatility(reading, query, unit)
@@ -299,12 +299,18 @@ def _replay_table(record: Replay) -> Table:
         return [name, int(breaches.sum()), percent(breaches.mean()), in_wildest, mean_limit]
 
     periods = len(record.periods)
+    span = periods + record.left_out
     rules = {"this bound": record.bounds, "the plain sample quantile": record.sample_quantiles}
     caption = (
         f"The level allows breaches in {100 * record.tail:g}% of periods, which is "
         f"{number(record.tail * periods, 3)} of these. Each VaR uses earlier periods only. "
         "The wildest tenth are the periods with the highest forecast volatility."
     )
+    if record.left_out:
+        caption += (
+            f" That leaves out {counted(record.left_out, 'period')} in which the given mean was "
+            "too far from the sample's for this radius."
+        )
     if record.refit_every > 1:
         caption += (
             f" Both rules are fitted anew every {record.refit_every:,} periods, and the bound "
@@ -314,5 +320,5 @@ def _replay_table(record: Replay) -> Table:
         ["VaR by", "breaches", "of all periods", "of the wildest tenth", "mean VaR"],
         [row(name, limits) for name, limits in rules.items()],
         caption,
-        title=f"How the VaR would have done in the last {counted(periods, 'period')}",
+        title=f"How the VaR would have done in the last {counted(span, 'period')}",
     )
