@@ -81,10 +81,7 @@ class Backtest:
 
     def summary(self) -> str:
         earlier, later = self.periods
-        lines = [
-            f"{self.series:,} series; {earlier:,} earlier orders choose the radius "
-            f"and {later:,} later ones score it."
-        ]
+        lines = []
         if self.recommended == 0:
             lines.append(
                 "Recommended: δ = 0, the sample quantile. "
@@ -105,6 +102,10 @@ class Backtest:
             lines.append(
                 f"In hindsight, {names[best]} would have cost {saving:.1f}% less than that."
             )
+        lines.append(
+            f"In {self.series:,} series, {earlier:,} earlier orders choose the radius "
+            f"and {later:,} later ones score it."
+        )
         for reason, count in Counter(self.skipped.values()).items():
             lines.append(f"Left out {count:,} series: {reason}.")
         return "\n".join(lines)

@@ -31,7 +31,8 @@ class BacktestOptions:
 
 @keeps_warnings
 def study(reading: Reading, options: BacktestOptions, progress: Progress | None = None) -> Account:
-    demand = {one.name: one.values for one in reading.series}
+    unread = {one.name: one.error for one in reading.series if one.error}
+    demand = {one.name: one.values for one in reading.series if not one.error}
     dates = {one.name: one.dates for one in reading.series if one.dates is not None}
     result = backtest(demand, dates=dates, progress=progress, **vars(options))
     notes = list(reading.notes)
@@ -58,7 +59,7 @@ def study(reading: Reading, options: BacktestOptions, progress: Progress | None 
             "series_used": result.series,
             "earlier_orders": earlier,
             "later_orders": later,
-            "skipped": result.skipped,
+            "skipped": result.skipped | unread,
             "later_fill_rates": list(result.fill_rate),
             "rows": Rows(result.table()),
         },

@@ -100,11 +100,8 @@ def _table(query: Query, goal: Goal, solved: Solved, order: Order) -> Table:
     if order.worst_cost is not None:
         score_name = "worst-case cost"
         scores[0] = order.worst_cost
-    quantities: list[Cell] = [
-        Certified(order.quantity, "order"),
-        order.sample_quantile,
-        order.scarf,
-    ]
+    robust, *usual = (number(one, _ORDER_DIGITS) for one in rules.values())
+    quantities: list[Cell] = [Certified(robust, "order"), *usual]
     return Table(
         ["", *rules],
         [["quantity", *quantities], [score_name, *scores]],
