@@ -11,7 +11,7 @@ from drmp.errors import InputError, Message
 from drmp.inventory import lost_sales as shelf
 from drmp.inventory.demand_model import RULES, DemandModel
 from drmp.inventory.forecast import Forecasts
-from drmp.inventory.history import History
+from drmp.inventory.history import History, run_at_end
 from drmp.inventory.items import Items, Stock, Terms
 from drmp.inventory.pools import robust_orders
 from drmp.model.arrays import Floats, Indices, Mask, Progress
@@ -22,8 +22,9 @@ from drmp.risk.results import Bound, Distribution
 
 Key = TypeVar("Key", bound=Hashable)
 
-_FEW_VALUES = 6
-_MOST_GOALS = 100
+_FEW_VALUES = 6  # a history, or a run of sold-out periods, of this length gets a note
+_MOST_GOALS = 100  # each takes a solve, so any more are rounded; cost is flat near its least
+_DIGITS_TO_SOLVE, _DIGITS_TO_TUNE = 2, 1  # of the chance of a stockout that unit costs imply
 _PATH_CELLS_AT_ONCE = 1 << 16
 
 
@@ -89,13 +90,14 @@ class Decisions:
 
         count = len(history.names)
         self.stock = items.stock or Stock.unknown(count)
-        self.positions = self.stock.positions
+        self.covers = np.full(count, np.nan)
+        self.covers[list(self.terms)] = [one.cover for one in self.terms.values()]
+        self.positions = self.stock.positions(self.covers, lost_sales=lost_sales)
         self.quantity = np.full(count, np.nan)
         self.forecast = np.full(count, np.nan)
         self.delta = np.full(count, np.nan)
         self.lost = np.zeros(count)  # before the order arrives
         self.rule = np.full(count, "", dtype=object)
-        self.idle = np.zeros(count, dtype=bool)
         self._supplies: dict[int, Floats] = {}  # of the items whose shelves are simulated
 
         if progress:
@@ -107,17 +109,12 @@ class Decisions:
             self._set_levels(self._model(cover), group, progress)
         if simulated:
             self._simulate_shelves(np.array(sorted(simulated)), progress)
-        if lost_sales:
-            self._count_supply()
 
     def _simulated(self) -> set[int]:
         """Lost sales change nothing for an item whose whole stock is there at once."""
         if not self.lost_sales:
             return set()
-        late = np.zeros(len(self.rule), dtype=bool)
-        for period, amounts in self.stock.due.items():
-            if period > 1:
-                late |= amounts > 0
+        late = self.stock.due_after(1) > 0
         return {item for item, one in self.terms.items() if one.lead_time or late[item]}
 
     def _model(self, cover: int) -> DemandModel:
@@ -130,17 +127,15 @@ class Decisions:
         """Each set of terms, with its places in the group."""
         terms = [self.terms[item] for item in group.tolist()]
         if len({one.goal for one in terms}) > _MOST_GOALS:
-            # Each takes a solve, and cost is flat near its least.
-            terms = [one._replace(goal=_rounded(one.goal, 2)) for one in terms]
+            terms = [one._replace(goal=_rounded(one.goal, _DIGITS_TO_SOLVE)) for one in terms]
         return groups(dict(enumerate(terms)))
 
     def _set_levels(self, model: DemandModel, group: Indices, progress: Progress | None) -> None:
         coming = model.coming(group, progress).outlook
         self.forecast[group] = coming.level
-        self.idle[group] = coming.idle
         for terms, places in self._shared_terms(group):
             items = group[places]
-            choice = model.choose(_rounded(terms.goal, 1))
+            choice = model.choose(_rounded(terms.goal, _DIGITS_TO_TUNE))
             self.quantity[items], rules = model.levels(items, coming[places], terms.goal, choice)
             self.delta[items] = model.deltas(coming[places], choice.radius)
             self.rule[items] = np.take(RULES, rules)
@@ -148,13 +143,13 @@ class Decisions:
     def _simulate_shelves(self, group: Indices, progress: Progress | None) -> None:
         model = self._model(1)
         outlook, path = model.coming(group, progress)
-        self.idle[group] = outlook.idle
         self.rule[group] = RULES[0]
         for terms, places in self._shared_terms(group):
             items = group[places]
             coming = Forecasts(outlook[places], path[: terms.cover, places])
             self.forecast[items] = coming.path.sum(axis=0)
-            radius = model.radius(_rounded(terms.goal, 1))
+            radius = model.radius(_rounded(terms.goal, _DIGITS_TO_TUNE))
+            # The model's δ is for one period, and squared errors add up over the cover.
             self.delta[items] = terms.cover * model.deltas(coming.outlook, radius)
             self._order_for_shelves(items, coming, terms)
 
@@ -192,11 +187,6 @@ class Decisions:
         positions = coming.path[: terms.lead_time].sum(axis=0) + np.maximum(safety, 0)
         return shelf.spread_out(self.history.stockable(positions, items), terms)
 
-    def _count_supply(self) -> None:
-        """With lost sales a position owes nothing, and holds only what comes within the cover."""
-        for terms, items in groups(self.terms):
-            self.positions[items] = shelf.supply_of(self.stock, items, terms).sum(axis=0)
-
     @property
     def orders(self) -> Floats:
         """What to buy; NaN where the stock is unknown."""
@@ -218,18 +208,13 @@ class Decisions:
             service_levels[item] = terms.goal.level.below
         return table | {
             "safety_stock": self.quantity - self.forecast + self.lost,
-            "cover": self._covers(),
+            "cover": self.covers,
             "service_level": service_levels,
             "n": np.count_nonzero(~np.isnan(self.history.demand), axis=0),
             "rule": self.rule,
             "delta": self.delta,
             "note": self._notes(),
         }
-
-    def _covers(self) -> Floats:
-        covers = np.full(len(self.rule), np.nan)
-        covers[list(self.terms)] = [one.cover for one in self.terms.values()]
-        return covers
 
     def _notes(self) -> Any:
         notes = np.full(len(self.rule), "", dtype=object)
@@ -252,39 +237,39 @@ class Decisions:
         has_sold = started[-1]
         seen = (started & known).sum(axis=0)
         few = seen < _FEW_VALUES
-        blank_at_end = _run_at_end(~known)
-        forgotten = has_sold & (self.forecast == 0) & (history.forecasts is None)  # sales too old
+        blank_at_end = history.blanks_at_end
+        ours = history.forecasts_ahead < self.covers
         cautions = {
             "never sold": ~has_sold,
             f"under {_FEW_VALUES} values since its first sale": has_sold & few,
             "its history is under twice its cover, so the safety stock is a guess": (
-                ~few & (seen < 2 * self._covers())
+                ~few & (seen < 2 * self.covers)
             ),
-            "seems to have stopped selling": self.idle | forgotten,
+            "seems to have stopped selling": has_sold & ours & (self.forecast == 0),
             "its latest periods are blank": blank_at_end > blank_at_end.min(),
             "negative periods count as 0": history.returns > 0,
         }
         if history.sold_out is not None:
             text = f"sold out for {_FEW_VALUES} periods or more, so its demand is a guess"
-            cautions[text] = _run_at_end(history.sold_out) >= _FEW_VALUES
+            cautions[text] = run_at_end(history.sold_out) >= _FEW_VALUES
         return cautions
 
     def _input_cautions(self) -> dict[str, Mask]:
         cautions = {}
         if self.items.stock is not None:
             cautions["no stock position"] = np.isnan(self.positions)
-        if self.lost_sales:
-            too_late = np.zeros(len(self.rule), dtype=bool)
-            for period, amounts in self.stock.due.items():
-                too_late |= (amounts > 0) & (period > self._covers())
+            too_late = self.stock.due_after(self.covers) > 0
             cautions["what is due after the covered periods is not counted"] = too_late
-            negative = np.nan_to_num(self.stock.on_hand) + np.minimum(self.stock.undated, 0) < 0
-            cautions["negative stock counts as 0"] = negative
+        if self.lost_sales:
+            cautions["negative stock counts as 0"] = self.stock.unreserved < 0
         if self.history.forecasts is not None:
-            coming = self.history.forecasts[len(self.history.demand) :]
-            too_few = _run_at_end(coming[::-1] >= 0) < self._covers()
+            given = self.history.forecasts_ahead
+            too_few = given < self.covers
             too_few[list(self.history.forecast_faults)] = False
-            cautions["no forecast given for the coming periods, so ours is used"] = too_few
+            # A simulated shelf takes its forecasts period by period.
+            mixed = too_few & (given > 0) & np.isin(np.arange(len(given)), list(self._supplies))
+            cautions["no forecast given for the coming periods, so ours is used"] = too_few & ~mixed
+            cautions["no forecast given for some coming periods, so ours is used there"] = mixed
         return cautions
 
     def place_of(self, name: Any) -> int:
@@ -334,12 +319,6 @@ def groups(keys: Mapping[int, Key]) -> Iterator[tuple[Key, Indices]]:
     for place, key in keys.items():
         places.setdefault(key, []).append(place)
     return ((key, np.array(group)) for key, group in places.items())
-
-
-def _run_at_end(flags: Mask) -> Indices:
-    """For each column, how many of its last rows are true."""
-    runs: Indices = np.logical_and.accumulate(flags[::-1]).sum(axis=0)
-    return runs
 
 
 def _rounded(goal: Goal, digits: int) -> Goal:

@@ -14,6 +14,7 @@ _DAY = 86_400  # seconds
 _WEEK = 7 * _DAY
 _SHORTEST_MONTH = 28 * _DAY
 DAYS_IN_A_YEAR = 365.25
+_DATED_ALIKE = 0.5  # of the marks' dates; the rest may be of days with no sales, and so no row
 _WEEKDAYS_SEEN = 10  # rows, after which a weekday that is absent is taken to be closed
 
 
@@ -28,6 +29,7 @@ class History:
     returns: Indices  # for each item, the periods that were negative
     faults: dict[int, str]  # why an item cannot be planned
     sold_out: Mask | None = None  # where demand was at least `demand`, which holds the sales
+    unmarked: tuple[Any, ...] = ()  # the names that the sold-out marks lack
     forecasts: Floats | None = None  # the user's, for those periods and for the coming ones
     forecast_faults: dict[int, str] = field(default_factory=dict)
 
@@ -36,7 +38,10 @@ class History:
         cls, table: Any, season: int | None = None, forecasts: Any = None, sold_out: Any = None
     ) -> Self:
         frame, faults = _as_frame(table, "the history")
-        flags = None if sold_out is None else _flags(table, frame, sold_out)
+        flags = None
+        unmarked: tuple[Any, ...] = ()
+        if sold_out is not None:
+            flags, unmarked = _flags(table, frame, sold_out)
         given = None
         forecast_faults: dict[int, str] = {}
         if forecasts is not None:
@@ -56,6 +61,7 @@ class History:
             returns=(frame.to_numpy() < 0).sum(axis=0),
             faults=_without_values(demand) | faults,
             sold_out=None if flags is None else spacing.spread(flags[: len(frame)], False),
+            unmarked=unmarked,
             forecasts=None if given is None else _spread_forecasts(given, spacing),
             forecast_faults=forecast_faults,
         )
@@ -76,6 +82,19 @@ class History:
             forecast_faults={},
         )
 
+    @property
+    def blanks_at_end(self) -> Indices:
+        """For each item, how many of its latest periods are unknown."""
+        return run_at_end(np.isnan(self.demand))
+
+    @property
+    def forecasts_ahead(self) -> Indices:
+        """For each item, how many coming periods in a row the user has forecast."""
+        if self.forecasts is None:
+            return np.zeros(len(self.names), dtype=np.intp)
+        coming = self.forecasts[len(self.demand) :]
+        return run_at_end(coming[::-1] >= 0)
+
     def stockable(self, amounts: Floats, items: Indices) -> Floats:
         """Never negative, and whole where demand is. The items run along the last axis.
 
@@ -93,6 +112,12 @@ def are_flags(marks: pd.DataFrame) -> bool:
     """Marks of sold-out periods are flags if they are all 0 or 1, and else the closing stock."""
     values = marks.to_numpy()
     return bool((np.isnan(values) | (values == 0) | (values == 1)).all())
+
+
+def run_at_end(flags: Mask) -> Indices:
+    """For each column, how many of its last rows are true."""
+    runs: Indices = np.logical_and.accumulate(flags[::-1]).sum(axis=0)
+    return runs
 
 
 def _whole(demand: Floats) -> Mask:
@@ -179,8 +204,11 @@ def _named_as(frame: pd.DataFrame, other: pd.DataFrame, name: str) -> pd.DataFra
     return other
 
 
-def _flags(table: Any, frame: pd.DataFrame, sold_out: Any) -> Mask:
-    """The sold-out periods, shaped like `frame`, which was made from `table`."""
+def _flags(table: Any, frame: pd.DataFrame, sold_out: Any) -> tuple[Mask, tuple[Any, ...]]:
+    """The sold-out periods, shaped like `frame`, and the series that have no marks.
+
+    `frame` was made from `table`, whose rows may be in another order.
+    """
     name = "the sold-out marks"
     labelled = isinstance(sold_out, pd.DataFrame | pd.Series)
     marks = checks.as_table(sold_out, "sold_out")
@@ -199,12 +227,14 @@ def _flags(table: Any, frame: pd.DataFrame, sold_out: Any) -> Mask:
     marks = _named_as(frame, marks, name)
     if by_date:
         within = marks.index[(marks.index >= frame.index[0]) & (marks.index <= frame.index[-1])]
-        if not len(within) or within.isin(frame.index).mean() < 0.5:
+        if not len(within) or within.isin(frame.index).mean() < _DATED_ALIKE:
             raise InputError(f"{name} must be for the history's periods, and dated alike")
     flags = marks == 1 if are_flags(marks) else marks <= 0
     if not flags.index.equals(frame.index):
         flags = flags.reindex(frame.index, fill_value=False)
-    return flags.reindex(columns=frame.columns, fill_value=False).to_numpy(dtype=bool)
+    flags = flags.reindex(columns=frame.columns, fill_value=False)
+    unmarked = frame.columns[~frame.columns.isin(marks.columns)]
+    return flags.to_numpy(dtype=bool), tuple(unmarked)
 
 
 def _with_forecasts(

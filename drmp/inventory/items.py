@@ -37,7 +37,8 @@ _WITH_UNIT = re.compile(r"(lead_?time|review)_?[(\[]?(?:in_)?(day|week|month)s?[
 _SPARE_OF_A_PERIOD = 0.05  # so that 31 days are one month
 _MOST_NAME_COLUMNS = 3
 _SMALLEST_PACK = 1e-9
-_EXACT_DIGITS = 9  # so that rounding in the last place buys no further pack
+_NAMES_OPEN_ORDERS = re.compile(r"on_order|open_order|ordered|transit|incoming|inbound|due")
+_EXACT_DIGITS = 9  # so that rounding in the last place buys no further pack, and no minimum
 
 ItemRow = dict[str, Any]  # the cells that are not blank, by column
 
@@ -64,11 +65,22 @@ class Stock(NamedTuple):
         return cls(np.full(count, np.nan), {}, np.full(count, np.nan))
 
     @property
-    def positions(self) -> Floats:
-        positions = np.nan_to_num(self.on_hand) + self.undated
-        for amounts in self.due.values():
-            positions += amounts
-        return positions
+    def unreserved(self) -> Floats:
+        """A position below its dated parts means that some of the stock on hand is spoken for."""
+        return np.nan_to_num(self.on_hand) + np.minimum(self.undated, 0)
+
+    def due_after(self, periods: Floats | int) -> Floats:
+        """What arrives later than in so many coming periods."""
+        late = np.zeros(len(self.on_hand))
+        for period, amounts in self.due.items():
+            late += np.where(period > periods, amounts, 0)
+        return late
+
+    def positions(self, covers: Floats, *, lost_sales: bool) -> Floats:
+        """The stock that counts toward a level. With lost sales, nothing is owed to customers."""
+        shelf = np.maximum(self.unreserved, 0) if lost_sales else self.unreserved
+        in_time = self.due_after(0) - self.due_after(covers)
+        return shelf + np.maximum(self.undated, 0) + in_time
 
 
 @dataclass(frozen=True)
@@ -99,7 +111,7 @@ class Items:
         for item, matches in enumerate(rows):
             try:
                 row = _only_row(matches, units, history.days)
-                packs[item] = _cell(row, "pack_size", _SMALLEST_PACK)
+                packs[item] = _pack_size(row)
                 minimums[item] = _cell(row, "min_order", 0, blank=0)
                 _enter_stock(stock, item, row)
                 terms[item] = _terms({**options, **row}, row)
@@ -117,7 +129,8 @@ class Items:
 
     def orders(self, missing: Floats) -> Floats:
         """What to buy when so much is missing: nothing, or the minimum at least, in whole packs."""
-        wanted = np.where(missing > 0, np.maximum(missing, self.minimums), np.maximum(missing, 0))
+        is_short = np.round(missing, _EXACT_DIGITS) > 0
+        wanted = np.maximum(missing, np.where(is_short, self.minimums, 0))
         packed = np.ceil(np.round(wanted / self.packs, _EXACT_DIGITS)) * self.packs
         return np.where(np.isnan(self.packs), wanted, packed)
 
@@ -229,6 +242,13 @@ def _cell(row: ItemRow, name: str, least: float = -np.inf, blank: float = np.nan
     return checks.as_number(row[name], f"its {words}", least=least)
 
 
+def _pack_size(row: ItemRow) -> float:
+    size = _cell(row, "pack_size")
+    if size < _SMALLEST_PACK:
+        raise InputError(f"its pack size must be above 0, but it is {size:g}")
+    return size
+
+
 def _enter_stock(stock: Stock, item: int, row: ItemRow) -> None:
     """A stock position holds what is on hand and what is due, and perhaps more."""
     position = _cell(row, "stock_position")
@@ -265,7 +285,8 @@ def _rows(
     if len(strangers) == len(by_name):
         raise InputError(Option("items"), f" names none of the series, such as {labels[0]!r}")
 
-    warnings = [f"the items table's column {name!r} is not used" for name in unused if name]
+    warnings = [_unused_warning(title) for title in unused if title]
+    warnings += _stock_warnings(frame.columns)
     absent = [label for label in labels if label not in by_name]
     if absent:
         count = counted(len(absent), "series is", "series are")
@@ -274,6 +295,29 @@ def _rows(
         count = counted(len(strangers), "item")
         warnings.append(f"the items table has {count} with no history, such as {strangers[0]!r}")
     return [by_name.get(label, []) for label in labels], set(used.columns), tuple(warnings)
+
+
+def _unused_warning(title: object) -> str:
+    warning = f"the items table's column {title!r} is not used"
+    if _NAMES_OPEN_ORDERS.search(_folded(title)):
+        warning += "; open orders count only as due_1, due_2, ... or within stock_position"
+    return warning
+
+
+def _stock_warnings(titles: "pd.Index[Any]") -> list[str]:
+    """Open orders need the stock on hand beside them, or a position that plainly includes them."""
+    columns = {column_name(title) or "": title for title in titles}
+    if "on_hand" in columns or not any(name.startswith("due_") for name in columns):
+        return []
+    if "stock_position" not in columns:
+        return ["the items table says what is due, but has no on_hand, so there are no orders"]
+    title = columns["stock_position"]
+    if _folded(title) != "stock":
+        return []
+    return [
+        f"the items table's {title!r} is taken for the stock position, which includes what is "
+        "due; if it is the stock on hand, name it on_hand"
+    ]
 
 
 def _keys(

@@ -31,7 +31,7 @@ class Paths(NamedTuple):
     """What becomes of each item's stock along its paths of demand."""
 
     needs: Floats  # (items, paths): the least stock position with no stockout in the cycle
-    lost: Floats  # the mean demand that is lost before the order arrives
+    lost: Floats  # the part of the forecast that is lost before the order arrives
 
 
 class Simulator(NamedTuple):
@@ -51,10 +51,13 @@ class Simulator(NamedTuple):
     def simulate(self, items: Indices, coming: Forecasts, supply: Floats) -> Paths:
         demands = self._demands(items, coming)
         shelf = np.zeros((self.path_count, len(items)))
+        wanted = np.zeros(len(items))
         lost = np.zeros(len(items))
         for arriving in supply[: self.terms.lead_time]:
+            demand = next(demands)
             shelf += arriving
-            shelf -= next(demands)
+            shelf -= demand
+            wanted += demand.mean(axis=0)
             lost -= np.minimum(shelf, 0).mean(axis=0)
             np.maximum(shelf, 0, out=shelf)
         # An open order that comes late in the cycle cannot mend a stockout before it.
@@ -64,7 +67,9 @@ class Simulator(NamedTuple):
             shelf -= next(demands)
             np.minimum(lowest, shelf, out=lowest)
         needs = np.maximum(supply.sum(axis=0) - lowest, 0)
-        return Paths(np.ascontiguousarray(needs.T), lost)
+        # No path is negative, so their mean may exceed the forecast; only their share carries over.
+        forecast = coming.path[: self.terms.lead_time].sum(axis=0)
+        return Paths(np.ascontiguousarray(needs.T), forecast * ratio(lost, wanted))
 
     def _demands(self, items: Indices, coming: Forecasts) -> Iterator[Floats]:
         """(paths, items) for each covered period in turn."""
@@ -98,9 +103,7 @@ def persistence(single: DemandModel, covered: DemandModel, goal: Goal) -> float:
 def supply_of(stock: Stock, items: Indices, terms: Terms) -> Floats:
     """NaN for an item whose stock is unknown. No customer waits, so nothing is owed."""
     supply = spread_out(np.maximum(stock.undated[items], 0), terms)
-    # A position below its dated parts means that some of the stock on hand is spoken for.
-    on_hand = np.nan_to_num(stock.on_hand[items]) + np.minimum(stock.undated[items], 0)
-    supply[0] += np.maximum(on_hand, 0)
+    supply[0] += np.maximum(stock.unreserved[items], 0)
     for period, amounts in stock.due.items():
         if period <= terms.cover:
             supply[period - 1] += amounts[items]

@@ -13,6 +13,7 @@ from drmp.inventory.decisions import Decisions, Explanation
 from drmp.inventory.history import History
 from drmp.inventory.items import Items
 from drmp.inventory.usual_rules import WINDOWED_RULES
+from drmp.model.arrays import Mask
 from drmp.text import counted, percent
 
 _LOST_SALES = Option("lost_sales", True)
@@ -168,6 +169,15 @@ def plan_warnings(decisions: Decisions) -> list[str]:
         found.append(
             Message(f"the forecasts of {history.names[item]!r}{more} are not used: ", fault)
         )
+    blank_periods = history.blanks_at_end.min()
+    if blank_periods and decisions.terms:
+        found.append(
+            f"every series ends in {counted(blank_periods, 'blank period')}, and the plan is for "
+            "the periods after that; leave out the rows of periods that are yet to come"
+        )
+    if history.unmarked:
+        lacking = f" has no marks for {len(history.unmarked):,} of the series"
+        found.append(Message(Option("sold_out"), lacking, f", such as {history.unmarked[0]!r}"))
     if history.sold_out is not None:
         known = ~np.isnan(history.demand)
         share = float(history.sold_out[known].mean()) if known.any() else 0.0
@@ -195,9 +205,7 @@ def plan_notes(decisions: Decisions) -> list[str]:
     if not isinstance(history.periods, pd.DatetimeIndex):
         notes.append("There are no dates, so the periods are taken to be oldest first.")
     if history.sold_out is not None:
-        periods = counted(np.count_nonzero(history.sold_out), "sold-out period")
-        items = counted(np.count_nonzero(history.sold_out.any(axis=0)), "item")
-        notes.append(f"In {periods} of {items}, demand is taken to be at least the sales.")
+        notes.append(_sold_out_note(history.sold_out))
     notes.append(_season_note(decisions))
     covers = sorted({terms.cover for terms in decisions.terms.values()})
     if covers:
@@ -211,6 +219,14 @@ def plan_notes(decisions: Decisions) -> list[str]:
             levels = counted(count, "level follows", "levels follow")
             notes.append(f"{levels} a usual rule ({rule}), which did clearly better of late.")
     return notes
+
+
+def _sold_out_note(sold_out: Mask) -> str:
+    if not sold_out.any():
+        return "No period is marked as sold out."
+    periods = counted(np.count_nonzero(sold_out), "sold-out period")
+    items = counted(np.count_nonzero(sold_out.any(axis=0)), "item")
+    return f"In {periods} of {items}, demand is taken to be at least the sales."
 
 
 def _season_note(decisions: Decisions) -> str:

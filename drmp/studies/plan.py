@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from drmp.data.reading import Calendar, ReadOptions, names
-from drmp.errors import InputError
+from drmp.errors import InputError, Message
 from drmp.inventory.comparison import Comparison
 from drmp.inventory.decisions import Decisions, Explanation
 from drmp.inventory.plan import assumptions, plan_notes, plan_warnings
@@ -64,27 +64,27 @@ def study(
         )
     table = {name: column[rows] for name, column in decisions.table().items()}
     largest = _largest_first(table)
-    explained = {row: decisions.explain(rows[row]) for row in largest[:_EXPLAINED].tolist()}
-    first = explained[largest[0]]
+    named = _named_row(table, largest)
+    explained = {}
+    for row in list(dict.fromkeys([int(largest[0]), named, *largest.tolist()]))[:_EXPLAINED]:
+        explained[row] = decisions.explain(rows[row])
+    first = explained[largest[0]]  # the flags for one item are for this one
     replay = Comparison(decisions)
     with stage(len(replay.origins), "periods replayed") as progress:
         comparison = replay.table(progress)
 
     warnings = [*reading.warnings, *reading.as_demand, *inputs.remarks.warnings]
-    warnings += plan_warnings(decisions)
-    if len(largest) < len(rows):
-        unplanned = counted(len(rows) - len(largest), "series has", "series have")
-        warnings.append(f"{unplanned} no level; the notes say why.")
+    warnings += [*plan_warnings(decisions), *_unplanned_warnings(table)]
     details: list[Table | Text] = [_items_table(table, list(explained))]
     details += _comparison_details(comparison, decisions)
     details += [Text(_guarantee(item)) for item in explained.values()]
     dates = _dates(decisions, rows[largest], reading.calendar)
     return Account(
         title="Stock plan",
-        answer=f"{_answer(table, largest)} {_span(decisions, rows[largest], dates)}",
+        answer=f"{_answer(table, named)} {_span(decisions, rows[largest], dates)}",
         warnings=warnings,
         details=details,
-        drawings=_drawings(list(explained.values())),
+        drawings=_drawings(list(explained.values()), explained[named]),
         certificates={f"item-{row + 1}": item.certificate for row, item in explained.items()},
         notes=[
             *assumptions(decisions),
@@ -122,8 +122,30 @@ def _largest_first(table: Columns) -> Indices:
     """The rows that have a level. It is an error if none has."""
     planned = np.count_nonzero(table["quantity"] >= 0)
     if not planned:
-        raise InputError(f"no item can be planned; {table['series'][0]}: ", table["note"][0])
+        name = table["series"][0]
+        fault = f"no item can be planned; {name}: "
+        if len(table["series"]) == 1:
+            fault = f"{name!r} cannot be planned: "
+        raise InputError(fault, table["note"][0])
     return np.argsort(-table["quantity"], kind="stable")[:planned]
+
+
+def _named_row(table: Columns, largest: Indices) -> int:
+    """The item that the answer names and pictures: that of the largest order, or else level."""
+    if np.any(table.get("order", 0) > 0):
+        return int(np.nanargmax(table["order"]))
+    return int(largest[0])
+
+
+def _unplanned_warnings(table: Columns) -> list[str]:
+    rows = np.flatnonzero(np.isnan(table["quantity"]))
+    if not len(rows):
+        return []
+    name = table["series"][rows[0]]
+    fault = f"{name!r} has no level: "
+    if len(rows) > 1:
+        fault = f"{len(rows):,} series have no level. The first is {name!r}: "
+    return [Message(fault, table["note"][rows[0]])]
 
 
 def _amount(value: float) -> str:
@@ -131,29 +153,29 @@ def _amount(value: float) -> str:
     return number(value, _AMOUNT_DIGITS if float(value).is_integer() else 2 * _AMOUNT_DIGITS)
 
 
-def _answer(table: Columns, largest: Indices) -> str:
-    top = largest[0]
-    name = table["series"][top]
-    orders = table.get("order", np.full(len(table["series"]), np.nan))
+def _answer(table: Columns, named: int) -> str:
+    name = table["series"][named]
+    count = len(table["series"])
+    planned = np.count_nonzero(table["quantity"] >= 0)
+    orders = table.get("order", np.full(count, np.nan))
     known = np.count_nonzero(orders >= 0)
-    if not known:
-        level = _amount(table["quantity"][top])
-        if len(largest) == 1:
-            return f"Keep {level} of {name} on hand and on order."
-        return (
-            f"Of {len(largest):,} items, {name} needs the most stock: {level} on hand and on order."
-        )
-    most = np.nanargmax(orders)
-    order = f"{_amount(orders[most])} of {table['series'][most]}"
     placed = np.count_nonzero(orders > 0)
-    if not placed:
+    level = _amount(table["quantity"][named])
+    order = f"{_amount(orders[named])} of {name}"
+    if not known and planned == 1:
+        answer = f"Keep {level} of {name} on hand and on order."
+    elif not known:
+        answer = f"Of {planned:,} items, {name} needs the most stock: {level} on hand and on order."
+    elif not placed:
         answer = "Order nothing: what is on hand and on order is enough."
     elif placed == 1:
         answer = f"Order {order}." if known == 1 else f"Order {order}, and nothing else."
     else:
         answer = f"Order {placed:,} of {known:,} items. The largest order is {order}."
-    if known < len(largest):
-        answer += f" The stock of {counted(len(largest) - known, 'more item')} is not given."
+    if 0 < known < planned:
+        answer += f" The stock of {counted(planned - known, 'more item')} is not given."
+    if planned < count:
+        answer += f" There is no plan for {counted(count - planned, 'more item')}."
     return answer
 
 
@@ -194,6 +216,8 @@ def _items_table(table: Columns, explained: list[int]) -> Table:
         "The stock level is what should be on hand and on order. The forecast is the demand over "
         "the lead time and the review period, and the safety stock is what should be left after it."
     )
+    if "lost_before_arrival" in shown:
+        caption += " Nothing is bought for the part that will be lost before the order arrives."
     if count > _ROWS_IN_A_TERMINAL:
         rows = np.argsort(-table[shown[0]], kind="stable")[:_ROWS_ON_A_PAGE]
         caption += f" The largest {_TITLES[shown[0]]}s come first."
@@ -303,14 +327,16 @@ def _guarantee(item: Explanation) -> str:
     )
 
 
-def _drawings(items: list[Explanation]) -> dict[str, Drawing]:
+def _drawings(items: list[Explanation], leading: Explanation) -> dict[str, Drawing]:
+    """The first item's is "plot", and the `leading` item's opens the page."""
+
     def draw(item: Explanation) -> "Figure":
         from drmp.plots.plan import plan_figure
 
         return plan_figure(item)
 
     drawings = {}
-    for place, item in enumerate(items):
+    for place, item in sorted(enumerate(items), key=lambda pair: pair[1] is not leading):
         about = f"The history, scenarios and stock level of {item.history.name}"
         drawings[f"plot-{place + 1}" if place else "plot"] = Drawing(about, partial(draw, item))
     first = items[0]

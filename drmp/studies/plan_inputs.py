@@ -19,15 +19,16 @@ from drmp.data.reading import (
     read_one,
     read_side_table,
 )
+from drmp.data.reading.reader import Beside
 from drmp.data.writing import expanded
-from drmp.errors import InputError, Message, Option
+from drmp.errors import InputError, Message, Option, spell
 from drmp.inventory.history import History, are_flags
 from drmp.inventory.items import COLUMN_LIST, Items, column_name
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".gz", ".zip")
 # Under such a name, 0 and "no" mean that the item was sold out.
 _NAMES_THE_STOCK = re.compile(r"stock|hand|inventory|avail|closing|balance|left", re.I)
-_NAMES_A_SHORTAGE = re.compile(r"out(?!let)|oos|flag|empty|zero|unavail|\bno\b|\bnot\b", re.I)
+_NAMES_A_SHORTAGE = re.compile(r"out(?!let)|oos|flag|empty|zero|unavail|short|\bno\b|\bnot\b", re.I)
 _NAMES_A_TIME = re.compile(r"minutes|hours|days", re.I)
 
 
@@ -83,7 +84,15 @@ def read_inputs(
     remarks = Remarks()
     reading = _read_sales(file, how, options, alone)
     sales = to_frame(reading)
-    marks = _read_marks(file, reading, sales, how, options, remarks)
+    unread = _errors(reading)
+    sold_out = None
+    if options.sold_out is not None:
+        marks = _read_marks(file, reading, how, options, remarks)
+        sold_out = _as_flags(marks, remarks)
+        if options.marks_file and how.sums:
+            sold_out = _by_period(sold_out, how.per)
+        for name, error in _errors(marks.highest).items():
+            unread.setdefault(name, Message("its sold-out marks cannot be read: ", error))
     forecasts = None
     unread_forecasts: dict[str, str] = {}
     if options.forecast:
@@ -93,12 +102,12 @@ def read_inputs(
         sales = _without_forecasts(sales, forecasts)
 
     try:
-        history = History.of(sales, options.season, forecasts, marks)
+        history = History.of(sales, options.season, forecasts, sold_out)
     except InputError as error:
         raise InputError(f"{file.name}: ", error) from None
     history = replace(
         history,
-        faults=history.faults | _by_place(_errors(reading), sales),
+        faults=history.faults | _by_place(unread, sales),
         forecast_faults=history.forecast_faults | _by_place(unread_forecasts, sales),
     )
     table = _read_items(file, list(sales.columns), options, remarks)
@@ -137,58 +146,49 @@ def _file_at(path: str, main: InputFile) -> InputFile:
 
 
 def _read_marks(
-    main: InputFile,
-    reading: Reading,
-    sales: pd.DataFrame,
-    how: ReadOptions,
-    options: PlanOptions,
-    remarks: Remarks,
-) -> pd.DataFrame | None:
-    """True where an item sold out."""
-    if options.sold_out is None:
-        return None
+    main: InputFile, reading: Reading, how: ReadOptions, options: PlanOptions, remarks: Remarks
+) -> Beside:
+    """The column beside the sales, or the second table under the name that says what it holds."""
     if options.marks_file is None:
         assert reading.beside is not None
-        name = reading.beside.name
-        highest = to_frame(reading.beside.highest)
-        lowest = to_frame(reading.beside.lowest)
-        errors = _errors(reading.beside.highest)
-    else:
-        name = options.sold_out_sheet or Path(options.marks_file).stem
-        marks = _read_second_table(_file_at(options.marks_file, main), how, options)
-        remarks.warnings += [Message(f"{options.marks_file}: ", one) for one in marks.warnings]
-        highest = lowest = to_frame(marks)
-        errors = _errors(marks)
-    for series, error in errors.items():
-        raise InputError(Option("sold_out"), f" of {series!r}: ", error)
-
-    names_the_stock = _NAMES_THE_STOCK.search(name) and not _NAMES_A_SHORTAGE.search(name)
-    if are_flags(highest) and not names_the_stock:
-        remarks.note(f"Took {name!r} for flags: 1 or yes means sold out.")
-        flags = highest == 1
-    elif _NAMES_A_SHORTAGE.search(name) and _NAMES_A_TIME.search(name):
-        remarks.note(f"Took {name!r} for the time out of stock: above 0 means sold out.")
-        flags = highest > 0
-    else:
-        remarks.note(f"Took {name!r} for the stock: 0 or no means sold out.")
-        flags = lowest <= 0
-    if options.marks_file is None:
-        return flags
-    unmarked = sales.columns.difference(flags.columns)
-    if len(unmarked) and sales.shape[1] > 1:
-        count = f"{len(unmarked):,} of the series"
-        remarks.warn(f"{options.marks_file} has no marks for {count}, such as {unmarked[0]!r}")
-    return _by_period(flags, how.per) if how.sums else flags
-
-
-def _read_second_table(file: InputFile, how: ReadOptions, options: PlanOptions) -> Reading:
+        return reading.beside
     own = ReadOptions(sheet=options.sold_out_sheet, date_order=how.date_order)
     try:
-        return read_all(file, own, flags=True)
+        marks = read_all(_file_at(options.marks_file, main), own, lenient=True, flags=True)
     except InputError as error:
         # Its hints name options that would change the reading of the sales, and not of the marks.
-        fault = f" takes a plain table, with a row or a column for each period; {error}"
-        raise InputError(Option("sold_out"), fault) from None
+        wanted = " needs a table with a mark for each period and item; "
+        raise InputError(Option("sold_out"), wanted, _without_hints(error)) from None
+    remarks.warnings += [Message(f"{options.marks_file}: ", one) for one in marks.warnings]
+    name = options.sold_out_sheet or Path(options.marks_file).stem
+    title = marks.recipe.options.column
+    if title and (_NAMES_THE_STOCK.search(title) or _NAMES_A_SHORTAGE.search(title)):
+        name = title
+    return Beside(name, marks, marks)
+
+
+def _without_hints(error: InputError) -> str:
+    """A refusal's clauses, up to the first that names an option."""
+    before_options, found, _ = spell(error, lambda option: "\0").partition("\0")
+    if not found:
+        return before_options
+    return before_options.rpartition("; ")[0] or str(error)
+
+
+def _as_flags(marks: Beside, remarks: Remarks) -> pd.DataFrame:
+    """True where an item sold out."""
+    name = marks.name
+    highest = to_frame(marks.highest)
+    names_a_shortage = _NAMES_A_SHORTAGE.search(name)
+    names_the_stock = _NAMES_THE_STOCK.search(name) and not names_a_shortage
+    if are_flags(highest) and not names_the_stock:
+        remarks.note(f"Took {name!r} for flags: 1 or yes means sold out.")
+        return highest == 1
+    if names_a_shortage and _NAMES_A_TIME.search(name):
+        remarks.note(f"Took {name!r} for the time out of stock: above 0 means sold out.")
+        return highest > 0
+    remarks.note(f"Took {name!r} for the stock: 0 or no means sold out.")
+    return to_frame(marks.lowest) <= 0
 
 
 def _by_period(flags: pd.DataFrame, per: str | None) -> pd.DataFrame:

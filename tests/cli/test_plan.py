@@ -9,6 +9,8 @@ import pytest
 
 import drmp
 from drmp.cli import main
+from drmp.data.reading import ReadOptions
+from drmp.studies.plan import PlanOptions, study
 from tests.inventory.made_up import shop
 
 SALES = shop(28, 3).astype(int).set_axis(["007", "=cmd()", "<b>$x^{$"], axis=1)
@@ -105,7 +107,34 @@ def test_a_bad_series_stops_no_other(run, cell, reason):
     printed = run("plan wide.csv --service-level 0.9 --json")
     assert list(rows(printed)["quantity"] > 0) == [True, True, True, False]
     assert reason in rows(printed)["note"]["bad"]
-    assert "no level" in printed.err
+    assert "'bad' has no level" in printed.err
+    assert "There is no plan for 1 more item." in json.loads(printed.out)["answer"]
+    assert "'bad' cannot be planned" in run("plan wide.csv --service-level 0.9 --series bad", 2).err
+
+
+@pytest.mark.parametrize("bad_marks", [False, True])
+def test_a_bad_cell_stops_no_other_series_when_there_are_marks(run, bad_marks):
+    sales = SALES[:8].astype(object).rename_axis("date")
+    stock = sales % 3
+    (stock if bad_marks else sales).iloc[2, 0] = "lots"
+    long = sales.melt(var_name="item", value_name="sold", ignore_index=False)
+    long.assign(left=stock.melt()["value"].to_numpy()).to_csv("both.csv")
+    long.to_csv("long.csv")
+    stock.to_csv("stock.csv")
+    files = "long.csv --sold-out stock.csv" if bad_marks else "both.csv --sold-out left"
+    found = rows(run(f"plan {files} --column sold --service-level 0.9 --json"))
+    assert list(found.index[found["quantity"].isna()]) == ["007"]
+    assert "'lots'" in found["note"]["007"]
+    assert ("marks" in found["note"]["007"]) == bad_marks
+
+
+def test_the_page_opens_with_the_picture_of_the_item_that_the_answer_names(run):
+    SALES[:8].rename_axis("date").to_csv("wide.csv")
+    Path("items.csv").write_text("item,on hand\n007,0\n=cmd(),9000\n<b>$x^{$,9000\n")
+    account = study("wide.csv", ReadOptions(), PlanOptions(service_level=0.9, items="items.csv"))
+    assert "of 007" in account.answer
+    assert next(iter(account.drawings.values())).description.endswith("007")
+    assert account.drawings["plot"].description.endswith("<b>$x^{$")
 
 
 def test_items_named_by_two_columns(run):
@@ -180,6 +209,28 @@ def test_sold_out_marks_in_each_form(run, shelf_orders, name, marks, place):
     printed = run(f"plan log.csv --service-level 0.9 {flags} {'--per day' * (place == 'log')}")
     pd.testing.assert_frame_equal(rows(printed)[["order", "forecast"]], pd.DataFrame(shelf_orders))
     assert not printed.err
+
+
+def test_a_long_table_of_marks_goes_by_its_columns_title(run):
+    marks = (~SOLD_OUT).astype(int).rename_axis("date")
+    marks.melt(var_name="item", value_name="in stock", ignore_index=False).to_csv("export.csv")
+    said = run(f"{PLAN} --sold-out export.csv").out
+    assert f"In {SOLD_OUT.sum().sum()} sold-out periods" in said
+
+
+def test_a_table_of_marks_is_refused_without_hints_for_the_sales(run):
+    Path("list.csv").write_text("date,item\n2025-01-06,rye\n2025-01-07,rye\n")
+    refusal = run(f"{PLAN} --sold-out list.csv", 2).err
+    assert "list.csv: no numbers found" in refusal
+    assert "count" not in refusal
+
+
+def test_a_backtest_gives_its_advice_first_and_an_unread_series_its_own_reason(run):
+    SALES.assign(bad=["lots", *[2] * 27]).to_csv("wide.csv")
+    found = json.loads(run("backtest wide.csv --all --service-level 0.9 --window 7 --json").out)
+    assert found["answer"].startswith("Recommended")
+    assert "no more values" not in found["answer"]
+    assert "'lots'" in found["skipped"]["bad"]
 
 
 def test_a_week_is_sold_out_if_any_of_its_days_was(run):

@@ -59,6 +59,7 @@ def test_a_few_periods_of_one_series(periods, lead_time):
     assert found.comparison()["cycles"].iloc[0] <= periods // 4
 
 
+@pytest.mark.filterwarnings("ignore:every series ends in")
 def test_random_panels_give_finite_levels_that_are_never_negative():
     rng = np.random.default_rng(0)
     for _ in range(40):
@@ -256,6 +257,18 @@ def test_numbered_forecasts_go_by_their_labels(past, given):
 def test_an_order_that_is_ignored_is_warned_of(history, doubt):
     with pytest.warns(UserWarning, match=doubt):
         drmp.plan(history, service_level=0.9)
+
+
+def test_blank_rows_that_end_the_whole_table_are_warned_of():
+    with pytest.warns(UserWarning, match="every series ends in 2 blank periods"):
+        drmp.plan([[5, 1], [7, 2], [6, None], [None, None], [None, None]], service_level=0.9)
+
+
+def test_rounding_in_the_stock_buys_no_minimum_order():
+    items = pd.DataFrame({"on_hand": [1 - 1e-14], "min_order": [50]})
+    found = drmp.plan([0.5] * 20, service_level=0.9, lead_time=1, items=items)
+    assert found["quantity"].item() == pytest.approx(1)
+    assert found["order"].item() < 1e-9
 
 
 def test_a_cover_that_the_history_cannot_test_has_a_note():

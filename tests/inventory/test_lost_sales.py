@@ -99,6 +99,42 @@ def test_a_service_level_allows_for_errors_that_persist():
     assert 0.86 < norm.cdf(found["quantity"], 6 * walks.iloc[-1], deviation).mean() < 0.95
 
 
+def test_only_a_service_level_widens_the_paths_and_what_is_lost_stays_within_the_forecast():
+    steps = np.random.default_rng(0).normal(0, 0.2, (80, 30))
+    sales = pd.DataFrame(5 * np.exp(steps.cumsum(axis=0))).add_prefix("item ")
+    widened = lost(sales, {"on_hand": 0}, lead_time=7, service_level=0.9)
+    plain = lost(sales, {"on_hand": 0}, lead_time=7)
+    assert widened["order"].sum() > 1.15 * plain["order"].sum()
+    np.testing.assert_allclose(widened["lost_before_arrival"], widened["forecast"] * 7 / 8)
+    np.testing.assert_allclose(widened["safety_stock"], widened["order"] - widened["forecast"] / 8)
+
+
+def test_a_shelf_that_stays_empty_needs_the_same_order_at_any_lead_time():
+    soon, late = (
+        lost(STEADY[:60] + 0.5, {"on_hand": 0}, lead_time=one, review=3) for one in (1, 12)
+    )
+    np.testing.assert_allclose(late["order"], soon["order"])
+
+
+def test_the_squared_radius_grows_with_the_cover(monkeypatch):
+    monkeypatch.setattr("drmp.inventory.demand_model.DemandModel.radius", lambda *_: 0.1)
+    two, six = (lost(shop(30, 3), {"on_hand": 0}, lead_time=one)["delta"] for one in (1, 5))
+    np.testing.assert_allclose(six, 3 * two)
+
+
+def test_an_item_that_has_stopped_gets_no_order_unless_the_user_forecasts_it():
+    sales = shop(60, 3).assign(ended=[20, 24] * 25 + [0] * 10).reset_index(drop=True)
+    row = lost(sales, {"on_hand": 0}, lead_time=2).loc["ended"]
+    assert (row["forecast"], row["order"]) == (0, 0)
+    assert "stopped selling" in row["note"]
+    forecasts = pd.DataFrame({"ended": [22] * 50 + [0] * 10 + [30] * 3})
+    row = lost(sales, {"on_hand": 0}, lead_time=2, forecasts=forecasts).loc["ended"]
+    assert row["forecast"] == 90
+    assert row["order"] >= 30
+    closed = lost(sales, {"on_hand": 0}, lead_time=2, forecasts=0 * forecasts).loc["ended"]
+    assert "stopped selling" not in closed["note"]
+
+
 def test_with_no_lead_time_nothing_changes():
     waiting = drmp.plan(shop(), review=3, items=stock(shop().columns, on_hand=9), **COSTS)
     assert lost(shop(), {"on_hand": 9}, review=3)["order"].equals(waiting["order"])
@@ -134,6 +170,14 @@ def test_the_users_forecasts_drive_each_period():
     np.testing.assert_allclose(found["forecast"], forecasts[100:].sum())
 
 
+def test_forecasts_that_stop_short_are_used_as_far_as_they_go_and_that_is_said():
+    forecasts = pd.DataFrame({"item 0": [20] * 60 + [50, 50]})
+    found = lost(STEADY[:60], {"on_hand": 0}, lead_time=2, forecasts=forecasts)
+    assert found["forecast"]["item 0"] == pytest.approx(120, abs=3)
+    assert "for some coming periods" in found["note"]["item 0"]
+    assert "for the coming periods" in found["note"]["item 1"]
+
+
 @pytest.mark.parametrize(
     ("lead_time", "review", "expected"),
     [(3, 1, [4, 3, 3, 0]), (2, 7, [10, *[0] * 8]), (5, 2, [2, 4, 0, 4, 0, 0, 0]), (0, 1, [10])],
@@ -158,6 +202,32 @@ def test_stock_that_does_not_count_is_noted():
     assert "negative stock" in found["note"].iloc[0]
     assert "is not counted" in found["note"].iloc[1]
     assert found["order"][3:].isna().all()
+
+
+def test_stock_that_is_spoken_for_is_not_on_the_shelf():
+    reserved = lost(STEADY[:60], {"stock_position": 50, "on_hand": 70, "due_2": 10}, lead_time=2)
+    free = lost(STEADY[:60], {"on_hand": 40, "due_2": 10}, lead_time=2)
+    pd.testing.assert_frame_equal(reserved, free)
+
+
+def test_with_backorders_too_an_open_order_counts_only_if_it_comes_in_time():
+    items = stock(STEADY.columns, on_hand=-3, due_2=10, due_3=500)
+    found = drmp.plan(STEADY[:60], lead_time=1, items=items, **COSTS)
+    assert found["order"].equals(found["quantity"] - 7)
+    assert "is not counted" in found["note"]["item 0"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "warning"),
+    [
+        ({"stock": 3, "due_1": 9}, "taken for the stock position"),
+        ({"due_1": 9}, "has no on_hand"),
+        ({"on_hand": 3, "On order": 9}, "open orders count only as due_1"),
+    ],
+)
+def test_stock_that_is_likely_misread_is_warned_of(columns, warning):
+    with pytest.warns(UserWarning, match=warning):
+        lost(STEADY[:20], columns, lead_time=1)
 
 
 def test_with_no_stock_the_level_is_for_steady_running_and_there_is_no_order():
@@ -222,6 +292,29 @@ def test_the_comparison_orders_only_at_each_items_review():
     assert found["fill_rate"]["plan"] > 0.9
 
 
+def test_the_comparison_keeps_to_minimum_orders_and_sells_through_a_blank():
+    sales = pd.DataFrame({"even": [10.0] * 24})
+    bulk = lost(sales, {"on_hand": 0, "min_order": 30}, lead_time=1).comparison()
+    assert bulk["cost"]["normal, last 12"] == pytest.approx(10)  # 20, 10 and 0 are left in turn
+    sales.loc[20] = np.nan
+    assert lost(sales, {"on_hand": 0}, lead_time=1).comparison()["cost"]["normal, last 12"] == 0
+
+
+def test_the_comparison_fills_in_for_every_rule_and_scores_on_what_was_filled_in():
+    sales = STEADY[:20].clip(upper=22)
+    marks = sales == 22
+    found = drmp.plan(sales, sold_out=marks, **COSTS).comparison()
+    demand = np.rint(filled_in(History.of(sales, sold_out=marks)).demand[15:])
+    planned, usual = [], []
+    for end in range(15, 20):
+        planned.append(drmp.plan(sales[:end], sold_out=marks[:end], **COSTS)["quantity"])
+        known = filled_in(History.of(sales[:end], sold_out=marks[:end])).demand
+        usual.append(np.rint(known.mean(axis=0) + norm.ppf(0.9) * known.std(axis=0)))
+    for rule, levels in ("plan", planned), ("normal, whole history", usual):
+        gaps = np.array(levels) - demand
+        assert found["cost"][rule] == pytest.approx(np.maximum(gaps, -9 * gaps).mean())
+
+
 def test_a_sold_out_period_gets_the_mean_demand_above_its_sales():
     sold_out = np.zeros(STEADY.shape, dtype=bool)
     sold_out[300] = True
@@ -253,6 +346,28 @@ def test_marks_lift_the_level_above_a_cap_on_sales():
     assert (marked["quantity"] % 1 == 0).all()
 
 
+def test_a_long_tail_is_filled_in_from_the_pool():
+    """Exponential demand has no memory, where a normal law would add about half its mean."""
+    demand = np.random.default_rng(0).exponential(10, (200, 40))
+    sold_out = np.zeros(demand.shape, dtype=bool)
+    sold_out[150] = True
+    filled = filled_in(History.of(np.where(sold_out, 20, demand), sold_out=sold_out)).demand
+    assert filled[150].mean() == pytest.approx(30, abs=1.5)
+
+
+def test_an_item_that_was_never_stocked_keeps_its_zeros():
+    sales = shop(40, 3).assign(listed=0)
+    assert (filled_in(History.of(sales, sold_out=sales == 0)).demand[:, -1] == 0).all()
+
+
+def test_series_without_marks_and_marks_without_a_stockout_are_said():
+    sales = shop(20, 3)
+    with pytest.warns(UserWarning, match="no marks for 1 of the series, such as 'item 2'"):
+        found = drmp.plan(sales, sold_out=(sales < 0).rename(columns={"item 2": "x"}), **COSTS)
+    assert "No period is marked as sold out." in found.attrs["notes"]
+
+
+@pytest.mark.filterwarnings("ignore:sold_out has no marks")
 def test_an_item_that_always_sells_out_gets_more_and_one_long_out_of_stock_is_not_dropped():
     sales = shop().assign(capped=5, empty=[20, 24] * 35 + [0] * 14)
     marks = pd.DataFrame({"capped": True, "empty": sales["empty"] == 0})

@@ -154,8 +154,45 @@ def test_unit_costs_take_a_radius_only_if_it_was_clearly_cheaper():
 def test_a_usual_rule_takes_over_neither_a_launch_nor_an_end():
     demand = 50.0 * (np.random.default_rng(0).random((80, 40)) < 0.5)
     demand[:, 0] = [50] * 60 + [0] * 20
+    demand[:, 1] = [0] * 75 + [500] * 5
     found = drmp.plan(demand, underage=9, overage=1)
-    assert list(found["rule"] == "scenarios") == [True] + [False] * 39
+    assert list(found["rule"] == "scenarios") == [True, True] + [False] * 38
+
+
+def test_a_cheaper_usual_rule_that_misses_the_service_level_does_not_take_over(monkeypatch):
+    monkeypatch.setattr(DemandModel, "radius", lambda *_: 2.0)
+    model = model_of(100 + noise(80, 60) + 0.1 * np.arange(80)[:, None])
+    assert model.choose(ordering_goal(9, 1)).rule
+    assert not model.choose(NINETY).rule
+
+
+def test_cycles_that_overlap_are_less_evidence_of_a_saving():
+    actual = np.zeros((36, 1))
+    levels = np.array([actual + 1, actual])
+    goal = ordering_goal(1, 1)
+    demand = 100 + noise(60, 1)
+    assert model_of(demand, cover=1)._clearly_cheapest(levels, actual, goal) == 1
+    assert model_of(demand, cover=16)._clearly_cheapest(levels, actual, goal) == 0
+
+
+def test_a_few_stockouts_in_a_short_stretch_do_not_raise_a_high_service_levels_radius():
+    errors = noise(100, 300)
+    errors[-1, :12] = np.linspace(4, 12, 12)
+    assert model_of(10_000 + errors).radius(ordering_goal(service_level=0.999)) < 0.01
+
+
+def test_an_idle_items_scale_fades():
+    demand = np.array([20, 24] * 30 + [0] * 40)
+    scales = [model_of(demand[:end]).coming(np.arange(1)).outlook.scale for end in (65, 100)]
+    assert scales[1] < scales[0] / 20
+
+
+def test_a_backlog_counts_once_in_the_fill_rate():
+    demand = np.where(np.arange(40) == 34, 1000, 10)
+    found = drmp.plan(demand, service_level=0.5, lead_time=2).comparison()
+    # The level is 30. The spike is 990 short, and the next two periods go wholly unserved.
+    filled = found["fill_rate"]["sample quantile, whole history"]
+    assert filled == pytest.approx(1 - (990 + 10 + 10) / 1090)
 
 
 def test_an_item_borrows_its_panels_season():
