@@ -19,7 +19,7 @@ from drmp.model.arrays import Indices, Mask
 from drmp.text import counted
 
 _LONG_PERIOD = re.compile(
-    r"(?:[qh]9|fy|(?:full )?year)(?:[-/' ]*(?:fy ?)?9+)?|(?:fy ?)?9999[-/: ]?[qh]9", re.I
+    r"(?:(?:q|qtr ?|h)9|fy|(?:full )?year)(?:[-/' ]*(?:fy ?)?9+)?|(?:fy ?)?9999[-/: ]?[qh]9", re.I
 )
 _MOST_WORDS_IN_NAME = 3  # A lone cell with more is a sentence.
 _NAMES_LIKE_STATISTICS = ("max", "min", "all")
@@ -183,6 +183,8 @@ def _longer_periods(grid: Grid, rows: Indices, usual: Bytes) -> Mask:
     for column in np.flatnonzero((usual == Kind.TEXT) | (usual == Kind.DATE))[:_COLUMNS_CHECKED]:
         shape_ids = grid.shape_ids[rows, column]
         longer = grid.where(_LONG_PERIOD.fullmatch, shape_ids)
+        if usual[column] == Kind.TEXT:  # A pivot table puts each year's total above its months.
+            longer |= grid.where("9999".__eq__, shape_ids)
         if not longer.any():
             continue
         timed = grid.where(lambda shape: shape.casefold() in MONTHS or date_shape(shape), shape_ids)

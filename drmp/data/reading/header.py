@@ -10,7 +10,7 @@ from drmp.data.reading.blocks import Block, holds_years
 from drmp.data.reading.grid import Bytes, Grid
 from drmp.data.reading.numbers import parse_numbers
 from drmp.data.reading.options import either, retry
-from drmp.data.reading.shapes import Kind, number_shape, shape_of
+from drmp.data.reading.shapes import PERIOD, Kind, number_shape, shape_of
 from drmp.errors import InputError, Option
 from drmp.model.arrays import Indices
 
@@ -49,6 +49,8 @@ def find_header(grid: Grid, block: Block, count: int | None) -> tuple[list[int],
         if taken >= len(following):
             raise InputError(Option("header", count), " leaves no rows of data")
         return header + following[:taken], following[taken]
+    if len(following) > 2 and _are_years_over_periods(grid, *following[:2]):
+        return following[:2], following[2]
     if len(block.numeric) > 1 and _is_numeric_header(grid, following, usual, header):
         return _wordy_header(grid, Block(block.filled, block.numeric[1:]), usual, count)
     _check_lone_name(grid, header, usual)
@@ -180,6 +182,15 @@ def _check_second_row(grid: Grid, header: list[int], usual: Bytes) -> None:
             Option("header", len(header)),
             retry("if it is part of the header", header=len(header)),
         )
+
+
+def _are_years_over_periods(grid: Grid, upper: int, lower: int) -> bool:
+    """A pivot table writes each year above the first of its months."""
+    numeric = np.flatnonzero(grid.kinds[upper] == Kind.NUMBER)
+    is_year = grid.where("9999".__eq__, grid.shape_ids[upper, numeric])
+    is_period = grid.where(PERIOD.fullmatch, grid.shape_ids[lower, numeric])
+    has_values = grid.kinds[lower].max() >= Kind.NUMBER
+    return bool(len(numeric) and is_year.all() and is_period.all() and not has_values)
 
 
 def _is_numeric_header(grid: Grid, rows: list[int], usual: Bytes, header: list[int]) -> bool:

@@ -17,10 +17,10 @@ from drmp.data.reading.dates import (
 )
 from drmp.data.reading.grid import Grid
 from drmp.data.reading.names import Remarks, quote
+from drmp.data.reading.numbers import are_blank
 from drmp.data.reading.options import either, retry
 from drmp.data.reading.picks import Pick
 from drmp.data.reading.series import Series, TimeOrder
-from drmp.data.reading.shapes import Kind
 from drmp.data.reading.timeline import Timeline
 from drmp.errors import Message, Option
 from drmp.model.arrays import Floats
@@ -201,12 +201,15 @@ def _chance_of_zeros(series: list[Series], times: list[NDArray[Any]], last: obje
 
 def _period_as_written(grid: Grid, pick: Pick, position: int) -> str | None:
     """The text of a period with no date, where `until` can find it again."""
-    if pick.timeline is None or pick.timeline.periods is None:
+    timeline = pick.timeline
+    if timeline is None:
         return None
-    periods = pick.timeline.periods[pick.times]
-    if position >= len(periods) or not (np.diff(periods) > 0).all():
+    times = timeline.ordinals if timeline.moments is None else timeline.moments
+    assert times is not None
+    own = times[pick.times]
+    if position >= len(own) or not (own[1:] > own[:-1]).all():
         return None
-    return grid.cell_text(int(pick.timeline.cells[pick.times][position]))
+    return grid.cell_text(int(timeline.cells[pick.times][position]))
 
 
 def blanks_for_zeros(grid: Grid, picks: list[Pick], numbers: Floats) -> Message | None:
@@ -214,8 +217,8 @@ def blanks_for_zeros(grid: Grid, picks: list[Pick], numbers: Floats) -> Message 
     if np.count_nonzero(np.isnan(numbers)) < _FEWEST_BLANKS or (numbers == 0).any():
         return None
     blanks = cells = 0
-    for pick in picks:
-        is_empty = grid.kinds.ravel()[pick.cells] == Kind.EMPTY
+    is_blank = are_blank(grid, np.concatenate([pick.cells for pick in picks]))
+    for is_empty in np.split(is_blank, np.cumsum([len(pick.cells) for pick in picks])[:-1]):
         since_first_value = is_empty[is_empty.argmin() :]
         if not since_first_value[0]:
             blanks += int(np.count_nonzero(since_first_value))

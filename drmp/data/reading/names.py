@@ -122,16 +122,20 @@ LATER_WORDS = _words(
 # Folded, and the best first.
 CLOSES = ("adjclose", "adj.close", "adjustedclose", "close", "close/last", "closingprice", "price")
 
+_GRAND_TOTALS = (  # as pivot tables write it
+    "grand total|total result|gesamtergebnis|total général|total general|total geral|"
+    "totale complessivo|eindtotaal"
+)
 _TOTALS = (
-    "totals?|sub-? ?totals?|grand total|sum|totale|totaal|totalt|total général|summe|summa|suma|"
-    "somme|gesamt|gesamtsumme|gesamtergebnis|insgesamt|итого|всего|合计|合計|总计|합계"
+    f"{_GRAND_TOTALS}|totals?|sub-? ?totals?|sum|totale|totaal|totalt|summe|summa|suma|somme|"
+    "gesamt|gesamtsumme|insgesamt|итого|всего|合计|合計|总计|합계"
 )
 _STATISTICS = (
     r"average|avg|mean|median|min|max|minimum|maximum|std|st(?:andard|d)?\.? ?dev\w*|"
     r"count|rows|records|all|ytd|overall"
 )
 TOTAL = re.compile(rf"\W*(?:{_TOTALS})\W*", re.I)
-GRAND_TOTAL = re.compile("grand total|gesamtergebnis|total général|total general", re.I)
+GRAND_TOTAL = re.compile(_GRAND_TOTALS, re.I)
 STATISTIC = re.compile(rf"\W*(?:{_STATISTICS})\W*", re.I)
 SUMMARY = re.compile(rf"\W*(?:{_TOTALS}|{_STATISTICS})\b.*|.*\b(?:{_TOTALS}|average)\W*", re.I)
 FOOTNOTE = re.compile(

@@ -19,7 +19,7 @@ from drmp.data.reading.shapes import (
     tidy,
 )
 from drmp.errors import InputError, Message, Option
-from drmp.model.arrays import Floats, Indices
+from drmp.model.arrays import Floats, Indices, Mask
 from drmp.text import counted
 
 DECIMAL_MARKS = ("point", "comma")
@@ -91,6 +91,11 @@ def flags_as_numbers(grid: Grid, columns: Sequence[int] | None = None) -> Grid:
         digits=digits,
         digit_ends=np.where(is_flag.ravel(), ends.ravel(), grid.digit_ends),
     )
+
+
+def are_blank(grid: Grid, cells: Indices) -> Mask:
+    """Empty, or with the dash that an accountant's format shows for nothing."""
+    return grid.where({"", "-", "–", "—"}.__contains__, grid.shape_ids.ravel()[cells])
 
 
 def no_numbers(grid: Grid, cells: Indices) -> Indices:

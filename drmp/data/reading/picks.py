@@ -163,7 +163,9 @@ def _pick_rows(recipe: Recipe, request: Request) -> list[Pick]:
         cells = grid.cells(int(periods[0]) // grid.width, columns)
         timeline = read_timeline(grid, cells, request.options, request.remarks)
     rows: list[int] = body.rows.tolist()
-    labels = [tuple(filter(None, (grid.text(row, key) for key in recipe.keys))) for row in rows]
+    keys = [*labels_of(body, recipe.keys[:-1]), *map(body.labels, recipe.keys[-1:])]
+    texts = [[key.texts[code] for code in key.codes.tolist()] for key in keys]
+    labels = [tuple(filter(None, (own[index] for own in texts))) for index in range(len(rows))]
     titles = [parts[0] if parts else "" for parts in labels]
     used_keys = recipe.keys[:1]
     if len(set(titles)) < len(titles):
@@ -372,7 +374,7 @@ def cut_at(picks: list[Pick], request: Request) -> list[Pick]:
     for pick in picks:
         if pick.timeline is None:
             raise InputError(Option("until"), " needs dates, and none were found")
-        periods = pick.timeline.periods
+        periods = pick.timeline.ordinals
         if periods is not None and not (np.diff(periods[pick.times]) > 0).all():
             raise InputError(Option("until"), " needs dates, or periods that count up just once")
         if pick.timeline not in cuts:

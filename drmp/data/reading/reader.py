@@ -17,6 +17,7 @@ from drmp.data.reading.history import Calendar
 from drmp.data.reading.lines import fill_down, keep_lines
 from drmp.data.reading.names import Remarks, quote
 from drmp.data.reading.numbers import (
+    are_blank,
     bad_cell,
     check_units,
     drop_missing,
@@ -31,7 +32,6 @@ from drmp.data.reading.prices import like_prices, to_returns
 from drmp.data.reading.recipe import Recipe, Request, closing_name, settle
 from drmp.data.reading.roles import Role, find_roles, with_role
 from drmp.data.reading.series import Series, arrange_log, log_timeline, sum_lines, time_order
-from drmp.data.reading.shapes import Kind
 from drmp.data.reading.source import Source, read_bytes
 from drmp.errors import InputError, Message, Option, joined
 from drmp.model.arrays import Floats, Indices
@@ -295,7 +295,7 @@ def _parse_values(request: Request, picks: list[Pick]) -> tuple[Floats, str]:
     context = grid.cells(body.rows[: 1 + _CONTEXT_CELLS // grid.width, None], columns).ravel()
     numbers, decimal = read_numbers(grid, cells, context, options.decimal, remarks)
     if options.blank == "zero":
-        is_empty = grid.kinds.ravel()[cells] == Kind.EMPTY
+        is_empty = are_blank(grid, cells)
         is_empty &= np.concatenate([pick.has_time for pick in picks])
         numbers[is_empty] = 0
         remarks.note(f"Took {counted(int(is_empty.sum()), 'empty cell')} for 0.")

@@ -117,11 +117,15 @@ def _spelled_out(recipe: Recipe, request: Request, keys: list[Labels]) -> Recipe
         timeline = request.timeline(column)
         if request.roles[column] is Role.DATES and timeline and timeline.moments is not None:
             choices["date"] = body.address(column)
+    return recipe.settled(**choices, fill_down=_filled_keys(request, keys))
+
+
+def _filled_keys(request: Request, keys: list[Labels]) -> list[str]:
+    body = request.body
     filled = [key.column for key in keys if key is not body.labels(key.column)]
     if filled:
         request.remarks.note(f"Filled {body.listed(filled)} from above, as in a pivot table.")
-        choices["fill_down"] = list(map(body.address, filled))
-    return recipe.settled(**choices)
+    return list(map(body.address, filled))
 
 
 def _settle_rows(request: Request) -> Recipe:
@@ -135,7 +139,9 @@ def _settle_rows(request: Request) -> Recipe:
         keys = [column for column in leading if not names.TOTAL.fullmatch(body.name(column))]
     if not keys:
         keys = [column for column in with_role(roles, Role.LABELS) if column > values[-1]]
-    return Recipe(options, "rows", values, keys, series=options.series).settled(layout="rows")
+    recipe = Recipe(options, "rows", values, keys, series=options.series)
+    filled = _filled_keys(request, labels_of(body, keys[:-1]))
+    return recipe.settled(layout="rows", fill_down=filled)
 
 
 def _value_columns(request: Request) -> tuple[list[int], str | None]:

@@ -204,7 +204,7 @@ def _rows_under(
         rows = rows[rows < others[0]]
         start = grid.line(cells[others[0], 0] // grid.width)
         remarks.warn(f"Left out the other table that starts on {start}.")
-    return rows[~is_repeat[rows]]
+    return np.compress(~is_repeat[rows], rows)
 
 
 def _is_data(grid: Grid, cells: Indices, labelled: Mask) -> Mask:

@@ -69,11 +69,23 @@ class Timeline:
     def regular(self) -> bool:
         return is_regular(self.days)
 
+    @cached_property
+    def ordinals(self) -> Floats | None:
+        """The periods, counting on where one pass of them crosses a new year, as April to March."""
+        if self.periods is None:
+            return None
+        falls = np.diff(self.periods, prepend=-np.inf) < 0
+        crosses_once = np.count_nonzero(falls) == 1 < len(falls) - 1
+        if crosses_once and self.periods[-1] < self.periods[0]:
+            return self.periods + np.cumsum(falls) * self.periods.max()
+        return self.periods
+
     def until(self, grid: Grid, end: str) -> tuple["Timeline", Mask]:
         """The timeline up to a date, or to a period as the file writes it, and what is kept."""
         if self.moments is None:
             assert self.periods is not None
-            is_kept = ~(self.periods > self.periods[self._written_as(grid, end)][0])
+            assert self.ordinals is not None
+            is_kept = ~(self.ordinals > self.ordinals[self._written_as(grid, end)][0])
             return replace(self, cells=self.cells[is_kept], periods=self.periods[is_kept]), is_kept
         if self.dated and _ISO_DATE.fullmatch(end):
             last_day = _last_day_of(end)
@@ -308,7 +320,8 @@ def _settle_order(
     in_order = [moments for moments in readings.values() if _runs_in_order(moments)]
     order_is_known = agree or (len(in_order) == 1 and not options.returns)
     flags = either("date_order", *readings)
-    if options.monthly or options.sums or options.until or not order_is_known:
+    ends_on_date = _ISO_DATE.fullmatch(options.until or "")
+    if options.monthly or options.sums or ends_on_date or not order_is_known:
         offers = [
             retry(f"if the {_FIRST_PART[one]} comes first", date_order=one) for one in readings
         ]

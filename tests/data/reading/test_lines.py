@@ -130,7 +130,7 @@ def test_until_takes_a_period_as_it_is_written(files, text, until):
         (LOG, "2024-02-30", "no date"),
         (LOG, "2023", "begins later"),
         ("x\n4\n7\n", "2024", "needs dates"),
-        ("month,x\nNov,4\nDec,7\nJan,2\nFeb,5\n", "Jan", "count up just once"),
+        ("month,x\nApr,4\nMar,7\nFeb,2\nJan,5\n", "Feb", "count up just once"),
         ("week,x\n" + "1,4\n2,7\n3,5\n" * 2, "2", "count up just once"),
         ("date,x\n01/03/2024,1\n02/03/2024,2\n", "2024-03-01", "--date-order"),
     ],

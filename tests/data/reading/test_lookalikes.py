@@ -101,3 +101,43 @@ def test_a_column_beside_the_names_of_rows_is_reported_as_unread(files):
     assert "'price'" in files.notes(
         "sku,price,Jan-24,Feb-24,Mar-24\na,9.5,1,2,3\nb,4.5,4,5,6\n", series="a"
     )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sum of Qty,Column Labels\n,2023,,2023 Total,2024,,2024 Total,Grand Total\n"
+        "Row Labels,Nov,Dec,,Jan,Feb,,\nBolt,5,7,12,4,6,10,22\nNut,1,,1,8,3,11,12\n",
+        "Row Labels,Bolt,Nut,Grand Total\n2023,12,1,13\nQtr4,12,1,13\nNov,5,1,6\nDec,7,,7\n"
+        "2024,10,11,21\nJan,4,8,12\nFeb,6,3,9\nGrand Total,22,12,34\n",
+        "Mese,Bolt,Nut,Totale complessivo\n2023-11,5,1,6\n2023-12,7,,7\n2024-01,4,8,12\n"
+        "2024-02,6,3,9\n",
+        "Rijlabels,nov,dec,jan,feb\nBolt,5,7,4,6\nNut,1,-,8,3\nEindtotaal,6,7,12,9\n",
+    ],
+)
+def test_a_pivots_totals_are_neither_periods_nor_items(files, text):
+    assert files.every(text, blank="zero") == {"Bolt": [5, 7, 4, 6], "Nut": [1, 0, 8, 3]}
+
+
+def test_a_pivot_names_each_store_only_on_its_first_row(files):
+    text = "Store,Item,Jan,Feb\nNorth,Bolt,1,2\n,Nut,3,4\nSouth,Pin,5,6\n,Nut,7,8\n"
+    assert list(files.every(text)) == ["North / Bolt", "North / Nut", "South / Pin", "South / Nut"]
+
+
+def test_dashes_and_no_zero_are_warned_of(files):
+    (warning,) = files.panel("Item,Jan,Feb,Mar,Apr\nBolt,5,-,-,6\nNut,1,-,8,3\n").as_demand
+    assert "blank='zero'" in warning
+
+
+@pytest.mark.parametrize(
+    "periods",
+    [
+        ["Sep", "Oct", "Nov", "Dec", "Jan", "Feb", "Mar"],
+        [f"01/0{month}/2024" for month in range(1, 8)],
+    ],
+)
+def test_periods_still_to_come_can_be_cut_off_without_true_dates(files, periods):
+    text = f"Item,{','.join(periods)}\nBolt,5,7,4,6,9,0,0\nNut,1,2,8,3,4,0,0\n"
+    (warning,) = files.panel(text).as_demand
+    assert f"until='{periods[4]}'" in warning
+    assert files.every(text, until=periods[4])["Bolt"] == [5, 7, 4, 6, 9]
