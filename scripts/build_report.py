@@ -22,7 +22,8 @@ with logged(snakemake.log[0]):
         sections = paper.build(claims, root, config["datasets"])
     for folder, contents in snakemake.params.entries.items():
         sections.append(files.entry_section(root / folder, root, **contents))
-    if snakemake.input.agreement:
-        sections.append(run.agreement_section(read_rows(snakemake.input.agreement)))
+    compared = read_rows(snakemake.input.agreement) if snakemake.input.agreement else []
+    if compared:
+        sections.append(run.agreement_section(compared))
     sections.append(run.provenance_section([Path(p) for p in snakemake.input.samples], config))
     write_text(Path(snakemake.output.report), page.render(*heading, sections))

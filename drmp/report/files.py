@@ -144,12 +144,16 @@ def notes_text(warnings: Iterable[str], notes: Iterable[str]) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def warnings_in(path: Path) -> list[str]:
-    """Those in an account's folder, or in a file of notes."""
-    if path.is_dir():
-        return Filed.read(path).warnings
-    lines = path.read_text(encoding="utf-8").splitlines()
-    return [line.removeprefix(WARNING) for line in lines if line.startswith(WARNING)]
+def warnings_in(*paths: str | Path) -> list[str]:
+    """Those in these accounts' folders and files of notes, as far as they exist."""
+    warnings = []
+    for path in map(Path, paths):
+        if path.is_dir():
+            warnings += Filed.read(path).warnings
+        elif path.exists():
+            lines = path.read_text(encoding="utf-8").splitlines()
+            warnings += [line.removeprefix(WARNING) for line in lines if line.startswith(WARNING)]
+    return warnings
 
 
 def list_files(folder: Path, names: Iterable[str]) -> None:

@@ -17,8 +17,6 @@ _LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "snakemake", "yfinance")
 
 def agreement_section(rows: Sequence[Mapping[str, str]]) -> Section:
     """`rows` are those of agreement.csv."""
-    if not rows:
-        return Section("agreement", "Agreement", [Text("Only the exact solver ran.")])
     worst = []
     for method in sorted({row["method"] for row in rows}):
         own = [row for row in rows if row["method"] == method]

@@ -18,7 +18,6 @@ def test_agreement_leads_with_each_solvers_worst_curve():
     sizes = {"LZPM": "9e-12", "UZPM": "1e-10", "UFPM": "0.0"}
     rows = [{**common, "problem": tag, "largest_difference": size} for tag, size in sizes.items()]
     assert run.agreement_section(rows).blocks[1].rows == [["dd", "a", "UZPM", "1.0e-10", "1.0e-07"]]
-    assert "Only the exact" in render("", "", [run.agreement_section([])])
 
 
 def test_provenance_has_checksums_config_and_versions(tmp_path):

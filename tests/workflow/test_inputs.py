@@ -56,13 +56,13 @@ CONFIG = {
             "plan": GOAL | ITEMS,
             "backtest": GOAL | {"window": 20, "relatives": [0, 0.1]},
         },
-        "marked": MARKED,
+        "marked": MARKED | {"radius": {"delta": 100}},
     },
     "coverage": {"repetitions": 5, "sizes": [12, 20]},
 }
 TARGETS = [
     *("data/orders.csv", "data/pivot.csv", "data/lines.csv", "datasets/iphone/summary.csv"),
-    "panels/marked/reading.txt",
+    "panels/marked/summary.csv",
     "datasets/capped/UFPM_capped.csv",
     *("datasets/short/answers/risk", "panels/order/order.csv", "panels/order_plan/order.csv"),
     *("panels/order_plan/plan.csv", "panels/plan_backtest/plan.csv"),
@@ -100,6 +100,10 @@ def test_the_readers_keys(run):
 def test_a_log_left_as_lines_warns_in_the_configs_terms(run):
     assert "`per: day`" in (run.results / "datasets/lines/reading.txt").read_text()
     assert "warning: datasets/lines: " in run.output
+
+
+def test_a_warning_about_bounds_that_were_not_asked_for_says_so(run):
+    assert "warning: panels/marked: in the bounds of summary.csv, " in run.output
 
 
 def test_own_data_take_nothing_from_the_paper_by_name_and_r1_warns(run):

@@ -157,13 +157,13 @@ onstart:
 def warnings_of(folder):
     """An entry's warnings, from as many of its results as have been built."""
     contents = ENTRY_CONTENTS[folder]
-    paths = [f"results/{folder}/reading.txt", *contents["answers"], *contents["unasked"]]
     warnings = []
     if "beta" in ENTRIES[folder].given("radius").get("radius", {}):
         warnings.append(f"{with_keys(R1_CAVEAT)}.")
-    for path in map(Path, paths):
-        if path.exists():
-            warnings += warnings_in(path)
+    warnings += warnings_in(f"results/{folder}/reading.txt", *contents["answers"])
+    # One who asked only for a plan would take these for warnings about the plan.
+    unasked = [one for one in warnings_in(*contents["unasked"]) if one not in warnings]
+    warnings += [f"in the bounds of summary.csv, {one}" for one in unasked]
     return list(dict.fromkeys(warnings))
 
 
