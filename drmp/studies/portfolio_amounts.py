@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from drmp.data.reading import InputFile, SideTable, names, read_side_table
+from drmp.data.reading.options import MOST_OFFERED
 from drmp.errors import InputError, Message, Option, Retry
 from drmp.model.arrays import Floats
 
@@ -17,7 +18,6 @@ Amounts = str | Mapping[str, float]  # the text names a file, or is a list such 
 
 _MOST_LEVERAGE = 3  # a larger holding is money or percent, and no share of the whole
 _LEAST_NET = 1 / 12  # of the gross amount; a smaller sum is a hedge's remainder, and no whole
-_MOST_RETRIES = 4
 _ROUNDING = 1e-3  # of a total that someone has typed or printed
 
 
@@ -227,9 +227,7 @@ def _number(text: str) -> float:
 
 def _spelled_out(title: str) -> str:
     """Lower-case words, so that "MktVal_%" becomes "mkt val percent"."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)
-    spaced = spaced.replace("%", " percent ").replace("+/-", " change ")
-    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+    return " ".join(names.words_of(title.replace("%", " percent ").replace("+/-", " change ")))
 
 
 def _refusal(table: SideTable, *parts: object) -> InputError:
@@ -257,7 +255,9 @@ def _without(titles: Mapping[int, str], words: re.Pattern[str]) -> dict[int, str
 
 
 def _title(table: SideTable, column: int) -> str:
-    return table.names[column] or str(column + 1)
+    """What picks the column: its title, or else its position."""
+    title = table.names[column]
+    return title if title and table.names.count(title) == 1 else str(column + 1)
 
 
 def _is_plain(title: str, words: re.Pattern[str]) -> bool:
@@ -328,7 +328,7 @@ def _worth_columns(table: SideTable) -> list[int]:
 
 def _which_column(table: SideTable, fault: str, choices: Sequence[Sequence[int]]) -> InputError:
     retries = []
-    for columns in choices[:_MOST_RETRIES]:
+    for columns in choices[:MOST_OFFERED]:
         titles = [_title(table, column) for column in columns]
         case = f"if {' × '.join(map(names.quote, titles))} is what each holding is worth now"
         retries.append(Retry((Option("holdings_column", "*".join(titles)),), case))

@@ -12,14 +12,13 @@ from drmp.data.reading.dates import (
     Dates,
     is_by_month,
     open_weekdays,
-    period_of,
     usual_step,
 )
 from drmp.data.reading.grid import Grid
 from drmp.data.reading.names import Remarks, quote
 from drmp.data.reading.numbers import are_blank
-from drmp.data.reading.options import either, retry
-from drmp.data.reading.picks import Pick
+from drmp.data.reading.options import either
+from drmp.data.reading.picks import Pick, all_cells, edges
 from drmp.data.reading.series import Series, TimeOrder
 from drmp.data.reading.timeline import Timeline
 from drmp.errors import Message, Option
@@ -204,8 +203,7 @@ def _period_as_written(grid: Grid, pick: Pick, position: int) -> str | None:
     timeline = pick.timeline
     if timeline is None:
         return None
-    times = timeline.ordinals if timeline.moments is None else timeline.moments
-    assert times is not None
+    times: Any = timeline.ordinals if timeline.moments is None else timeline.moments
     own = times[pick.times]
     if position >= len(own) or not (own[1:] > own[:-1]).all():
         return None
@@ -217,8 +215,7 @@ def blanks_for_zeros(grid: Grid, picks: list[Pick], numbers: Floats) -> Message 
     if np.count_nonzero(np.isnan(numbers)) < _FEWEST_BLANKS or (numbers == 0).any():
         return None
     blanks = cells = 0
-    is_blank = are_blank(grid, np.concatenate([pick.cells for pick in picks]))
-    for is_empty in np.split(is_blank, np.cumsum([len(pick.cells) for pick in picks])[:-1]):
+    for is_empty in np.split(are_blank(grid, all_cells(picks)), edges(picks)):
         since_first_value = is_empty[is_empty.argmin() :]
         if not since_first_value[0]:
             blanks += int(np.count_nonzero(since_first_value))
@@ -285,9 +282,7 @@ def _uneven_dates(name: str, moments: Dates, timeline: Timeline) -> Message | No
         problem = f"The dates of {name} have irregular holes, and periods with no line are not 0; "
     else:
         return None
-    per = period_of(timeline.days)
-    remedy = _SUM_THEM
-    if timeline.spaced and not timeline.dated:
-        orders = either("date_order", "dmy", "mdy")
-        remedy = Message(remedy, " A sum needs ", orders, " too, since the dates fit both.")
-    return Message(problem, remedy, retry(f"for a total of each {per}", per=per))
+    if timeline.dated or not timeline.spaced:
+        return Message(problem, _SUM_THEM)
+    orders = either("date_order", "dmy", "mdy")
+    return Message(problem, _SUM_THEM, " A sum needs ", orders, " too, since the dates fit both.")

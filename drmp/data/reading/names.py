@@ -51,11 +51,12 @@ MONTH_WORDS = _words("month monat mois mes mês mese maand månad месяц 月
 QUARTER_WORDS = _words("quarter qtr quartal trimestre")
 WEEK_WORDS = _words("week wk woche kw semaine semana settimana")
 DAY_WORDS = _words("day tag jour día dia giorno dag 日")
+HOUR_WORDS = _words("hour")
 DATE_WORDS = _words(
     "date dates datum fecha datetime timestamp yearmonth yyyymm yyyymmdd ds дата 日期 日付"
 )
 CALENDAR_WORDS = YEAR_WORDS | MONTH_WORDS | QUARTER_WORDS | WEEK_WORDS | DAY_WORDS | DATE_WORDS
-CALENDAR_WORDS |= _words("period periode période periodo weekday dayofweek hour")
+CALENDAR_WORDS |= HOUR_WORDS | _words("period periode période periodo weekday dayofweek")
 # These may also name a measurement, so they count only over numbers that run in order.
 CLOCK_WORDS = _words("time t zeit step")
 COUNTER_WORDS = _words(
@@ -160,7 +161,7 @@ def is_calendar(name: str) -> bool:
 
 
 def is_date(name: str) -> bool:
-    words = _split(name)
+    words = words_of(name)
     return is_one_of(name, DATE_WORDS) or bool(_DATE_NAME.search(" ".join(words)))
 
 
@@ -170,17 +171,17 @@ def is_date_of_sale(name: str) -> bool:
 
 def is_item_code(name: str) -> bool:
     """Whether a column of items holds their codes rather than their names."""
-    return has_word(name, SKU_WORDS) or not _IDENTIFIER_ENDINGS.isdisjoint(_split(name)[-1:])
+    return has_word(name, SKU_WORDS) or not _IDENTIFIER_ENDINGS.isdisjoint(words_of(name)[-1:])
 
 
 def is_stamp(name: str) -> bool:
     """Whether very large numbers under this name may be moments, as under "created_at"."""
-    return not _STAMP_WORDS.isdisjoint(_split(name)[-1:])
+    return not _STAMP_WORDS.isdisjoint(words_of(name)[-1:])
 
 
 def is_identifier(name: str) -> bool:
     """Whether whole numbers under this name stand for things rather than count them."""
-    words = _split(name)
+    words = words_of(name)
     if len(words) > 1 and (words[-1] in _IDENTIFIER_ENDINGS or name.endswith("#")):
         return True
     numbered = _NUMBER_OF.fullmatch(name)
@@ -190,7 +191,7 @@ def is_identifier(name: str) -> bool:
 
 
 def has_word(name: str, words: frozenset[str]) -> bool:
-    return is_one_of(name, words) or not words.isdisjoint(_split(name))
+    return is_one_of(name, words) or not words.isdisjoint(words_of(name))
 
 
 def has_part(name: str, words: frozenset[str]) -> bool:
@@ -199,7 +200,7 @@ def has_part(name: str, words: frozenset[str]) -> bool:
 
 
 def names_series(name: str) -> bool:
-    return is_identifier(name) or not SERIES_WORDS.isdisjoint(_split(name))
+    return is_identifier(name) or not SERIES_WORDS.isdisjoint(words_of(name))
 
 
 def find(wanted: str, aliases: Sequence[Sequence[str]]) -> list[int]:
@@ -282,5 +283,5 @@ def _unpunctuated(name: str) -> str:
 
 
 @lru_cache(maxsize=64)
-def _split(name: str) -> list[str]:
+def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())

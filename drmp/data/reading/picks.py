@@ -52,6 +52,15 @@ class Pick:
         return ~np.isnat(self.timeline.moments[self.times])
 
 
+def all_cells(picks: list[Pick]) -> Indices:
+    return picks[0].cells if len(picks) == 1 else np.concatenate([pick.cells for pick in picks])
+
+
+def edges(picks: list[Pick]) -> Indices:
+    """Where each pick's cells end among them all, but for the last."""
+    return np.cumsum([len(pick.cells) for pick in picks])[:-1]
+
+
 def pick_series(recipe: Recipe, request: Request) -> list[Pick]:
     if recipe.layout == "rows":
         return _pick_rows(recipe, request)
@@ -400,13 +409,11 @@ def refuse_undated(recipe: Recipe, request: Request, picks: list[Pick], has_valu
     timelines = {pick.timeline for pick in picks if pick.timeline}
     if not any(one.moments is not None and np.isnat(one.moments).any() for one in timelines):
         return
-    faulty = []
-    start = 0
-    for pick in picks:
-        own = has_value[start : start + len(pick.cells)]
-        start += len(pick.cells)
-        if pick.timeline is not None:
-            faulty.append(pick.timeline.cells[pick.times][own & ~pick.has_time])
+    faulty = [
+        pick.timeline.cells[pick.times][own & ~pick.has_time]
+        for pick, own in zip(picks, np.split(has_value, edges(picks)), strict=True)
+        if pick.timeline is not None
+    ]
     cells = np.concatenate(faulty)
     if not len(cells):
         return

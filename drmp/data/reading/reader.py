@@ -27,14 +27,14 @@ from drmp.data.reading.numbers import (
     read_numbers,
 )
 from drmp.data.reading.options import ReadOptions, completed
-from drmp.data.reading.picks import Pick, cut_at, pick_series, refuse_undated
+from drmp.data.reading.picks import Pick, all_cells, cut_at, edges, pick_series, refuse_undated
 from drmp.data.reading.prices import like_prices, to_returns
 from drmp.data.reading.recipe import Recipe, Request, closing_name, settle
 from drmp.data.reading.roles import Role, find_roles, with_role
 from drmp.data.reading.series import Series, arrange_log, log_timeline, sum_lines, time_order
 from drmp.data.reading.source import Source, read_bytes
 from drmp.errors import InputError, Message, Option, joined
-from drmp.model.arrays import Floats, Indices
+from drmp.model.arrays import Floats
 from drmp.text import counted
 
 if TYPE_CHECKING:
@@ -262,7 +262,7 @@ def _set_aside(body: Body, roles: list[Role], options: ReadOptions, name: str) -
 
 
 def _without_bad_cells(grid: Grid, picks: list[Pick]) -> tuple[list[Pick], list[Series]]:
-    if not len(no_numbers(grid, _all_cells(picks))):
+    if not len(no_numbers(grid, all_cells(picks))):
         return picks, []
     sound = []
     spoiled = []
@@ -275,20 +275,11 @@ def _without_bad_cells(grid: Grid, picks: list[Pick]) -> tuple[list[Pick], list[
     return (sound, spoiled) if sound else (picks, [])
 
 
-def _all_cells(picks: list[Pick]) -> Indices:
-    return picks[0].cells if len(picks) == 1 else np.concatenate([pick.cells for pick in picks])
-
-
-def _edges(picks: list[Pick]) -> Indices:
-    """Where each pick's cells end among them all, but for the last."""
-    return np.cumsum([len(pick.cells) for pick in picks])[:-1]
-
-
 def _parse_values(request: Request, picks: list[Pick]) -> tuple[Floats, str]:
     """The numbers of each series in turn, with NaN for those missing, and their decimal mark."""
     body, options, remarks = request.body, request.options, request.remarks
     grid = body.grid
-    cells = _all_cells(picks)
+    cells = all_cells(picks)
     if options.count:
         return np.ones(len(cells)), "point"
     columns = np.array(with_role(request.roles, Role.VALUES), dtype=np.intp)
@@ -300,7 +291,7 @@ def _parse_values(request: Request, picks: list[Pick]) -> tuple[Floats, str]:
         numbers[is_empty] = 0
         remarks.note(f"Took {counted(int(is_empty.sum()), 'empty cell')} for 0.")
     drop_missing(grid, cells, numbers, options, remarks)
-    check_units(grid, cells, numbers, _edges(picks), remarks)
+    check_units(grid, cells, numbers, edges(picks), remarks)
     return numbers, decimal
 
 
@@ -310,7 +301,7 @@ def _parse_beside(
     if recipe.layout == "rows" or len(recipe.values) > 1:
         several = " names one column, and the series stand side by side; give it a second table"
         raise InputError(Option("sold_out"), several)
-    cells = _all_cells(picks) - recipe.values[0] + column
+    cells = all_cells(picks) - recipe.values[0] + column
     grid = flags_as_numbers(request.body.grid, [column])
     known_mark = decimal if decimal == "comma" else request.options.decimal
     marks, _ = read_numbers(grid, cells, cells, known_mark, request.remarks)
@@ -346,7 +337,7 @@ def _keep_lines_as_periods(
     orders = [time_order(grid, pick, options, remarks) for pick in picks]
 
     def in_order(values: Floats) -> tuple[Series, ...]:
-        pieces = np.split(values, _edges(picks))
+        pieces = np.split(values, edges(picks))
         return tuple(order.series(own) for order, own in zip(orders, pieces, strict=True))
 
     series = in_order(numbers)

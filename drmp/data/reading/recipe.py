@@ -224,8 +224,10 @@ def _date_of_sale(request: Request) -> list[int]:
     of_sale = [j for j in columns if j not in later and names.is_date_of_sale(body.own_name(j))]
     columns = of_sale or columns
     # Unless lines are summed, a date only puts them in order.
-    if len(columns) < 2 or not request.options.sums or _have_same_days(body, columns):
+    if len(columns) < 2 or not request.options.sums:
         return columns
+    if _have_same_days(body, columns):  # Times of day show whether the last day is whole.
+        return sorted(columns, key=lambda j: ":" not in body.grid.text(int(body.rows[0]), j))
     offers = [
         retry(f"to go by {quote(body.name(column))}", date=body.address(column))
         for column in columns[:MOST_OFFERED]

@@ -148,7 +148,7 @@ def read_side_table(
     header = _header_row(grid, cells, labelled, is_title)
     titles = [""] * cells.shape[1]
     if header is not None:
-        titles = [grid.cell_text(cell) for cell in cells[header].tolist()]
+        titles = _titles(grid, cells[: header + 1], label_column)
         rows = _rows_under(grid, cells, labelled, header, remarks)
         cells = cells[rows]
         labelled = labelled[rows]
@@ -184,6 +184,14 @@ def _header_row(
     above = kinds[:first, amounts]
     wordy = np.flatnonzero((above > Kind.MISSING).any(axis=1) & ~(above == Kind.NUMBER).any(axis=1))
     return int(wordy[-1]) if len(wordy) else None
+
+
+def _titles(grid: Grid, cells: Indices, label_column: int | None) -> list[str]:
+    """Those of the last row. With none for the labels, it is the units of the row above."""
+    *upper, titles = ([grid.cell_text(cell) for cell in row] for row in cells[-2:].tolist())
+    if not upper or label_column is None or titles[label_column] or not all(upper[0]):
+        return titles
+    return [f"{name} {unit}".strip() for name, unit in zip(upper[0], titles, strict=True)]
 
 
 def _rows_under(

@@ -33,6 +33,7 @@ from drmp.text import counted
 _ISO_DATE = re.compile(r"\d{4}(?:-\d\d){0,2}")
 _FIRST_PART = {"dmy": "day", "mdy": "month", "ymd": "year"}
 _MONTHS_IN_YEAR = 12
+_LAST_HOUR = 23
 _DAYS_IN_LEAP_YEAR = 366
 _SHORTEST_MONTH = 28
 _MOST_WEEKS_IN_MONTH = 5
@@ -77,7 +78,7 @@ class Timeline:
         falls = np.diff(self.periods, prepend=-np.inf) < 0
         crosses_once = np.count_nonzero(falls) == 1 < len(falls) - 1
         if crosses_once and self.periods[-1] < self.periods[0]:
-            return self.periods + np.cumsum(falls) * self.periods.max()
+            return np.asarray(self.periods + np.cumsum(falls) * self.periods.max())
         return self.periods
 
     def until(self, grid: Grid, end: str) -> tuple["Timeline", Mask]:
@@ -162,7 +163,11 @@ def column_timeline(
     for other in periods:
         if CLOCK.fullmatch(grid.shapes[grid.shape_ids[body.rows[0], other]]):
             moments = moments + parse_clocks(grid, body.cells(other))
-            break
+            return replace(timeline, moments=moments)
+    hours = _named(body, periods, names.HOUR_WORDS)
+    if options.sums and hours and not (moments > moments.astype("M8[D]")).any():
+        hour = np.nan_to_num(parse_numbers(grid, body.cells(hours[0])))
+        moments = moments + np.clip(hour, 0, _LAST_HOUR).astype("m8[h]")
     return replace(timeline, moments=moments)
 
 

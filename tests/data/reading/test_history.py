@@ -130,3 +130,13 @@ def test_the_two_periods_to_come(files, last, step, unit, coming):
 def test_hours_and_bare_values_have_no_calendar(files):
     for text in (till(18), "x\n4\n7\n"):
         assert read_one(files.write(text), ReadOptions()).calendar is None
+
+
+@pytest.mark.parametrize(
+    ("title", "time"), [("Hour", "{hour}"), ("Timestamp", "{day} {hour:02}:10")]
+)
+def test_a_second_column_may_show_that_the_last_day_stops_early(files, title, time):
+    days = [f"2025-02-{day:02}" for day in range(3, 18)]
+    lines = [f"{day},{time.format(day=day, hour=hour)},3" for day in days for hour in range(8, 18)]
+    reading = files.reading("\n".join([f"Date,{title},Qty", *lines[:-8]]), per="day")
+    assert reading.series[0].values.tolist() == [30] * 14
