@@ -214,13 +214,12 @@ def blanks_for_zeros(grid: Grid, picks: list[Pick], numbers: Floats) -> Message 
     """A pivot table leaves a cell empty where nothing was sold. `numbers` are all the picks'."""
     if np.count_nonzero(np.isnan(numbers)) < _FEWEST_BLANKS or (numbers == 0).any():
         return None
-    blanks = cells = 0
-    for is_empty in np.split(are_blank(grid, all_cells(picks)), edges(picks)):
-        since_first_value = is_empty[is_empty.argmin() :]
-        if not since_first_value[0]:
-            blanks += int(np.count_nonzero(since_first_value))
-            cells += len(since_first_value)
-    if blanks < max(_FEWEST_BLANKS, _MANY_BLANKS * cells):
+    is_blank = are_blank(grid, all_cells(picks))
+    values_so_far = np.cumsum(~is_blank)
+    in_earlier_series = np.append(0, values_so_far[edges(picks) - 1])
+    has_begun = values_so_far > np.repeat(in_earlier_series, [len(pick.cells) for pick in picks])
+    blanks = int(np.count_nonzero(is_blank & has_begun))
+    if blanks < max(_FEWEST_BLANKS, _MANY_BLANKS * np.count_nonzero(has_begun)):
         return None
     return Message(
         f"The table has {counted(blanks, 'empty cell')} after a sale and not one 0, and they are ",
