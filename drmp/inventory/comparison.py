@@ -12,15 +12,15 @@ import numpy as np
 
 from drmp.inventory.decisions import Decisions, groups
 from drmp.inventory.demand_model import evenly_spread, usual_levels, volumes
-from drmp.inventory.items import Items, Stock
+from drmp.inventory.items import Items, Stock, Terms
 from drmp.inventory.lost_sales import spread_out
 from drmp.inventory.smoothing import ratio, totals
 from drmp.inventory.usual_rules import WINDOWED_RULES, period_costs
-from drmp.model.arrays import Floats, Indices, Progress
+from drmp.model.arrays import Floats, Indices, Mask, Progress
 
-RULES = ("plan", *WINDOWED_RULES)
-_SHARE = 4  # the last quarter of the history is replayed, or as much of it as is quick
-_CELLS = 1 << 20  # periods × items × plans
+_COMPARED = ("plan", *WINDOWED_RULES)
+_QUARTERS = 4  # the last quarter of the history is replayed, or as much of it as is quick
+_CELLS_TO_REPLAY = 1 << 20  # periods × items × plans
 _FEWEST_PLANS, _MOST_PLANS = 13, 56
 _FEWEST_FOR_A_COVER = 4
 _SHORTEST_PAST = 2  # periods
@@ -38,7 +38,7 @@ class Comparison:
         demand = self._decisions.history.demand
         planned = np.array(sorted(self._decisions.terms), dtype=np.intp)
         longest = max((one.cover for one in self._decisions.terms.values()), default=1)
-        before = max(len(demand) - len(demand) // _SHARE - longest + 1, 0)
+        before = max(len(demand) - len(demand) // _QUARTERS - longest + 1, 0)
         ranks = np.argsort(volumes(demand[:before, planned]), kind="stable")
         return evenly_spread(planned[ranks], len(demand))
 
@@ -48,13 +48,13 @@ class Comparison:
         if not terms:
             return np.zeros(0, dtype=np.intp)
         periods = len(self._decisions.history.demand)
-        plans = np.clip(_CELLS // len(terms) // periods, _FEWEST_PLANS, _MOST_PLANS)
+        plans = np.clip(_CELLS_TO_REPLAY // len(terms) // periods, _FEWEST_PLANS, _MOST_PLANS)
         plans = max(plans // len(self._decisions.models), _FEWEST_FOR_A_COVER)
         step = 1
         if self._decisions.lost_sales:  # stock is carried, so orders come only at a review
             step = math.gcd(*(one.review for one in terms))
         end = periods - min(one.cover for one in terms) + 1
-        start = max(end - min(plans * step, periods // _SHARE), _SHORTEST_PAST)
+        start = max(end - min(plans * step, periods // _QUARTERS), _SHORTEST_PAST)
         return np.arange(end - 1, start - 1, -step)[::-1]
 
     def table(self, progress: Progress | None = None) -> dict[str, Any]:
@@ -66,14 +66,14 @@ class Comparison:
             self._score_levels(score, progress)
         cost = ratio(score.cost, score.cycles, np.nan)
         return {
-            "rule": np.array(RULES, dtype=object),
+            "rule": np.array(_COMPARED, dtype=object),
             "cost": cost,
             "change_percent": 100 * (ratio(cost, cost[1:].min(), np.nan) - 1),
             "service_level": ratio(score.served, score.cycles, np.nan),
             "mean_quantity": ratio(score.level, score.cycles, np.nan),
             "cycles": score.cycles,
-            "items": np.full(len(RULES), len(self._items)),
-            "periods": np.full(len(RULES), len(self.origins)),
+            "items": np.full(len(_COMPARED), len(self._items)),
+            "periods": np.full(len(_COMPARED), len(self.origins)),
             "fill_rate": 1 - ratio(score.short, score.demand, np.nan),
         }
 
@@ -92,7 +92,7 @@ class Comparison:
             replace(asked, terms=terms),
             lost_sales=self._decisions.lost_sales,
         )
-        levels = np.full((len(RULES), len(self._items)), np.nan)
+        levels = np.full((len(_COMPARED), len(self._items)), np.nan)
         levels[0] = decided.quantity
         for one, items in groups(decided.terms):
             levels[1:, items] = usual_levels(decided.filled, items, one.cover, one.goal)
@@ -150,13 +150,13 @@ class _Shelves:
         self._lead_times = np.array([one.lead_time for one in items.terms.values()])
         self._open = np.zeros(shape[1], dtype=bool)  # the items that have had a first order
         self._forecast = np.zeros(shape[1])  # of one period
-        self._on_hand = np.zeros((len(RULES), shape[1]))
-        self._arrivals = np.zeros((len(RULES), *shape))
-        self.positions = np.full((len(RULES), *shape), np.nan)  # just after an order
-        self.lost = np.zeros((len(RULES), *shape))
-        self.left = np.zeros((len(RULES), *shape))
+        self._on_hand = np.zeros((len(_COMPARED), shape[1]))
+        self._arrivals = np.zeros((len(_COMPARED), *shape))
+        self.positions = np.full((len(_COMPARED), *shape), np.nan)  # just after an order
+        self.lost = np.zeros((len(_COMPARED), *shape))
+        self.left = np.zeros((len(_COMPARED), *shape))
 
-    def reviewed(self, period: int) -> dict[int, Any]:
+    def reviewed(self, period: int) -> dict[int, Terms]:
         return {item: one for item, one in self._items.terms.items() if period % one.review == 0}
 
     def plans_stock(self, period: int) -> Stock:
@@ -195,14 +195,14 @@ class _Score:
     """Each rule's sums over the cycles that could be scored."""
 
     def __init__(self) -> None:
-        self.cycles = np.zeros(len(RULES), dtype=np.intp)
-        self.cost = np.zeros(len(RULES))
-        self.served = np.zeros(len(RULES))  # cycles with no stockout
-        self.level = np.zeros(len(RULES))
-        self.short = np.zeros(len(RULES))  # units
-        self.demand = np.zeros(len(RULES))
+        self.cycles = np.zeros(len(_COMPARED), dtype=np.intp)
+        self.cost = np.zeros(len(_COMPARED))
+        self.served = np.zeros(len(_COMPARED))  # cycles with no stockout
+        self.level = np.zeros(len(_COMPARED))
+        self.short = np.zeros(len(_COMPARED))  # units
+        self.demand = np.zeros(len(_COMPARED))
 
-    def add(self, cost: Floats, served: Any, level: Floats, short: Floats, demand: Floats) -> None:
+    def add(self, cost: Floats, served: Mask, level: Floats, short: Floats, demand: Floats) -> None:
         scored = ~np.isnan(cost + level).any(axis=0)
         self.cycles += np.count_nonzero(scored)
         self.cost += cost[:, scored].sum(axis=1)

@@ -23,7 +23,7 @@ _CELLS_AT_ONCE = 1 << 14
 _CELLS_FOR_RULES = 1 << 18
 _FEWEST_ITEMS, _FEWEST_TRIALS = 128, 8  # whatever those limits say
 _MOST_PERIODS, _MOST_SEASONS = 520, 6  # are forecast from, whichever is longer
-_TILT = 1e-3
+_TILT = 1e-3  # of a period's weight in an item's volume
 
 _RADII = np.concatenate([[0], np.geomspace(0.002, 0.7, 24)])
 _WARM_UP = 10  # in the first tenth of the periods, the smoothing has yet to settle
@@ -33,7 +33,7 @@ _SIGNIFICANT = 2  # standard errors
 _STRETCHES, _STRETCH = 3, 0.06
 _LEAST_STOCKOUT_RATE = 0.015  # a stretch is too short to judge a smaller one
 _LEAST_ALLOWANCE = 0.5  # of the stockouts that are due, whatever first sales have used up
-_SPARE_STOCKOUTS = 2
+_SPARE_STOCKOUTS = 2  # in a stretch, so that one or two in a small panel do not decide
 _MARGIN = 0.15  # on the radius, in standard errors of the mean error
 _LARGEST_ERROR = 5  # in scales; that standard error winsorises larger ones
 
@@ -94,7 +94,7 @@ class DemandModel:
         if wanted.any():
             outlook, path = self._sampled
             yield self.sample[wanted], Forecasts(outlook[:, wanted], path[:, wanted])
-        for chunk in self._chunks(np.setdiff1d(items, self.sample)):
+        for chunk in _chunks(np.setdiff1d(items, self.sample), len(self.history.demand)):
             yield chunk, self.forecaster.forecasts(*self._inputs(chunk))
 
     def coming(self, items: Indices, progress: Progress | None = None) -> Forecasts:
@@ -157,7 +157,8 @@ class DemandModel:
         cells = max(len(self.history.demand) * len(self.sample), 1)
         affordable = max(_CELLS_FOR_RULES // cells, _FEWEST_TRIALS)
         tried = np.arange(0, len(self._latest), 1 + len(self._latest) // affordable)
-        return tried, self._windows(self.sample, self._start + self._latest[tried])
+        periods = self._start + self._latest[tried]
+        return tried, Windows.before(periods, self.history.demand[:, self.sample], self.cover)
 
     @cached_property
     def _past_pools(self) -> Indices:
@@ -246,12 +247,6 @@ class DemandModel:
         rows = len(demand) + max(self.cover, self.horizon)
         given = self.history.forecasts[self._start : self._start + rows, items]
         return demand, np.pad(given, ((0, rows - len(given)), (0, 0)), constant_values=np.nan)
-
-    def _windows(self, items: Indices, periods: Indices) -> Windows:
-        return Windows.before(periods, self.history.demand[:, items], self.cover)
-
-    def _chunks(self, items: Indices) -> Iterator[Indices]:
-        return _chunks(items, len(self.history.demand))
 
 
 def usual_levels(history: History, items: Indices, cover: int, goal: Goal) -> Floats:

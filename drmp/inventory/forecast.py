@@ -37,9 +37,9 @@ _LEAST_WEIGHT = 0.003  # an item may favour a candidate that its panel has no us
 _SLOW, _SLOW_GROWTH = 0.5, 0.25  # a share of the periods with a sale, and a power
 _MATURE = 8  # sales, from which on an item's scale is taken to be known
 
-_UNKNOWN_SPREAD = 0.5
-_ROUNDING = 1e-9
-_TINY = 1e-300
+_UNKNOWN_SPREAD = 0.5  # for a panel that has no two periods in a row to measure it on
+_ROUNDING = 1e-9  # of the level; a smaller scale is no error
+_TINY = 1e-300  # so that an item with no values yet has a level of 0
 
 
 @dataclass(frozen=True)
