@@ -206,6 +206,9 @@ def plan_notes(decisions: Decisions) -> list[str]:
         notes.append("There are no dates, so the periods are taken to be oldest first.")
     if history.sold_out is not None:
         notes.append(_sold_out_note(history.sold_out))
+    if history.forecasts is not None:
+        items = counted(np.count_nonzero(history.forecasts_ahead >= decisions.covers), "item")
+        notes.append(f"For {items}, your own forecasts are used throughout.")
     notes.append(_season_note(decisions))
     covers = sorted({terms.cover for terms in decisions.terms.values()})
     if covers:

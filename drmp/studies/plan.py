@@ -1,5 +1,6 @@
 """The stock level and the order for every item of a panel, and how that would have done."""
 
+import re
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from drmp.data.reading import Calendar, ReadOptions, names
+from drmp.data.reading import Reading, ReadOptions, names
 from drmp.errors import InputError, Message
 from drmp.inventory.comparison import Comparison
 from drmp.inventory.decisions import Decisions, Explanation
@@ -32,6 +33,7 @@ _EXPLAINED = 3  # items with a picture and a certificate
 _ROWS_ON_A_PAGE, _ROWS_IN_A_TERMINAL = 10_000, 30
 _AMOUNT_DIGITS = 3
 _SPECK = 1e-4
+_NAMES_THE_LAST_DAY = re.compile(r"(?<![a-z])(end|(week)?end(ing|ed))(?![a-z])|\bw/e\b", re.I)
 _TITLES = {
     "order": "order",
     "quantity": "stock level",
@@ -78,7 +80,7 @@ def study(
     details: list[Table | Text] = [_items_table(table, list(explained))]
     details += _comparison_details(comparison, decisions)
     details += [Text(_guarantee(item)) for item in explained.values()]
-    dates = _dates(decisions, rows[largest], reading.calendar)
+    dates = _dates(decisions, rows[largest], reading)
     return Account(
         title="Stock plan",
         answer=f"{_answer(table, named)} {_span(decisions, rows[largest], dates)}",
@@ -179,15 +181,17 @@ def _answer(table: Columns, named: int) -> str:
     return answer
 
 
-def _dates(
-    decisions: Decisions, items: Indices, calendar: Calendar | None
-) -> tuple[str, str] | None:
+def _dates(decisions: Decisions, items: Indices, reading: Reading) -> tuple[str, str] | None:
     """The first and last day of the longest cover."""
+    calendar = reading.calendar
     if calendar is None or decisions.history.days is None or decisions.history.days < 1:
         return None
     longest = max(decisions.terms[item].cover for item in items.tolist())
     # Rows that hold only a forecast are no part of the history.
     last = np.datetime64(decisions.history.periods[-1], "D")
+    how = reading.recipe.options
+    if _NAMES_THE_LAST_DAY.search(how.date or "") and not (how.sums or calendar.by_month):
+        last -= calendar.step - 1  # a calendar takes a week's date for its first day
     first, final = replace(calendar, last=last).coming(longest)
     return str(first), str(final)
 

@@ -21,7 +21,7 @@ from drmp.data.reading import (
 )
 from drmp.data.reading.reader import Beside
 from drmp.data.writing import expanded
-from drmp.errors import InputError, Message, Option, spell
+from drmp.errors import InputError, Message, Option
 from drmp.inventory.history import History, are_flags
 from drmp.inventory.items import COLUMN_LIST, Items, column_name
 
@@ -156,23 +156,16 @@ def _read_marks(
     try:
         marks = read_all(_file_at(options.marks_file, main), own, lenient=True, flags=True)
     except InputError as error:
-        # Its hints name options that would change the reading of the sales, and not of the marks.
+        # The hints after the cause name options that would change the reading of the sales.
+        cause = str(error).partition("; ")[0]
         wanted = " needs a table with a mark for each period and item; "
-        raise InputError(Option("sold_out"), wanted, _without_hints(error)) from None
+        raise InputError(Option("sold_out"), wanted, cause) from None
     remarks.warnings += [Message(f"{options.marks_file}: ", one) for one in marks.warnings]
     name = options.sold_out_sheet or Path(options.marks_file).stem
     title = marks.recipe.options.column
     if title and (_NAMES_THE_STOCK.search(title) or _NAMES_A_SHORTAGE.search(title)):
         name = title
     return Beside(name, marks, marks)
-
-
-def _without_hints(error: InputError) -> str:
-    """A refusal's clauses, up to the first that names an option."""
-    before_options, found, _ = spell(error, lambda option: "\0").partition("\0")
-    if not found:
-        return before_options
-    return before_options.rpartition("; ")[0] or str(error)
 
 
 def _as_flags(marks: Beside, remarks: Remarks) -> pd.DataFrame:

@@ -167,6 +167,17 @@ def test_an_items_table_in_days_or_on_another_sheet(run, items):
     assert found["cover"].to_dict() == {"Scarf": 3, "Beret": 2}
 
 
+@pytest.mark.parametrize(
+    ("title", "first"),
+    [("Week ending", "2025-01-26"), ("week_end", "2025-01-26"), ("Week", "2025-02-01")],
+)
+def test_a_week_may_be_dated_by_its_last_day(run, title, first):
+    saturdays = pd.date_range("2025-01-04", periods=4, freq="7D", name=title)
+    SALES[:4].set_axis(saturdays).to_csv("weeks.csv")
+    found = json.loads(run("plan weeks.csv --service-level 0.9 --json").out)
+    assert found["covers"]["from"] == first
+
+
 def test_a_first_sale_gets_about_one_orders_worth(run):
     command = f"plan {FAULTS}/first_sale.csv --service-level 0.95 --lead-time 7 --json"
     assert 5 <= rows(run(command))["quantity"].item() <= 10

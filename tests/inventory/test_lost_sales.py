@@ -168,6 +168,7 @@ def test_the_users_forecasts_drive_each_period():
     safety = found["order"] - forecasts.iloc[-1]
     assert safety.between(5, 25).all()
     np.testing.assert_allclose(found["forecast"], forecasts[100:].sum())
+    assert "For 20 items, your own forecasts are used throughout." in found.attrs["notes"]
 
 
 def test_forecasts_that_stop_short_are_used_as_far_as_they_go_and_that_is_said():
