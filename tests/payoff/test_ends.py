@@ -198,6 +198,17 @@ def test_a_cap_far_away_changes_next_to_nothing(cap):
 
 
 @pytest.mark.parametrize("moments", ["pinned", "free"])
+@pytest.mark.parametrize("payoff", ["(x >= 10) + max(x - 1e8, 0)^2", "x - min(x + 1e8, 0)^2"])
+def test_a_vanishing_mass_goes_far_beyond_a_distant_knot(payoff, moments):
+    proven(drmp.expectation(IPHONE, payoff, delta=100, moments=moments))
+
+
+@pytest.mark.parametrize("delta", [0.5, 1, 2])
+def test_rounding_of_the_multipliers_sends_no_atom_to_a_distant_cap(delta):
+    proven(drmp.expectation([1, 3], "max(x - 3, 0)^2", delta=delta, support_max=1e8))
+
+
+@pytest.mark.parametrize("moments", ["pinned", "free"])
 def test_the_least_and_the_largest_radii(moments):
     least = drmp.expectation(IPHONE, LAYER, delta=5e-324, moments=moments)
     assert proven(least) == pytest.approx([least.empirical] * 2, rel=1e-11)

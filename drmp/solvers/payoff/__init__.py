@@ -25,6 +25,7 @@ _DISTANCE_ALONE = range(DISTANCE, DISTANCE + 1)
 _FAR_FROM_ZERO = 100  # deviations; beyond it the multipliers would lose their digits
 _FURTHEST = 4  # variances: no two distributions with the same moments are further apart
 _IMAGE_ROUNDING = 8 * ROUNDING  # in deviations
+_PRICE_ROUNDING = 4 * ROUNDING
 _REACH_ROUNDING = 2 * ROUNDING
 _ROOM = 1e-12  # added to the least reach, relatively: at the least itself no prices are best
 _LEVELLED_OFF = 1e-5  # a gain so small, beside the payoff's scale
@@ -142,10 +143,13 @@ class PayoffBounds:
         if end.solution is None:
             return 0.0, None
         gamma, eta, lam = end.solution.prices
+        if not self._free and end.reach > _FURTHEST * self._std**2:
+            gamma, eta, lam = self._from_moments(end.sign).prices  # whose λ is exactly 0
+        # Rounding must not lower η + λ: under a distant cap, an atom would gain by going there.
+        eta += _PRICE_ROUNDING * abs(eta)
+        lam += _PRICE_ROUNDING * lam
         if self._free:
             return 0.0, (lam / 2, 0.0, 0.0)
-        if end.reach > _FURTHEST * self._std**2:  # the distance's price must be exactly 0
-            gamma, eta, lam = self._from_moments(end.sign).prices
         origin = self._centre if abs(self._centre) > _FAR_FROM_ZERO * self._std else 0.0
         own = self.ambiguity.empirical
         own_mean = (own.centre.item() - origin) + own.offset.item()

@@ -49,8 +49,12 @@ def distribution(
     outcomes = np.concatenate([layer[0] for layer in layers])
     masses = np.concatenate([layer[2] * maps.atoms.masses for layer in layers])
     if far_variance:
-        distance = _far_side(intervals, sign) * _FAR * spread
-        outcomes = np.append(outcomes, origin + maps.mean + distance)
+        mean = origin + maps.mean
+        side = _far_side(intervals, sign)
+        # A square that starts at a distant knot earns in full only far beyond that knot too.
+        last_knot = intervals[-1].low if side > 0 else intervals[0].high
+        distance = side * _FAR * max(spread, side * (last_knot - mean))
+        outcomes = np.append(outcomes, mean + distance)
         masses = np.append(masses, far_variance / distance**2)
     return outcomes, masses
 
