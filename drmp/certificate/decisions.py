@@ -112,7 +112,7 @@ class Step:
             return self.prover.prove(question, lambda lower, upper: not lower <= tail < upper)
 
         proven = Proven(claim.value - allowed, claim.value + allowed)
-        name = "stock" if claim.measure == "service level" else "VaR"
+        name = "order" if claim.measure == "service level" else "VaR"
         if allowed:  # else the set holds only the constant 0
             above = worst_chance(proven.upper)
             require(above.lower <= tail, f"the {name} is too low for this level")

@@ -73,6 +73,11 @@ def useful_radii(
         rising = saturation_delta(sample, problem, tau=tau, **constraints) - least
         if rising > _NO_RISE * span:
             span = rising
+    return spaced_radii(least, span, points, reaching)
+
+
+def spaced_radii(least: float, span: float, points: int, reaching: float) -> Floats:
+    """A curve's radii, over a `span` from the least, and at any rate past `reaching`."""
     span = max(span, _PAST_CHOSEN * (reaching - least))
     if span == 0:  # a constant sample has no scale
         span = 1.0

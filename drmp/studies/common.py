@@ -18,6 +18,7 @@ from drmp.radius.confidence import assumption, is_exact
 from drmp.report.account import Account, Drawing
 from drmp.report.blocks import Cell, Text
 from drmp.risk.certificates import Certificate, certificate
+from drmp.risk.expectation import Expectation
 from drmp.risk.query import Query, Solved
 from drmp.risk.results import Bound, Distribution
 from drmp.risk.saturation import useful_radii
@@ -64,23 +65,34 @@ def conclusion(query: Query, claim: str, own: str) -> str:
     return f"{condition(query)}, {claim}. The sample's own figure is {own}."
 
 
-def beside(value: float, own: float) -> tuple[str, str]:
-    """A bound and the sample's own figure, with enough digits to tell them apart."""
-    digits = digits_apart(value, own)
-    return number(value, digits), number(own, digits)
+def beside(*figures: float) -> list[str]:
+    """Such as a bound and the sample's own figure, with enough digits to tell them apart."""
+    digits = digits_apart(*figures)
+    return [number(figure, digits) for figure in figures]
+
+
+def constraints_in_words(query: Query, result: Bound | Expectation | None = None) -> str:
+    """What follows "all distributions with". Only a `result` knows the pinned moments' values."""
+    words = "the pinned mean and standard deviation"
+    if query.constraints.free:
+        words = "any mean and standard deviation"
+    elif result is not None:
+        words = f"mean {number(result.mean)} and standard deviation {number(result.std)}"
+    limits = {"below": query.constraints.support_min, "above": query.constraints.support_max}
+    given = [f"{side} {number(limit)}" for side, limit in limits.items() if limit is not None]
+    return f"{words}, never {' or '.join(given)}," if given else words
+
+
+def radius_in_words(query: Query, delta: float) -> str:
+    origin = "" if query.radius.kind == "delta" else f" ({query.radius})"
+    return f"the radius δ = {number(delta)}{origin}"
 
 
 def conditions(query: Query, result: Bound) -> Text:
     """The set that the worst case is over, and what the answer assumes of it."""
-    moments = f"mean {number(result.mean)} and standard deviation {number(result.std)}"
-    if query.constraints.free:
-        moments = "any mean and standard deviation"
-    if result.support_min is not None:
-        moments += f", never below {number(result.support_min)},"
-    origin = "" if query.radius.kind == "delta" else f" ({query.radius})"
     scope = (
-        f"The worst case is over all distributions with {moments} within the radius "
-        f"δ = {number(result.delta)}{origin} of the sample (n = {result.n:,})."
+        f"The worst case is over all distributions with {constraints_in_words(query, result)} "
+        f"within {radius_in_words(query, result.delta)} of the sample (n = {result.n:,})."
     )
     return Text(f"{scope} {assumed(query)}")
 

@@ -18,9 +18,9 @@ from drmp.report.blocks import Cell, Certified, Table, Text
 from drmp.risk.expectation import End, Expectation, band, both_ends, with_payoff
 from drmp.risk.query import Query
 from drmp.risk.results import fields_of_set
-from drmp.risk.saturation import curve_shares
+from drmp.risk.saturation import curve_shares, spaced_radii
 from drmp.studies import common, panel
-from drmp.text import digits_apart, number, percent
+from drmp.text import number, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 _PLOT_POINTS = 61
 _TRIAL_RADII = 21  # at which to look for where a band levels off
 _LEVEL = 1e-6  # a band so near its full width, relatively, has levelled off
-_BEYOND_CHOSEN = 1.05  # so that a chosen radius is not on a picture's edge
 _ENDS = ["least", "sample", "largest"]
 _PANEL_COLUMNS = (
     *("series", "n", "payoff", "delta_lower", "delta_upper"),
@@ -54,14 +53,14 @@ def study(reading: Reading, query: Query, unit: str = "") -> Account:
 
     def figure_of(other: Query) -> str:
         found = both_ends(other, series.values)
-        return " to ".join(_shown(found.lower.value, found.upper.value))
+        return " to ".join(common.beside(found.lower.value, found.upper.value))
 
     def draw_ends() -> "Figure":
         from drmp.plots.trajectory import plot_ends
 
         return plot_ends(series.values, _payoff(query), result, title=series.name, unit=unit)
 
-    least, own, largest = _shown(result.lower.value, result.empirical, result.upper.value)
+    least, own, largest = common.beside(result.lower.value, result.empirical, result.upper.value)
     claim = f"the expectation of {result.payoff} is at least {least} and at most {largest}"
     return Account(
         title=_title(query),
@@ -98,17 +97,17 @@ def trajectory(reading: Reading, query: Query, deltas: Floats, unit: str = "") -
     curve = band(query, series.values, None, deltas)
 
     last = deltas.argmax()
-    least, own, largest = _shown(*(curve[name][last] for name in ("lower", "empirical", "upper")))
+    figures = [curve[name][last] for name in ("lower", "empirical", "upper")]
+    least, own, largest = common.beside(*figures)
     answer = (
         f"The expectation of {text} is at least {least} and at most {largest} at "
         f"δ = {number(deltas[last])}. The sample's own figure is {own}."
     )
     rows = list(zip(deltas, curve["lower"], curve["empirical"], curve["upper"], strict=True))
-    caption = (
-        f"The ends are over all distributions with {_constraints(query)} within δ of the sample."
-    )
+    constraints = common.constraints_in_words(query)
+    caption = f"The ends are over all distributions with {constraints} within δ of the sample."
     if not query.constraints.free:
-        limits = _shown(curve["classical_lower"][0], curve["classical_upper"][0])
+        limits = common.beside(curve["classical_lower"][0], curve["classical_upper"][0])
         caption += f" For large δ they reach {limits[0]} and {limits[1]}."
     fields = {
         "series": series.name,
@@ -158,7 +157,7 @@ def each_series(
         return plot_largest(names, upper, own, "Largest expected payoff")
 
     query = queries[0]
-    scope = f"{_constraints(query)} within its radius δ of its series"
+    scope = f"{common.constraints_in_words(query)} within its radius δ of its series"
     notices = [Text(common.BOOTSTRAP_CAVEAT, "notice")] if query.radius.kind == "bootstrap" else []
     return Account(
         title="Both ends of an expectation",
@@ -196,8 +195,7 @@ def radii(sample: Floats, query: Query, points: int, reaching: float = 0.0) -> F
         level = width >= (1 - _LEVEL) * width[-1]
         if width[-1] > 0:
             span = spans[level.argmax()]
-    span = max(span, _BEYOND_CHOSEN * (reaching - least)) or 1.0
-    return least + span * curve_shares(points)
+    return spaced_radii(least, span, points, reaching)
 
 
 def _panel_row(series: Series, query: Query) -> tuple[dict[str, Any], Sequence[str]]:
@@ -255,11 +253,6 @@ def _title(query: Query) -> str:
     return f"The expectation of {_payoff(query).text}"
 
 
-def _shown(*values: float) -> list[str]:
-    digits = digits_apart(*values)
-    return [number(value, digits) for value in values]
-
-
 def _condition(query: Query) -> str:
     if query.confidence:
         return f"{common.condition(query)} for each end"
@@ -277,23 +270,10 @@ def _table(query: Query, result: Expectation) -> Table:
     return Table(["", *_ENDS], rows, precise=True)
 
 
-def _constraints(query: Query, result: Expectation | None = None) -> str:
-    words = "the pinned mean and standard deviation"
-    if query.constraints.free:
-        words = "any mean and standard deviation"
-    elif result is not None:
-        words = f"mean {number(result.mean)} and standard deviation {number(result.std)}"
-    limits = {"below": query.constraints.support_min, "above": query.constraints.support_max}
-    given = [f"{side} {number(limit)}" for side, limit in limits.items() if limit is not None]
-    return f"{words}, never {' or '.join(given)}," if given else words
-
-
 def _conditions(query: Query, result: Expectation) -> Text:
-    radius = "its radius"
-    if result.delta is not None:
-        origin = "" if query.radius.kind == "delta" else f" ({query.radius})"
-        radius = f"the radius δ = {number(result.delta)}{origin}"
-    scope = f"{_constraints(query, result)} within {radius} of the sample (n = {result.n:,})"
+    constraints = common.constraints_in_words(query, result)
+    radius = "its radius" if result.delta is None else common.radius_in_words(query, result.delta)
+    scope = f"{constraints} within {radius} of the sample (n = {result.n:,})"
     return Text(f"Each end is over all distributions with {scope}. {_assumed(query)}")
 
 
