@@ -166,6 +166,8 @@ def _answer(table: Columns, named: int) -> str:
     order = f"{_amount(orders[named])} of {name}"
     if not known and planned == 1:
         answer = f"Keep {level} of {name} on hand and on order."
+    elif not known and not np.any(table["quantity"] > 0):
+        answer = f"The stock level is 0 for all {planned:,} items."
     elif not known:
         answer = f"Of {planned:,} items, {name} needs the most stock: {level} on hand and on order."
     elif not placed:

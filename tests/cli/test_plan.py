@@ -45,6 +45,12 @@ def test_a_log_gives_the_librarys_levels_and_its_comparison(run):
     assert "the best usual rule" in " ".join(run(PLAN).out.split())
 
 
+def test_no_item_needs_the_most_stock_when_none_needs_any(run):
+    (0 * SALES).to_csv("idle.csv")
+    printed = run("plan idle.csv --service-level 0.9")
+    assert printed.out.startswith("The stock level is 0 for all 3 items.")
+
+
 def test_one_item_keeps_its_level_and_has_a_proof(run):
     level = rows(run(f"{PLAN} --json"))["quantity"]["007"]
     files = "--certificate c.json --scenarios s.csv --worst-case w.csv"
