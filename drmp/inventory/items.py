@@ -33,7 +33,10 @@ _SYNONYMS = {
 }
 _DUE = re.compile(r"due_?0*([1-9]\d*)")
 _DAYS_IN = {"day": 1.0, "week": 7.0, "month": DAYS_IN_A_YEAR / 12}
-_WITH_UNIT = re.compile(r"(lead_?time|review)_?[(\[]?(?:in_)?(day|week|month)s?[)\]]?")
+_SHORT_UNITS = {"d": "day", "wk": "week", "mo": "month"}
+_WITH_UNIT = re.compile(
+    r"(?:supplier_|vendor_)?(lead_?time|review)_?[(\[]?(?:in_)?(day|week|month|d|wk|mo)s?[)\]]?"
+)
 _SPARE_OF_A_PERIOD = 0.05  # so that 31 days are one month
 _MOST_NAME_COLUMNS = 3
 _SMALLEST_PACK = 1e-9
@@ -195,12 +198,13 @@ def _units(frame: pd.DataFrame, days: float | None) -> dict[str, str]:
         match = _WITH_UNIT.fullmatch(_folded(title))
         if not match:
             continue
+        unit = _SHORT_UNITS.get(match[2], match[2])
         if days is None:
             raise InputError(
-                f"the items table's {title!r} counts {match[2]}s, but the history has no evenly "
+                f"the items table's {title!r} counts {unit}s, but the history has no evenly "
                 f"spaced dates to tell how long a period is; give periods, under {match[1]!r}"
             )
-        units[_SYNONYMS.get(match[1], match[1])] = match[2]
+        units[_SYNONYMS.get(match[1], match[1])] = unit
     return units
 
 

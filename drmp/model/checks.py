@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 LARGEST_VALUE = 1e100
 SMALLEST_SPREAD = 1e-100
 _ITEM_COLUMNS = {"unique_id", "item", "item_id", "sku", "product", "product_id", "symbol", "ticker"}
+_PLACE_COLUMNS = {"store", "shop", "location", "id"}
+_PERIOD_COLUMNS = {"ds", "date", "day", "week", "month", "period"}
 _DATE_TEXT = r"\d{4}-\d\d|\d\d?[-/.]\d\d?[-/.]\d\d"
 
 
@@ -73,6 +75,8 @@ def as_panel(table: Any, name: str) -> "pd.DataFrame":
     """A table with a column for each series. A long one's dates and codes would pass for series."""
     frame = as_table(table, name)
     column = _stacking_column(frame)
+    if column is None:
+        column = _repeated_period(frame)
     if column is not None:
         raise _refusal(
             name,
@@ -104,6 +108,18 @@ def _stacking_column(frame: "pd.DataFrame") -> object:
         if repeats and pd.to_numeric(texts, errors="coerce").isna().all():
             words = label
     return words if has_dates else None
+
+
+def _repeated_period(frame: "pd.DataFrame") -> object:
+    """A column of numbered periods, if each item in another column has its own row for them."""
+    titles = {str(label).casefold(): label for label in frame.columns.drop_duplicates(keep=False)}
+    periods = [label for title, label in titles.items() if title in _PERIOD_COLUMNS]
+    owners = [label for title, label in titles.items() if title in _ITEM_COLUMNS | _PLACE_COLUMNS]
+    if not periods or not owners:
+        return None
+    each_repeats = all(frame[label].duplicated().any() for label in periods + owners)
+    is_key = not frame.duplicated(periods + owners).any()
+    return periods[0] if each_repeats and is_key else None
 
 
 def require_finite(array: Floats, name: str) -> Floats:

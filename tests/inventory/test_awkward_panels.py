@@ -145,6 +145,9 @@ def test_an_order_is_nothing_or_the_minimum_at_least_in_whole_packs():
         ("MS", "Lead time in days", 31, 1),
         ("B", "Lead time [weeks]", 2, 10),
         ("W", "Lead time (months)", 1, 5),
+        ("W", "Lead time (d)", 10, 2),
+        ("D", "Lead time (wks)", 2, 14),
+        ("W", "Supplier lead time (days)", 21, 3),
     ],
 )
 def test_a_lead_time_with_a_unit_becomes_periods(frequency, title, value, periods):
@@ -213,6 +216,16 @@ def test_many_different_costs_are_each_met():
 def test_bad_arguments_are_named(options, cause):
     with pytest.raises(ValueError, match=cause):
         drmp.plan(**{"history": shop(), "service_level": 0.9, **options})
+
+
+def test_numbered_stores_and_weeks_are_not_planned_as_items():
+    sales = shop(30, 3).astype(int).set_axis([1, 2, 3], axis=1).reset_index(drop=True)
+    long = sales.rename_axis(index="week", columns="store").stack().reset_index(name="units")
+    with pytest.raises(drmp.InputError, match=r"'week' repeats; drmp\.read"):
+        drmp.plan(long, service_level=0.9)
+    assert drmp.read(long).to_numpy().tolist() == sales.to_numpy().tolist()
+    channels = pd.DataFrame({"month": list(range(1, 13)) * 2, "store": 5, "web": 7})
+    assert drmp.plan(channels, service_level=0.9)["quantity"]["web"] == 7
 
 
 WEEKS = pd.date_range("2024-01-01", periods=23, freq="7D")
