@@ -17,6 +17,8 @@ import numpy as np
 
 from drmp.errors import InputError
 
+SCRATCH_PREFIX = ".partial-"  # of the folder in which a file waits until it is whole
+
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _STANDARD_STREAMS = (1, 2)  # output and error
 _MOST_DESCRIPTORS = 2**16
@@ -127,7 +129,7 @@ def _stream(target: Path) -> Path | int | None:
 def _renamed(target: Path) -> Iterator[Path]:
     target = Path(os.path.realpath(target))  # a link stays a link
     target.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix=".partial-", dir=target.parent) as folder:
+    with TemporaryDirectory(prefix=SCRATCH_PREFIX, dir=target.parent) as folder:
         partial = Path(folder, target.name)
         yield partial
         if target.exists():

@@ -16,7 +16,7 @@ from typing import Any, TextIO
 
 import psutil
 
-from drmp.data.writing import same_file
+from drmp.data.writing import SCRATCH_PREFIX, same_file
 from drmp.errors import InputError
 from drmp.report.files import unlisted_files
 
@@ -85,7 +85,7 @@ def announce() -> None:
 
 @contextmanager
 def occupying(folder: Path) -> Iterator[int]:
-    """Refuse a folder in which a run is alive, and unlock one in which a run was killed.
+    """Refuse a folder in which a run is alive, and clear up after one that was killed.
 
     A child that inherits the descriptor yielded keeps the folder, should it outlive this process.
     """
@@ -108,11 +108,17 @@ def occupying(folder: Path) -> Iterator[int]:
             never_finished = marker.tell() > 0  # since its signature is still there
             if never_finished:
                 shutil.rmtree(snakemake_locks, ignore_errors=True)
+                _remove_half_written(folder / "results")
             marker.truncate(0)
             _sign_and_share(marker)
         yield marker.fileno()
         if not any(snakemake_locks.glob("*")):
             marker.truncate(0)
+
+
+def _remove_half_written(results: Path) -> None:
+    for scratch in list(results.rglob(f"{SCRATCH_PREFIX}*")):
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _open_marker(folder: Path) -> TextIO:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from urllib.parse import quote
 
-from drmp.data.writing import csv_text, write_text
+from drmp.data.writing import SCRATCH_PREFIX, csv_text, write_text
 from drmp.report.account import Account, certificate_text
 from drmp.report.blocks import Block, Folded, Link, Links, Rendered, Section, Text
 from drmp.report.page import account_blocks, fragment
@@ -16,7 +16,7 @@ WARNING = "Warning: "  # opens such a line of a text file
 
 _LISTING = ".written"
 _SECTION = ".section.json"
-_SCRATCH_FILES = (".snakemake_timestamp", ".partial-")  # Snakemake's own, and a killed job's
+_SCRATCH_FILES = (".snakemake_timestamp", SCRATCH_PREFIX)  # Snakemake's own, and a killed job's
 _HEADING_LEVEL = 4  # under those of the page, the entry and the question
 
 

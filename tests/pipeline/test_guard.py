@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from drmp.errors import InputError
-from drmp.pipeline.guard import refuse_strangers
+from drmp.pipeline.guard import occupying, refuse_strangers
 from drmp.report.files import list_files
 
 
@@ -43,3 +43,14 @@ def test_an_earlier_releases_work_is_known_by_any_log_but_its_results_only_by_th
     guard("results/work/curve.csv")
     with pytest.raises(InputError, match="bounds"):
         guard("results/bounds.csv")
+
+
+def test_what_a_killed_run_left_half_written_is_cleared_and_nothing_else():
+    with pytest.raises(KeyboardInterrupt), occupying(Path()):
+        put("results/figures/.partial-abc/plot.png")
+        put("results/figures/plot.png")
+        put("results/.partial-notes.txt")
+        raise KeyboardInterrupt
+    with occupying(Path()):
+        left = {path.as_posix() for path in Path("results").rglob("*")}
+    assert left == {"results/figures", "results/figures/plot.png", "results/.partial-notes.txt"}
