@@ -21,6 +21,7 @@ SMALLEST_SPREAD = 1e-100
 _ITEM_COLUMNS = {"unique_id", "item", "item_id", "sku", "product", "product_id", "symbol", "ticker"}
 _PLACE_COLUMNS = {"store", "shop", "location", "id"}
 _PERIOD_COLUMNS = {"ds", "date", "day", "week", "month", "period"}
+_LEAST_FILLED = 0.5  # of all pairs of a period and an item; sales by chance pair up far fewer
 _DATE_TEXT = r"\d{4}-\d\d|\d\d?[-/.]\d\d?[-/.]\d\d"
 
 
@@ -119,7 +120,9 @@ def _repeated_period(frame: "pd.DataFrame") -> object:
         return None
     each_repeats = all(frame[label].duplicated().any() for label in periods + owners)
     is_key = not frame.duplicated(periods + owners).any()
-    return periods[0] if each_repeats and is_key else None
+    pairs = len(frame[periods].drop_duplicates()) * len(frame[owners].drop_duplicates())
+    is_filled = len(frame) > _LEAST_FILLED * pairs
+    return periods[0] if each_repeats and is_key and is_filled else None
 
 
 def require_finite(array: Floats, name: str) -> Floats:

@@ -226,6 +226,8 @@ def test_numbered_stores_and_weeks_are_not_planned_as_items():
     assert drmp.read(long).to_numpy().tolist() == sales.to_numpy().tolist()
     channels = pd.DataFrame({"month": list(range(1, 13)) * 2, "store": 5, "web": 7})
     assert drmp.plan(channels, service_level=0.9)["quantity"]["web"] == 7
+    channels["store"] = [40 + period % 17 for period in range(24)]
+    assert drmp.plan(channels, service_level=0.9)["quantity"]["web"] == 7
 
 
 WEEKS = pd.date_range("2024-01-01", periods=23, freq="7D")
