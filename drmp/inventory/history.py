@@ -157,11 +157,8 @@ def _as_frame(table: Any, name: str) -> tuple[pd.DataFrame, dict[int, str]]:
 
 def _as_dates(labels: "pd.Index[Any]", name: str) -> "pd.Index[Any]":
     """The labels as dates, if that is what they are."""
-    if isinstance(labels, pd.MultiIndex):
-        for place in range(labels.nlevels):
-            level = labels.get_level_values(place)
-            if isinstance(level, pd.DatetimeIndex | pd.PeriodIndex) and level.has_duplicates:
-                raise InputError(f"{name} has its series stacked; unstack it to a column for each")
+    if checks.stacks_dates(labels):
+        raise InputError(f"{name} has its series stacked; unstack it to a column for each")
     if isinstance(labels, pd.PeriodIndex):
         return labels.to_timestamp()
     is_iso_text = labels.inferred_type == "string" and labels.str.match(r"\d{4}-\d\d").all()

@@ -125,6 +125,15 @@ def _repeated_period(frame: "pd.DataFrame") -> object:
     return periods[0] if each_repeats and is_key and is_filled else None
 
 
+def stacks_dates(index: "pd.Index[Any]") -> bool:
+    """Whether it is an index such as (item, date), in which the dates repeat."""
+    if not _is_pandas(index, "MultiIndex"):
+        return False
+    levels = map(index.get_level_values, range(index.nlevels))
+    dates = [level for level in levels if _is_pandas(level, "DatetimeIndex", "PeriodIndex")]
+    return any(level.has_duplicates for level in dates)
+
+
 def require_finite(array: Floats, name: str) -> Floats:
     bad = np.flatnonzero(~np.isfinite(array))
     if bad.size:

@@ -164,7 +164,7 @@ def _as_frame(returns: Any) -> pd.DataFrame:
     frame = pd.DataFrame(returns)
     if not (isinstance(frame.index, pd.DatetimeIndex) and frame.index.is_unique):
         checks.as_panel(frame, "returns")
-    if frame.shape[1] == 1 and _repeats_dates(frame.index):
+    if frame.shape[1] == 1 and checks.stacks_dates(frame.index):
         raise InputError("the returns are stacked; drmp.read(table) gives each asset a column")
     if frame.shape[1] > MOST_ASSETS:
         raise InputError(
@@ -182,13 +182,6 @@ def _as_frame(returns: Any) -> pd.DataFrame:
         fault = "hold infinity, or values too large or too small to square"
         raise InputError(f"the returns of {listed(wild)} {fault}")
     return pd.DataFrame(values, frame.index, frame.columns)
-
-
-def _repeats_dates(index: "pd.Index[Any]") -> bool:
-    """Whether it is an index such as (ticker, date)."""
-    levels = [index.get_level_values(level) for level in range(index.nlevels)]
-    dates = [level for level in levels if isinstance(level, pd.DatetimeIndex | pd.PeriodIndex)]
-    return len(levels) > 1 and any(level.has_duplicates for level in dates)
 
 
 def _unsquarable(values: Floats) -> Mask:
